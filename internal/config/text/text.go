@@ -1,0 +1,116 @@
+// Package text reads the text files that people save, whatever editor saved them, and
+// words the errors about them.
+package text
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"regexp"
+	"strings"
+	"unicode/utf8"
+
+	"golang.org/x/text/encoding"
+	"golang.org/x/text/encoding/charmap"
+	"golang.org/x/text/encoding/htmlindex"
+	"golang.org/x/text/encoding/unicode"
+	"golang.org/x/text/encoding/unicode/utf32"
+)
+
+// MaxSize is the largest file that is read, in bytes.
+const MaxSize = 16 << 20
+
+// ErrTooLarge is the cause when a file is over MaxSize.
+var ErrTooLarge = errors.New("the file is larger than the limit of 16 MB")
+
+// ReadFile reads and decodes a file. Its errors are of type *Error.
+func ReadFile(path string) (string, error) {
+	file, err := os.Open(path)
+	if err != nil {
+		return "", ioError(path, err)
+	}
+	defer file.Close()
+	return Read(path, file)
+}
+
+// Read reads r to its end, or to MaxSize, and decodes it. Errors call it by name.
+func Read(name string, r io.Reader) (string, error) {
+	data, err := io.ReadAll(io.LimitReader(r, MaxSize+1))
+	if err != nil {
+		return "", ioError(name, err)
+	}
+	content, err := Decode(data)
+	if err != nil {
+		return "", &Error{File: name, Err: err}
+	}
+	return content, nil
+}
+
+// ioError drops the operation and the path from err, since Error has the name already.
+func ioError(name string, err error) error {
+	if pathErr, ok := errors.AsType[*fs.PathError](err); ok {
+		err = pathErr.Err
+	}
+	return &Error{File: name, Err: err}
+}
+
+var lineEnds = strings.NewReplacer("\r\r\n", "\n", "\r\n", "\n", "\r", "\n")
+
+// Decode turns a file's bytes into UTF-8 with \n line ends and no byte-order mark.
+// It recognises UTF-8, UTF-16 and UTF-32. Anything else is in the code page that its
+// XML declaration names, or else in Windows-1252.
+func Decode(data []byte) (string, error) {
+	if len(data) > MaxSize {
+		return "", ErrTooLarge
+	}
+	data, err := Detect(data).NewDecoder().Bytes(data)
+	if err != nil {
+		return "", fmt.Errorf("the text cannot be decoded (%w): save it as UTF-8", err)
+	}
+	data = bytes.TrimRight(data, "\x00\x1a") // padding, and the end-of-file mark of DOS
+	if bytes.IndexByte(data, 0) >= 0 {
+		return "", errors.New("this is not a text file: save it as plain text, in UTF-8")
+	}
+	return lineEnds.Replace(strings.TrimLeft(string(data), "\ufeff")), nil
+}
+
+var xmlEncoding = regexp.MustCompile(`^\s*<\?xml[^>]*encoding\s*=\s*["']([\w.:-]+)["']`)
+
+// Detect tells the encoding of data. Its decoder keeps a byte-order mark as U+FEFF.
+func Detect(data []byte) encoding.Encoding {
+	begins := func(mark string) bool { return bytes.HasPrefix(data, []byte(mark)) }
+	switch {
+	case begins("\xff\xfe\x00\x00"):
+		return utf32.UTF32(utf32.LittleEndian, utf32.IgnoreBOM)
+	case begins("\x00\x00\xfe\xff"):
+		return utf32.UTF32(utf32.BigEndian, utf32.IgnoreBOM)
+	case begins("\xff\xfe"), mostlyZero(data, 1):
+		return unicode.UTF16(unicode.LittleEndian, unicode.IgnoreBOM)
+	case begins("\xfe\xff"), mostlyZero(data, 0):
+		return unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM)
+	case begins("\xef\xbb\xbf"), utf8.Valid(data):
+		return unicode.UTF8
+	}
+	if match := xmlEncoding.FindSubmatch(data[:min(len(data), 200)]); match != nil {
+		declared, err := htmlindex.Get(string(match[1]))
+		if err == nil && !bytes.HasPrefix(bytes.ToLower(match[1]), []byte("utf")) {
+			return declared
+		}
+	}
+	return charmap.Windows1252
+}
+
+// mostlyZero spots UTF-16 without a mark: in most of the leading pairs of bytes, the
+// one at the given index is zero and the other is not.
+func mostlyZero(data []byte, index int) bool {
+	pairs, zeros := min(len(data), 512)/2, 0
+	for i := range pairs {
+		if data[2*i+index] == 0 && data[2*i+1-index] != 0 {
+			zeros++
+		}
+	}
+	return 2*zeros > pairs
+}
