@@ -1,0 +1,155 @@
+package kin
+
+import "math"
+
+const (
+	// maxSweeps bounds the work. A cold start needs about six sweeps, a warm one two.
+	maxSweeps = 30
+	// skewTolerance is how far from perpendicular, as a cosine, two columns of J·V may be left.
+	skewTolerance = 1e-10
+	// negligible is the squared length below which a column of J·V is only rounding noise.
+	negligible = 1e-30
+)
+
+// SVD is the singular value decomposition J·V = U·Σ of a weighted 6×n Jacobian, by one-sided
+// Jacobi rotations. Each factorization starts from the V of the one before, which along a path
+// is nearly right already. The zero value is ready for use.
+type SVD struct {
+	n               int
+	linear, angular float64            // row weights
+	image           [MaxJoints]Twist   // columns of J·V, so σᵢ·uᵢ, in no order
+	right           [MaxJoints]Joints  // columns of V
+	squares         [MaxJoints]float64 // σᵢ²
+	renew           int                // the column of V to make orthonormal again next
+}
+
+// Factorize decomposes the first n columns of j, with its linear and angular rows weighted.
+func (s *SVD) Factorize(j *Jacobian, n int, linear, angular float64) {
+	if s.n != n || !Finite(s.squares[0]) {
+		*s = SVD{n: n}
+		for i := range n {
+			s.right[i][i] = 1
+		}
+	}
+	s.linear, s.angular = linear, angular
+	s.renewColumn()
+	for i := range n {
+		var v, w Vec3
+		for k, weight := range s.right[i][:n] {
+			v, w = v.AddScaled(weight, j[k].Linear), w.AddScaled(weight, j[k].Angular)
+		}
+		s.image[i].Linear, s.image[i].Angular = v.Scale(linear), w.Scale(angular)
+	}
+	for range maxSweeps {
+		s.measure()
+		if s.sweep() {
+			break
+		}
+	}
+	s.measure()
+}
+
+// renewColumn is one step of Gram–Schmidt. Without it rounding would bend V a little more each cycle.
+func (s *SVD) renewColumn() {
+	s.renew = (s.renew + 1) % s.n
+	v := &s.right[s.renew]
+	for i := range s.renew {
+		v.AddScaled(-v.Dot(&s.right[i], s.n), &s.right[i], s.n)
+	}
+	v.Scale(1/math.Sqrt(v.Dot(v, s.n)), s.n)
+}
+
+func (s *SVD) measure() {
+	for i := range s.n {
+		s.squares[i] = s.image[i].dot(&s.image[i])
+	}
+}
+
+// sweep makes every pair of columns perpendicular in turn, and reports whether that was the last
+// sweep needed: a rotation spoils earlier pairs by no more than its angle times their skew.
+func (s *SVD) sweep() bool {
+	var worstSkew, worstAngle float64 // both squared
+	// Pairs a fixed gap apart hardly depend on each other, which lets the processor overlap them.
+	for gap := 1; gap < s.n; gap++ {
+		for a, b := 0, gap; b < s.n; a, b = a+1, b+1 {
+			aa, bb, ab := s.squares[a], s.squares[b], s.image[a].dot(&s.image[b])
+			if aa < negligible || bb < negligible || ab*ab <= skewTolerance*skewTolerance*aa*bb {
+				continue
+			}
+			tan, cos := jacobiAngle(bb-aa, ab)
+			s.rotate(a, b, cos, tan*cos)
+			s.squares[a], s.squares[b] = aa-tan*ab, bb+tan*ab
+			if skew := ab * ab / (aa * bb); skew > worstSkew {
+				worstSkew = skew
+			}
+			if tan*tan > worstAngle {
+				worstAngle = tan * tan
+			}
+		}
+	}
+	return worstSkew*worstAngle <= skewTolerance*skewTolerance
+}
+
+// jacobiAngle solves tan 2θ = 2·overlap / difference for the smaller θ.
+func jacobiAngle(difference, overlap float64) (tan, cos float64) {
+	if math.Abs(overlap) < 2e-3*math.Abs(difference) {
+		// The usual case along a path. These series are exact to rounding, and spare two roots.
+		x := overlap / difference
+		tan = x * (1 - x*x*(1-2*x*x))
+		return tan, 1 - tan*tan*(0.5-0.375*tan*tan)
+	}
+	tan = 2 * overlap / (difference + math.Copysign(math.Sqrt(difference*difference+4*overlap*overlap), difference))
+	return tan, 1 / math.Sqrt(1+tan*tan)
+}
+
+func (s *SVD) rotate(a, b int, cos, sin float64) {
+	p, q := &s.image[a], &s.image[b]
+	p.Linear, q.Linear = p.Linear.Scale(cos).AddScaled(-sin, q.Linear), q.Linear.Scale(cos).AddScaled(sin, p.Linear)
+	p.Angular, q.Angular = p.Angular.Scale(cos).AddScaled(-sin, q.Angular), q.Angular.Scale(cos).AddScaled(sin, p.Angular)
+	u, v := s.right[a][:s.n], s.right[b][:s.n]
+	for k := range u {
+		u[k], v[k] = cos*u[k]-sin*v[k], cos*v[k]+sin*u[k]
+	}
+}
+
+func (t *Twist) dot(u *Twist) float64 { return t.Linear.Dot(u.Linear) + t.Angular.Dot(u.Angular) }
+
+// Value is the singular value of this rank, where 1 is the largest.
+func (s *SVD) Value(rank int) float64 {
+	sorted := s.squares
+	for i := 1; i < s.n; i++ {
+		for k := i; k > 0 && sorted[k] > sorted[k-1]; k-- {
+			sorted[k], sorted[k-1] = sorted[k-1], sorted[k]
+		}
+	}
+	return math.Sqrt(sorted[rank-1])
+}
+
+// Min is σ_min: the smallest of the min(6, n) singular values.
+func (s *SVD) Min() float64 {
+	if s.n > 6 {
+		return s.Value(6)
+	}
+	least := s.squares[0]
+	for _, square := range s.squares[1:s.n] {
+		least = min(least, square)
+	}
+	return math.Sqrt(least)
+}
+
+// Solve adds J⁺·twist to rates. Directions with σ above damping are inverted exactly; below it
+// the gain falls from 1/damping to zero, as σ/damping².
+func (s *SVD) Solve(twist Twist, damping float64, rates *Joints) {
+	weighted := Twist{twist.Linear.Scale(s.linear), twist.Angular.Scale(s.angular)}
+	for i := range s.n {
+		rates.AddScaled(s.image[i].dot(&weighted)/max(s.squares[i], damping*damping), &s.right[i], s.n)
+	}
+}
+
+// KeepNull removes from rates what would move the tool, with the same damping as Solve.
+func (s *SVD) KeepNull(rates *Joints, damping float64) {
+	for i := range s.n {
+		share := s.squares[i] / max(s.squares[i], damping*damping)
+		rates.AddScaled(-share*rates.Dot(&s.right[i], s.n), &s.right[i], s.n)
+	}
+}

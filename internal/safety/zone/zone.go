@@ -1,0 +1,104 @@
+// Package zone is the geometry of the planes and boxes that confine or slow an arm.
+// It runs in the core, and is shared by the planner, which brakes for zones, and the gate.
+package zone
+
+import (
+	"math"
+
+	"armd/internal/kin"
+)
+
+// Shape is the form of a zone's region.
+type Shape uint8
+
+// The shapes.
+const (
+	Plane Shape = iota // the half-space on the side that the frame's z axis points to
+	Box                // centred on the frame's origin, along its axes
+)
+
+// Rule is what a zone asks of the arm.
+type Rule uint8
+
+// The rules.
+const (
+	KeepInside Rule = iota
+	KeepOutside
+	SlowInside
+)
+
+// Point is one of the points of the arm that zones and speed caps watch.
+type Point uint8
+
+// The watched points.
+const (
+	Tool Point = iota
+	Flange
+	Elbow
+	PointCount = 3
+)
+
+func (p Point) String() string { return [...]string{"tool point", "flange", "elbow"}[p] }
+
+// Points are the world positions of the watched points.
+type Points [PointCount]kin.Vec3
+
+// PointsOf picks the watched points from a posture.
+func PointsOf(at *kin.Posture) Points { return Points{at.Tool.P, at.Flange, at.Elbow} }
+
+// Zone is one region and its rule.
+type Zone struct {
+	Name     string
+	Shape    Shape
+	Rule     Rule
+	Frame    kin.Pose         // worldFromZone
+	HalfSize kin.Vec3         // of a box, metres
+	Speed    float64          // m/s for each watched point inside a SlowInside zone
+	Ignores  [PointCount]bool // points to which the rule does not apply
+}
+
+// Clearance is how far p is, in metres, from where the rule bites: from the forbidden side, or
+// from the slow region. It is negative once p is there.
+func (z *Zone) Clearance(p kin.Vec3) float64 {
+	if z.Rule == KeepInside {
+		return -z.outside(p)
+	}
+	return z.outside(p)
+}
+
+// outside is the signed distance from the region to p. It is convex in p.
+func (z *Zone) outside(p kin.Vec3) float64 {
+	local := z.Frame.R.Unapply(p.Sub(z.Frame.P))
+	if z.Shape == Plane {
+		return -local.Z
+	}
+	x, y, h := math.Abs(local.X)-z.HalfSize.X, math.Abs(local.Y)-z.HalfSize.Y, math.Abs(local.Z)-z.HalfSize.Z
+	return kin.Vec3{X: max(x, 0), Y: max(y, 0), Z: max(h, 0)}.Norm() + min(max(x, y, h), 0)
+}
+
+// ClearAlong reports whether every point from a to b has at least this clearance. However thin
+// a box is, a segment cannot skip it.
+func (z *Zone) ClearAlong(a, b kin.Vec3, clearance float64) bool {
+	atA, atB := z.Clearance(a), z.Clearance(b)
+	if !(min(atA, atB) >= clearance) {
+		return false
+	}
+	step := b.Sub(a)
+	if z.Shape == Plane || z.Rule == KeepInside || (atA+atB-step.Norm())/2 >= clearance {
+		return true
+	}
+	low, high := 0.0, 1.0
+	for range 30 {
+		left, right := (2*low+high)/3, (low+2*high)/3
+		atLeft, atRight := z.outside(a.AddScaled(left, step)), z.outside(a.AddScaled(right, step))
+		switch {
+		case min(atLeft, atRight) < clearance:
+			return false
+		case atLeft < atRight:
+			high = right
+		default:
+			low = left
+		}
+	}
+	return true
+}
