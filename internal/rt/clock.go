@@ -1,0 +1,68 @@
+package rt
+
+import (
+	"time"
+	"unsafe"
+
+	"golang.org/x/sys/unix"
+)
+
+//go:linkname nanotime runtime.nanotime
+func nanotime() int64
+
+// Now reads CLOCK_MONOTONIC, which all processes share. It runs in the core.
+func Now() time.Duration { return time.Duration(nanotime()) }
+
+// sleepUntil sleeps until Now reaches deadline, unseen by the Go scheduler.
+func sleepUntil(deadline time.Duration) {
+	until := unix.NsecToTimespec(int64(deadline))
+	for {
+		_, _, errno := unix.RawSyscall6(unix.SYS_CLOCK_NANOSLEEP,
+			unix.CLOCK_MONOTONIC, unix.TIMER_ABSTIME, uintptr(unsafe.Pointer(&until)), 0, 0, 0)
+		if errno != unix.EINTR {
+			return
+		}
+	}
+}
+
+// A Tick is one wake-up of a Pacer.
+type Tick struct {
+	Slot   time.Duration // the point of the grid that this cycle stands for
+	Woke   time.Duration // the clock on waking
+	Late   time.Duration // from the deadline to waking
+	Missed int           // slots that passed with no cycle since the last tick
+}
+
+// A Pacer wakes a loop on a fixed grid of absolute deadlines, so errors never add up.
+//
+// It never catches up in a burst. A late cycle takes the slot nearest its
+// waking, and the slots before it are missed; a cycle that runs past the next
+// deadline misses that one too. Two cycles are at least half a period apart.
+type Pacer struct {
+	period time.Duration
+	slot   time.Duration // of the last tick
+}
+
+// NewPacer returns a Pacer whose first deadline is a period from now.
+func NewPacer(period time.Duration) *Pacer { return &Pacer{period: period, slot: Now()} }
+
+// Wait sleeps until the next deadline. It runs in the core.
+func (p *Pacer) Wait() Tick {
+	deadline := p.deadlineAfter(Now())
+	sleepUntil(deadline)
+	return p.tick(deadline, Now())
+}
+
+// deadlineAfter returns the first unused slot that lies after now.
+func (p *Pacer) deadlineAfter(now time.Duration) time.Duration {
+	passed := max(now-p.slot, 0) / p.period
+	return p.slot + (passed+1)*p.period
+}
+
+func (p *Pacer) tick(deadline, woke time.Duration) Tick {
+	late := woke - deadline
+	slot := deadline + late.Round(p.period)
+	missed := int((slot-p.slot)/p.period) - 1
+	p.slot = slot
+	return Tick{Slot: slot, Woke: woke, Late: late, Missed: missed}
+}

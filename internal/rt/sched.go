@@ -1,0 +1,57 @@
+package rt
+
+import (
+	"fmt"
+	"runtime"
+
+	"golang.org/x/sys/unix"
+)
+
+// SetPriority gives the calling thread SCHED_FIFO at priority 1 to 99. Lock the
+// goroutine to its thread first. Threads and processes started from it do not inherit it.
+func SetPriority(priority int) error {
+	attr := unix.SchedAttr{Policy: unix.SCHED_FIFO, Priority: uint32(priority), Flags: unix.SCHED_FLAG_RESET_ON_FORK}
+	if err := unix.SchedSetAttr(0, &attr, 0); err != nil {
+		return fmt.Errorf("SCHED_FIFO at priority %d: %w", priority, err)
+	}
+	return nil
+}
+
+// SetCPU confines the calling thread to one CPU. Lock the goroutine to its thread first.
+func SetCPU(cpu int) error {
+	var set unix.CPUSet
+	set.Set(cpu)
+	if err := unix.SchedSetaffinity(0, &set); err != nil {
+		return fmt.Errorf("CPU %d: %w", cpu, err)
+	}
+	return nil
+}
+
+// SharpenTimers removes the 50 µs by which Linux may delay an ordinary thread's wake-ups.
+func SharpenTimers() error { return unix.Prctl(unix.PR_SET_TIMERSLACK, 1, 0, 0, 0) }
+
+// OnOwnThread runs f on a thread that ends with it, so that whatever f changes
+// about the thread's scheduling reaches no other goroutine.
+func OnOwnThread(f func() error) error {
+	result := make(chan error)
+	go func() {
+		runtime.LockOSThread() // never unlocked: the thread ends with the goroutine
+		result <- f()
+	}()
+	return <-result
+}
+
+// CPUs lists the CPUs that the calling thread may run on.
+func CPUs() ([]int, error) {
+	var set unix.CPUSet
+	if err := unix.SchedGetaffinity(0, &set); err != nil {
+		return nil, err
+	}
+	var cpus []int
+	for cpu := 0; len(cpus) < set.Count(); cpu++ {
+		if set.IsSet(cpu) {
+			cpus = append(cpus, cpu)
+		}
+	}
+	return cpus, nil
+}
