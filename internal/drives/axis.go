@@ -1,0 +1,172 @@
+package drives
+
+import (
+	"math"
+	"time"
+)
+
+// Axis is where the rack and a [Master] meet for one drive. The master reads Want and Target, keeps State
+// up to date, calls Sample once a cycle from Idle on, and calls Fail when something is wrong.
+type Axis struct {
+	Drive Drive // the rack's own copy: homing and mastering change its Offset
+
+	Want Want // set by the rack
+
+	State   State  // set by the master, as are the rest
+	Status  uint32 // the drive's own status word, for diagnostics
+	Skipped uint32 // bits for optional settings that the drive lacks
+	Wrap    Range  // starts as Drive.Wrap
+
+	joint   uint8
+	problem Problem
+	restart bool
+
+	// Feedback.
+	raw       float64 // the latest sample, as the drive sent it
+	fresh     bool    // raw arrived in this cycle
+	tracking  bool    // counts has followed the samples since the first
+	steady    bool    // the next sample must be continuous with the last
+	counts    float64 // raw, unwrapped
+	position  float64
+	sampledAt time.Duration
+	missed    int
+
+	// Power.
+	stage  stage
+	since  time.Duration // when the stage began
+	target float64       // joint position
+	still  int           // cycles for which target has not changed
+
+	homing, stopHoming bool
+}
+
+// Sample gives the drive's position in its own units. It must be finite.
+func (a *Axis) Sample(counts float64) { a.raw, a.fresh = counts, true }
+
+// Target is the position to send, in the drive's units and within Wrap, but not rounded unless it wraps.
+// Without torque it is where the drive stands, so that enabling moves nothing.
+func (a *Axis) Target() float64 {
+	counts := a.Drive.Counts(a.target)
+	if a.Wrap.Span == 0 {
+		return counts
+	}
+	counts = math.RoundToEven(counts)
+	if counts < a.Wrap.Min || counts >= a.Wrap.Min+a.Wrap.Span {
+		counts -= a.Wrap.Span * math.Floor((counts-a.Wrap.Min)/a.Wrap.Span)
+	}
+	return counts
+}
+
+// Fail records the drive's problem. The first one stays until reset, but a repeat of it may add detail.
+func (a *Axis) Fail(p Problem) {
+	if p.Code == Rebooted && a.Drive.Homing != nil {
+		a.Drive.Referenced = false // an encoder that needs homing forgets its place
+	}
+	if a.problem.Code == OK || a.problem.Code == p.Code && a.problem.Detail == 0 && p.Detail != 0 {
+		p.Joint, p.Bus = a.joint, uint8(a.Drive.Bus)
+		a.problem = p
+	}
+}
+
+// Failed reports whether the drive has a problem that awaits reset.
+func (a *Axis) Failed() bool { return a.problem.Code != OK }
+
+// TakeRestart reports, once, that the rack was reset and the master must set this drive up afresh.
+func (a *Axis) TakeRestart() bool {
+	restart := a.restart
+	a.restart = false
+	return restart
+}
+
+// Homed tells the rack that homing is done and the drive counts from zero at its reference point.
+// The latest sample must be from after that.
+func (a *Axis) Homed() {
+	a.Drive.Offset, a.Drive.Referenced = a.Drive.Homing.Position, true
+	a.tracking = false
+	a.track()
+	a.target = a.position
+}
+
+// EndHoming tells the rack that the drive follows targets again, whether or not it found its reference point.
+func (a *Axis) EndHoming() { a.homing = false }
+
+// Distance is the shortest way from one position to another in the drive's units, given that they wrap.
+func (a *Axis) Distance(from, to float64) float64 {
+	d := to - from
+	if span := a.Wrap.Span; span != 0 && math.Abs(d) > span/2 {
+		d -= span * math.Round(d/span)
+	}
+	return d
+}
+
+// track unwraps the latest sample into counts and position.
+func (a *Axis) track() {
+	if !a.tracking {
+		a.counts, a.tracking = a.Drive.Counts(a.Drive.Centre), true
+	}
+	if a.Wrap.Span == 0 {
+		a.counts = a.raw
+	} else {
+		last := math.RoundToEven(a.counts)
+		a.counts = last + a.Distance(last, a.raw)
+	}
+	a.position = a.Drive.Position(a.counts)
+}
+
+// A step in the feedback is a jump if it is longer than a joint at jumpSpeed times its limit could travel,
+// plus some slack for noise.
+const (
+	jumpSpeed       = 1.5
+	jumpSlackAngle  = 0.004  // rad
+	jumpSlackLength = 0.0005 // m
+	jumpSlackCounts = 4
+)
+
+// observe takes in this cycle's sample, which the drive took at about sampledAt, or notes that none came.
+func (a *Axis) observe(sampledAt time.Duration, cfg *Config) {
+	if !a.fresh {
+		a.miss(cfg)
+		return
+	}
+	before, elapsed := a.position, sampledAt-a.sampledAt+cfg.Period // a sample may come a cycle late
+	a.track()
+	if step := a.position - before; a.steady && !a.homing && math.Abs(step) > a.longestStep(elapsed) {
+		a.Fail(Problem{Code: EncoderJump, Value: step})
+	}
+	a.fresh, a.steady, a.missed, a.sampledAt = false, a.State >= Idle, 0, sampledAt
+}
+
+func (a *Axis) longestStep(elapsed time.Duration) float64 {
+	slack := jumpSlackAngle
+	if a.Drive.Prismatic {
+		slack = jumpSlackLength
+	}
+	if a.Wrap.Span != 0 { // whole counts, which may be coarse
+		slack = max(slack, jumpSlackCounts/a.Drive.CountsPerUnit)
+	}
+	return slack + jumpSpeed*a.Drive.MaxSpeed*float64(elapsed)*1e-9
+}
+
+func (a *Axis) miss(cfg *Config) {
+	if a.State < Idle {
+		a.steady, a.missed = false, 0
+		return
+	}
+	a.missed++
+	limit := cfg.MissedAtRest
+	if a.moving() {
+		limit = cfg.MissedMoving
+	}
+	if a.missed > limit {
+		a.steady = false
+		a.Fail(Problem{Code: FeedbackLost, Detail: uint32(a.missed)})
+	}
+}
+
+// moving reports whether the drive may have been given a new target since its last sample.
+func (a *Axis) moving() bool { return a.homing || a.still <= a.missed }
+
+// trusted reports whether position says where the joint is.
+func (a *Axis) trusted() bool {
+	return a.steady && a.State >= Idle && a.problem.Code != FeedbackFrozen && a.problem.Code != EncoderJump
+}

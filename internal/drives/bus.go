@@ -1,0 +1,95 @@
+package drives
+
+import "time"
+
+// BusStatus is the state and the running counts of one bus.
+type BusStatus struct {
+	Problem                        Problem
+	Received, Sent                 uint64
+	Foreign, Malformed             uint32 // frames that were ignored
+	ErrorFrames, Unsent, Overflown uint32
+	Bits                           uint64 // of all frames, with the worst stuffing: its rate over the bit rate is the load
+}
+
+// line is the rack's side of one bus.
+type line struct {
+	BusStatus
+	index   uint8
+	master  Master
+	axes    []*Axis
+	spare   Spare
+	refused int // cycles in a row in which the transmit queue refused frames
+}
+
+// Bits of an ErrorController frame's Data[1] that tell of trouble; the next one up tells of recovery.
+const controllerTrouble = 0x3F
+
+func (l *line) fail(p Problem) {
+	// Bus-off is what a run of errors ends in, and is the more useful name.
+	if l.Problem.Code == OK || l.Problem.Code == BusErrors && p.Code == BusOff {
+		p.Bus = l.index
+		l.Problem = p
+	}
+}
+
+// read hands the frames to the master and judges the link.
+func (l *line) read(now time.Duration, in *Inbox, cfg *Config) {
+	frames := in.Frames[:min(max(in.N, 0), MaxReceived)]
+	for i := range frames {
+		l.receive(now, &frames[i])
+	}
+	l.Received += uint64(len(frames))
+	l.Overflown += uint32(in.Overflow)
+	l.Unsent += uint32(in.Unsent)
+	if in.Down {
+		l.fail(Problem{Code: InterfaceDown})
+	}
+	if in.Unsent == 0 {
+		l.refused = 0
+	} else if l.refused++; l.refused > cfg.MissedMoving {
+		l.fail(Problem{Code: QueueFull})
+	}
+}
+
+func (l *line) receive(now time.Duration, f *Frame) {
+	switch {
+	case f.ID&FlagError != 0:
+		l.receiveError(f)
+		return
+	case f.Len > 8:
+		l.Malformed++
+		return
+	}
+	l.Bits += uint64(FrameBits(int(f.Len)))
+	switch l.master.Receive(now, f) {
+	case Accepted:
+	case Foreign:
+		l.Foreign++
+	case Malformed:
+		l.Malformed++
+	case Rival:
+		l.fail(Problem{Code: SecondMaster, Detail: f.ID})
+	}
+}
+
+func (l *line) receiveError(f *Frame) {
+	l.ErrorFrames++
+	class := f.ID & (ErrorTxTimeout | ErrorController | ErrorProtocol | ErrorTransceiver | ErrorNoAck | ErrorBusOff | ErrorBus)
+	recovered := class == ErrorController && f.Data[1] != 0 && f.Data[1]&controllerTrouble == 0
+	switch {
+	case class&ErrorBusOff != 0:
+		l.fail(Problem{Code: BusOff})
+	case class != 0 && !recovered:
+		l.fail(Problem{Code: BusErrors, Detail: class, Sub: f.Data[1]})
+	}
+}
+
+func (l *line) write(now time.Duration, out *Outbox) {
+	out.N = 0
+	l.spare.refill()
+	l.master.Send(now, out, &l.spare)
+	l.Sent += uint64(out.N)
+	for i := range out.N {
+		l.Bits += uint64(FrameBits(int(out.Frames[i].Len)))
+	}
+}

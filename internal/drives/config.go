@@ -1,0 +1,112 @@
+package drives
+
+import "time"
+
+// Defaults of a cell's drive settings.
+const (
+	DefaultBitRate      = 1_000_000
+	DefaultQueueLength  = 10 // Linux's txqueuelen for CAN
+	DefaultMasterNode   = 127
+	DefaultWatchdog     = 100 * time.Millisecond
+	DefaultMissedMoving = 2
+	DefaultMissedAtRest = 10
+)
+
+// Config describes a cell's buses and drives. It is plain data.
+type Config struct {
+	Period   time.Duration // of the control loop
+	Watchdog time.Duration // a drive stops itself after this long without a sign of life from armd
+	// The most cycles in a row without feedback that are ridden through. A stalled host runs no cycles,
+	// so a stall does not count against them.
+	MissedMoving, MissedAtRest int
+
+	Buses  []Bus
+	Drives []Drive // one for each joint, in the robot's order
+}
+
+// Bus is one CAN interface. All drives on it speak the same protocol.
+type Bus struct {
+	Interface   string
+	BitRate     int   // bit/s
+	QueueLength int   // frames that the interface's transmit queue holds
+	MasterNode  uint8 // armd's own CANopen node id, for its heartbeat
+}
+
+// Drive is the drive of one joint. Joint position = Sign × counts / CountsPerUnit + Offset.
+type Drive struct {
+	Joint    string // the joint's name, for messages
+	Protocol string // a name in the table of protocols: "cia402", "odrive"
+	Variant  string // one of the protocol's variants: "csp" or "interpolated"; "0.6" or "0.5"
+	Bus      int    // index into Config.Buses
+	Node     uint8
+
+	CountsPerUnit float64 // the drive's position units (counts; motor turns for ODrive) in a radian or metre
+	Sign          float64 // +1 or −1
+	Offset        float64 // rad or m
+	Referenced    bool    // Offset is known to be right, so no homing or mastering is needed
+	Wrap          Range   // where the count wraps; zero leaves that to the protocol
+
+	Prismatic       bool
+	Centre          float64 // middle of the joint's range: a wrapping count is first taken on the lap nearest it
+	MaxSpeed        float64 // the joint's speed limit: feedback that moves much faster has jumped
+	FollowingWindow float64 // rad or m, for the drive's own following-error check; 0 leaves the drive's setting
+
+	Brake            Brake
+	Homing           *Homing // nil if the joint is not homed
+	AcceptNoWatchdog bool    // run even if the drive cannot be made to stop when armd dies
+	DeviceFile       string  // path of the drive's EDS or DCF file, or empty
+	Startup          []Write // written after armd's own settings, in order
+}
+
+// Counts converts a joint position to the drive's units, before any wrapping.
+func (d *Drive) Counts(position float64) float64 {
+	return (position - d.Offset) * d.Sign * d.CountsPerUnit
+}
+
+// Position converts the drive's units to a joint position.
+func (d *Drive) Position(counts float64) float64 {
+	return counts*d.Sign/d.CountsPerUnit + d.Offset
+}
+
+// Range is the interval [Min, Min+Span) in which a drive reports and takes positions. A zero Span never wraps.
+type Range struct{ Min, Span float64 }
+
+// BrakeKind says who works a joint's holding brake.
+type BrakeKind uint8
+
+// The kinds of brake.
+const (
+	// NoBrake leaves the joint free without torque.
+	NoBrake BrakeKind = iota
+	// DriveBrake is worked by the drive: it opens with torque, and when told to stop the drive closes it and
+	// keeps its torque until it holds.
+	DriveBrake
+	// OutputBrake is worked by armd through a GPIO line, from [Rack.OpenBrakes].
+	OutputBrake
+)
+
+// Brake is a joint's holding brake.
+type Brake struct {
+	Kind    BrakeKind
+	Release time.Duration // from the order to open until the joint is free
+	Engage  time.Duration // from the order to close until the brake holds
+}
+
+// Homing is a drive's own search for its reference point (CiA 402 mode 6).
+type Homing struct {
+	Order        int     // joints home one at a time, lowest first
+	Method       int8    // object 0x6098
+	Speed        float64 // towards the switch, rad/s or m/s
+	CreepSpeed   float64 // towards the zero
+	Acceleration float64
+	Position     float64 // the joint's position at the reference point
+	Timeout      time.Duration
+}
+
+// Write is a value for one object of a CANopen drive.
+type Write struct {
+	Index uint16
+	Sub   uint8
+	Size  uint8  // 1 to 4 bytes
+	Value uint32 // two's complement in the low Size bytes
+}

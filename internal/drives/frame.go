@@ -1,0 +1,105 @@
+package drives
+
+import (
+	"fmt"
+	"time"
+)
+
+// Sizes of the fixed buffers.
+const (
+	MaxJoints   = 12
+	MaxBuses    = 6
+	MaxReceived = 64 // frames from one bus in one cycle
+	MaxSent     = 16 // frames to one bus in one cycle
+)
+
+// Flags in the top bits of [Frame.ID], as Linux defines them.
+const (
+	FlagExtended uint32 = 1 << 31 // a 29-bit identifier
+	FlagRemote   uint32 = 1 << 30 // a remote request
+	FlagError    uint32 = 1 << 29 // a report from the CAN controller, not a frame on the wire
+)
+
+// Classes of error frame, in the low bits of [Frame.ID] beside [FlagError] (linux/can/error.h).
+const (
+	ErrorTxTimeout   uint32 = 0x001
+	ErrorArbitration uint32 = 0x002
+	ErrorController  uint32 = 0x004 // Data[1] has the controller's state
+	ErrorProtocol    uint32 = 0x008
+	ErrorTransceiver uint32 = 0x010
+	ErrorNoAck       uint32 = 0x020
+	ErrorBusOff      uint32 = 0x040
+	ErrorBus         uint32 = 0x080
+	ErrorRestarted   uint32 = 0x100
+)
+
+// Frame is a classic CAN frame, laid out as the kernel's struct can_frame.
+type Frame struct {
+	ID   uint32 // identifier and flags
+	Len  uint8
+	_    [3]byte
+	Data [8]byte
+}
+
+// String formats the frame as candump's log does, such as "181#3706". It allocates.
+func (f Frame) String() string {
+	id := fmt.Sprintf("%03X", f.ID&0x7FF)
+	if f.ID&(FlagExtended|FlagError) != 0 {
+		id = fmt.Sprintf("%08X", f.ID&^(FlagExtended|FlagRemote))
+	}
+	if f.ID&FlagRemote != 0 {
+		return id + "#R"
+	}
+	return fmt.Sprintf("%s#%X", id, f.Data[:min(f.Len, 8)])
+}
+
+// FrameBits is the most bits that a frame with an 11-bit identifier and n data bytes takes on the wire,
+// with stuffing and the gap after it.
+func FrameBits(n int) int { return 55 + 10*n }
+
+// WireTime is how long that many bits take at a bit rate.
+func WireTime(bits, bitRate int) time.Duration {
+	return time.Duration(bits) * time.Second / time.Duration(bitRate)
+}
+
+// Inbox is what one bus delivered since the last cycle. The socket or the simulated wire fills it.
+type Inbox struct {
+	Frames   [MaxReceived]Frame // oldest first; error frames are among them; armd's own frames are not
+	N        int
+	Overflow int  // frames thrown away for want of room
+	Unsent   int  // frames of the last Outbox that the full transmit queue refused
+	Down     bool // the interface is down or gone
+}
+
+// Clear empties the inbox for the next cycle.
+func (in *Inbox) Clear() { in.N, in.Overflow, in.Unsent, in.Down = 0, 0, 0, false }
+
+// Add appends a frame, or counts it as overflow.
+func (in *Inbox) Add(f Frame) {
+	if in.N == len(in.Frames) {
+		in.Overflow++
+		return
+	}
+	in.Frames[in.N] = f
+	in.N++
+}
+
+// Outbox is what one cycle sends on one bus, in order. [Rack.Write] clears and fills it.
+type Outbox struct {
+	Frames [MaxSent]Frame
+	N      int
+}
+
+// Add appends a frame. The bus budget guarantees room for the cyclic ones; others ask [Spare.Take] first.
+func (out *Outbox) Add(f Frame) {
+	if out.N < len(out.Frames) {
+		out.Frames[out.N] = f
+		out.N++
+	}
+}
+
+// Received holds one cycle's inboxes, indexed as [Config.Buses].
+type Received [MaxBuses]Inbox
+
+// Sent holds one cycle's outboxes, indexed as [Config.Buses].
+type Sent [MaxBuses]Outbox

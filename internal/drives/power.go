@@ -1,0 +1,131 @@
+package drives
+
+import (
+	"math"
+	"time"
+)
+
+// Power is what the controller wants of all drives together.
+type Power uint8
+
+// The kinds of demand.
+const (
+	PowerOff Power = iota // from rest: close the brakes, wait until they hold, then drop torque
+	PowerOn               // take up torque, open the brakes, then follow the targets
+	PowerCut              // drop torque and close the brakes at once (stop category 0)
+)
+
+// stage is one joint's place in the sequence of torque and brake:
+//
+//	off → energising → releasing → on → engaging → settling → dropping → off
+//	                               └──→ stopping ─────────────↗
+//
+// A drive that fails in motion takes the lower way. A cut leads from anywhere to dropping.
+type stage uint8
+
+const (
+	off        stage = iota
+	energising       // waiting for torque, with the brake closed
+	releasing        // holding still while the brake opens
+	on
+	engaging // holding still while an OutputBrake closes
+	settling // the drive closes its own brake
+	stopping // the drive brakes on its own ramp
+	dropping // waiting for torque to be gone
+)
+
+var stageWants = [...]Want{
+	off: WantOff, energising: WantTorque, releasing: WantTorque, on: WantTorque,
+	engaging: WantTorque, settling: WantSettle, stopping: WantStop, dropping: WantOff,
+}
+
+const (
+	enableTimeout = 3 * time.Second // some drives align their motor first
+	stopTimeout   = time.Second     // for a drive to give up torque, beyond its brake's delay
+)
+
+// sequence moves the joint at most one stage on, and sets Want.
+func (a *Axis) sequence(now time.Duration, power Power) {
+	if next := a.nextStage(now-a.since, power); next != a.stage {
+		a.stage, a.since = next, now
+	}
+	a.Want = stageWants[a.stage]
+	switch {
+	case a.stage != on:
+		a.homing = false
+	case a.homing && !a.stopHoming:
+		a.Want = WantHome
+	}
+}
+
+func (a *Axis) nextStage(elapsed time.Duration, power Power) stage {
+	if power == PowerCut && a.stage != off && a.stage != dropping {
+		return dropping
+	}
+	if a.stage <= on {
+		return a.risingStage(elapsed, power == PowerOn && !a.Failed())
+	}
+	return a.fallingStage(elapsed)
+}
+
+func (a *Axis) risingStage(elapsed time.Duration, wanted bool) stage {
+	switch {
+	case !wanted:
+		return a.firstFallingStage()
+	case a.stage == off && a.State == Idle:
+		return energising
+	case a.stage == energising && a.State == Following:
+		return releasing
+	case a.stage == energising && elapsed > enableTimeout:
+		a.Fail(Problem{Code: EnableFailed, Detail: a.Status})
+	case a.stage == releasing && elapsed >= a.Drive.Brake.Release:
+		return on
+	}
+	return a.stage
+}
+
+func (a *Axis) firstFallingStage() stage {
+	switch {
+	case a.stage == off:
+		return off
+	case a.homing, a.problem.Code == EncoderJump, a.Failed() && a.moving():
+		// Holding the last target would stop the joint dead, or send it after a false reading.
+		return stopping
+	case a.Drive.Brake.Kind == OutputBrake:
+		return engaging
+	}
+	return settling
+}
+
+func (a *Axis) fallingStage(elapsed time.Duration) stage {
+	engage := a.Drive.Brake.Engage
+	// A silent drive's last state says nothing, and waiting for it to change would only hold up the reset.
+	torque := a.State > Idle && a.problem.Code != FeedbackLost
+	finished := !torque || elapsed > engage+stopTimeout
+	switch {
+	case a.stage == engaging && elapsed >= engage:
+		return settling
+	case a.stage == settling && finished && (elapsed >= engage || a.Drive.Brake.Kind != DriveBrake):
+		return dropping
+	case a.stage == stopping && finished && elapsed >= engage && (a.steady || elapsed > blindStop):
+		return dropping
+	case a.stage == dropping && finished:
+		return off
+	}
+	return a.stage
+}
+
+// blindStop is how long a drive that sends no feedback is given to brake before its torque is dropped.
+const blindStop = 500 * time.Millisecond
+
+// aim sets the joint's target: the controller's if it is in charge, else the position that moves nothing.
+func (a *Axis) aim(target float64, commanded bool) {
+	switch {
+	case a.homing, a.State <= Idle, a.stage == off:
+		a.target, a.still = a.position, math.MaxInt32
+	case commanded && a.stage == on && target != a.target && !math.IsNaN(target-target):
+		a.target, a.still = target, 0
+	default:
+		a.still = min(a.still, math.MaxInt32) + 1
+	}
+}

@@ -1,0 +1,69 @@
+package drives
+
+import "time"
+
+// Protocol is one entry in the table of protocols. None of its functions runs in the core.
+type Protocol struct {
+	Name             string
+	Variants         []string // the first is the default
+	MinNode, MaxNode uint8
+
+	// Validate refuses a drive's settings that the protocol cannot honour.
+	Validate func(cfg *Config, d *Drive) error
+	// Traffic lists the frames on a bus that carries these drives, in both directions.
+	Traffic func(cfg *Config, drives []*Drive) []Flow
+	// NewMaster returns the master of one bus.
+	NewMaster func(cfg *Config, bus *Bus, axes []*Axis) Master
+	// Explain words the protocol's own part of a problem: an error code, an abort or a status. It may return "".
+	Explain func(d *Drive, p Problem) string
+	// Warnings words the bits of [Axis.Skipped]. It may be nil.
+	Warnings func(d *Drive, skipped uint32) []string
+}
+
+// Master speaks one protocol to all the drives of one bus. It talks to the rack through their [Axis] values.
+type Master interface {
+	// Receive takes one frame from the bus. It is never given an error frame or more than 8 bytes.
+	Receive(now time.Duration, f *Frame) Verdict
+	// Send adds this cycle's frames: first the cyclic ones, then whatever spare allows.
+	Send(now time.Duration, out *Outbox, spare *Spare)
+}
+
+// Verdict is what a master made of a frame.
+type Verdict uint8
+
+// The verdicts.
+const (
+	Accepted  Verdict = iota
+	Foreign           // not from one of the cell's drives
+	Malformed         // from one of them, but of the wrong length or content
+	Rival             // a command to them that only their master may send
+)
+
+// Want is what the rack asks of a drive.
+type Want uint8
+
+// What a drive can be asked.
+const (
+	WantOff    Want = iota // no torque, at once
+	WantSettle             // from rest: close the drive's own brake if it has one, then drop torque
+	WantStop               // brake on the drive's own ramp, ignoring targets, then as WantSettle
+	WantTorque             // follow [Axis.Target]
+	WantHome               // with torque on, search for the reference point
+)
+
+// State is what a master knows of a drive.
+type State uint8
+
+// The states of a drive.
+const (
+	Absent      State = iota // it has not answered since the start or the last restart
+	Configuring              // it answers, and is being set up and cleared of old faults
+	Idle                     // set up, with its watchdog armed, and without torque
+	Energised                // it has torque, but is not following targets
+	Following                // it has torque and follows targets
+)
+
+var stateNames = [...]string{"absent", "configuring", "idle", "energised", "following"}
+
+// String is the state's stable name.
+func (s State) String() string { return stateNames[min(int(s), len(stateNames)-1)] }
