@@ -1,0 +1,205 @@
+package script
+
+import (
+	"math"
+	"slices"
+	"strings"
+
+	"armd/internal/config/units"
+)
+
+var (
+	cartesianAxes = []string{"x", "y", "z", "rx", "ry", "rz"}
+	cylinderAxes  = []string{"r", "theta", "z"}
+)
+
+func parseJog(w *words) Statement {
+	jog := Jog{Space: Space(w.peek())}
+	switch jog.Space {
+	case Joints, World, ToolFrame, Cylinder, Elbow:
+		w.next("the frame")
+	default:
+		w.accept("frame")
+		if first := w.peek(); numeric(first) || len(w.rest) > 1 && numeric(w.rest[1]) {
+			w.misuse("%.40q needs joint, world, tool or another frame before it", first)
+		}
+		jog.Space, jog.Frame = UserFrame, w.name(Frame)
+	}
+	for len(jog.Axes) == 0 || jog.Space != Elbow && w.more() && w.peek() != "for" && w.peek() != "by" {
+		axis := parseJogAxis(w, jog.Space)
+		if slices.ContainsFunc(jog.Axes, func(a JogAxis) bool { return a.Joint == axis.Joint && a.Index == axis.Index }) {
+			w.failf("the same axis is jogged twice")
+		}
+		jog.Axes = append(jog.Axes, axis)
+	}
+	switch {
+	case w.accept("for"):
+		if jog.For = w.duration(w.next("the time")); jog.For == 0 {
+			w.failf("a jog's time must be above zero")
+		}
+	case w.accept("by"):
+		parseJogStep(w, &jog)
+	}
+	return jog
+}
+
+func parseJogAxis(w *words, space Space) JogAxis {
+	var axis JogAxis
+	switch space {
+	case Joints:
+		axis.Joint = w.next("the joint")
+		if numeric(axis.Joint) && strings.Contains(axis.Joint, "/") {
+			w.misuse("the joint is missing before %.40s", axis.Joint)
+		}
+	case Elbow:
+		axis.Angular = true
+	case Cylinder:
+		axis.Index = w.choose("axis", cylinderAxes...)
+		axis.Angular = axis.Index == 1
+	case World, ToolFrame, UserFrame:
+		axis.Index = w.choose("axis", cartesianAxes...)
+		axis.Angular = axis.Index >= 3
+	}
+	word := w.next("the speed")
+	if space == Joints {
+		kind := w.quantity(word).Kind
+		axis.Angular = kind != units.Speed && kind != units.Length
+	}
+	axis.Speed = w.measure(word, axis.Kind().Rate())
+	return axis
+}
+
+// Kind is what the axis's position is measured in.
+func (a JogAxis) Kind() units.Kind {
+	if a.Angular {
+		return units.Angle
+	}
+	return units.Length
+}
+
+// parseJogStep reads a step, which goes backwards if it or its speed has a minus.
+func parseJogStep(w *words, jog *Jog) {
+	axis := &jog.Axes[0]
+	step := w.measure(w.next("the step"), axis.Kind())
+	switch {
+	case len(jog.Axes) > 1:
+		w.failf(`"by" steps one axis: use "for" to jog several at once`)
+	case step == 0 || axis.Speed == 0:
+		w.failf("a step and its speed must not be zero")
+	case step < 0:
+		axis.Speed = -math.Abs(axis.Speed)
+	}
+	jog.By = math.Abs(step)
+}
+
+func parseServo(w *words) Statement {
+	servo := Servo{To: parsePlace(w)}
+	w.options(func(_, value string) { servo.Frame = parseFrameOption(w, value, servo.To) }, "frame")
+	return servo
+}
+
+func parseJointMove(w *words) Statement {
+	move := Move{Shape: JointMove}
+	if numeric(w.peek()) {
+		move.To.Joints = w.numbers()
+	} else {
+		move.To = parsePlace(w)
+	}
+	return parseMoveOptions(w, move, "config")
+}
+
+func parseLinearMove(w *words) Statement {
+	return parseMoveOptions(w, Move{Shape: LinearMove, To: parsePlace(w)})
+}
+
+func parseArcMove(w *words) Statement {
+	move := Move{Shape: ArcMove, Via: parsePlace(w)}
+	if !w.accept("to") {
+		w.misuse(`"to" is missing after the pose or point that the arc passes through`)
+	}
+	move.To = parsePlace(w)
+	return parseMoveOptions(w, move)
+}
+
+// parsePlace reads a typed pose, or the name of a point.
+func parsePlace(w *words) Target {
+	switch {
+	case w.accept("pose"), numeric(w.peek()):
+		return Target{Pose: new(parsePose(w))}
+	case !w.more() || strings.Contains(w.peek(), "="):
+		w.misuse("the target is missing")
+	}
+	return Target{Point: w.name(Point)}
+}
+
+func parsePose(w *words) Pose {
+	values := w.numbers()
+	if len(values) != 3 && len(values) != 6 {
+		if word := w.peek(); word != "" && word != "to" && !strings.Contains(word, "=") {
+			w.quantity(word)
+		}
+		w.failf("a pose is X Y Z or X Y Z ROLL PITCH YAW, but the number of values here is %d", len(values))
+		return Pose{}
+	}
+	pose := Pose{Oriented: len(values) == 6}
+	for i, value := range values {
+		var err error
+		if i < 3 {
+			pose.Position[i], err = value.As(units.Length)
+		} else {
+			pose.Angles[i-3], err = value.As(units.Angle)
+		}
+		w.check(err)
+	}
+	return pose
+}
+
+func parseMoveOptions(w *words, move Move, extra ...string) Move {
+	w.options(func(key, value string) {
+		switch key {
+		case "speed":
+			move.Speed = parseSpeed(w, value)
+		case "blend":
+			if move.Blend = w.value(value, units.Length); move.Blend < 0 {
+				w.failf("a blend's radius cannot be negative")
+			}
+		case "frame":
+			move.Frame = parseFrameOption(w, value, move.Via, move.To)
+		case "config":
+			if move.Config = value; move.To.Joints != nil {
+				w.failf("joint values have their configuration already: config= goes with a pose or a point")
+			}
+		}
+	}, append([]string{"speed", "blend", "frame"}, extra...)...)
+	return move
+}
+
+func parseFrameOption(w *words, name string, targets ...Target) string {
+	if !slices.ContainsFunc(targets, func(t Target) bool { return t.Pose != nil }) {
+		w.failf("frame= goes with a typed pose; points and joint values need none")
+	}
+	if strings.EqualFold(name, string(World)) {
+		return ""
+	}
+	w.check(CheckName(Frame, name))
+	return name
+}
+
+func parseSpeed(w *words, word string) Speed {
+	q := w.quantity(word)
+	switch {
+	case q.Value <= 0:
+		w.failf("a move's speed must be above zero, not %s", word)
+	case q.Kind == units.Fraction:
+		return Speed{Fraction: min(q.Value, 1)}
+	case q.Kind == units.Speed:
+		return Speed{Linear: q.Value}
+	case q.Kind == units.AngularSpeed:
+		return Speed{Angular: q.Value}
+	case q.Kind == units.Number:
+		w.failf("the speed %[1]s needs its unit: write %[1]s%%, %[1]smm/s or %[1]sdeg/s", word)
+	default:
+		w.failf("%s is %v, but a speed is needed, such as 50%%, 250mm/s or 30deg/s", word, q.Kind)
+	}
+	return Speed{}
+}

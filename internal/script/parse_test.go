@@ -1,0 +1,138 @@
+package script
+
+import (
+	"math"
+	"reflect"
+	"strings"
+	"testing"
+)
+
+func mustParse(t *testing.T, source string) []Line {
+	t.Helper()
+	lines, errs := Parse(source)
+	if len(errs) > 0 {
+		t.Fatalf("%q: %v", source, errs[0])
+	}
+	return lines
+}
+
+func TestEveryExampleParses(t *testing.T) {
+	for _, command := range Commands {
+		for _, example := range command.Examples {
+			if lines := mustParse(t, example); len(lines) != 1 || lines[0].Statement == nil {
+				t.Errorf("%q gives %v", example, lines)
+			}
+		}
+	}
+}
+
+func TestMeaning(t *testing.T) {
+	at := func(x, y, z float64) Target { return Target{Pose: &Pose{Position: [3]float64{x, y, z}}} }
+	down := Jog{Space: World, Axes: []JogAxis{{Index: 2, Speed: -0.05}}, By: 0.001}
+	for source, want := range map[string]Statement{
+		"jog joint 2 -90deg/s for 1.5s":     Jog{Space: Joints, Axes: []JogAxis{{Joint: "2", Speed: -math.Pi / 2, Angular: true}}, For: 1.5},
+		"jog Table x 1m/s rz 1rad/s":        Jog{Space: UserFrame, Frame: "Table", Axes: []JogAxis{{Speed: 1}, {Index: 5, Speed: 1, Angular: true}}},
+		"jog world z -50mm/s by 1mm":        down,
+		"jog world z 50mm/s by -1mm":        down,
+		"jog world z -50mm/s by -1mm":       down,
+		"JOG\tWorld Z −50 mm/s BY 1 MM # x": down,
+		"\ufeffwait 500ms\r\n":              Wait{0.5},
+		"movel 0.6 0.2 0.3 Speed = 250 mm/s blend=20mm": Move{
+			Shape: LinearMove, To: at(0.6, 0.2, 0.3), Speed: Speed{Linear: 0.25}, Blend: 0.02,
+		},
+		"movec via to 1 2 3 speed=150%": Move{Shape: ArcMove, Via: Target{Point: "via"}, To: at(1, 2, 3), Speed: Speed{Fraction: 1}},
+		"movej pose 1 2 3 config=up":    Move{Shape: JointMove, To: at(1, 2, 3), Config: "up"},
+		"movej pick":                    Move{Shape: JointMove, To: Target{Point: "pick"}},
+		"call Inner":                    Play{"Inner"},
+		"point rename a b":              Rename{Point, "a", "b"},
+		"tool default":                  UseTool{},
+		"expect FAULT Estop":            Expect{"fault", "estop"},
+		"sim door closed":               SimSwitch{Switch: "door", On: true},
+	} {
+		if got := mustParse(t, source)[0].Statement; !reflect.DeepEqual(got, want) {
+			t.Errorf("%q gives %+v, want %+v", source, got, want)
+		}
+	}
+}
+
+func TestStructure(t *testing.T) {
+	lines := mustParse(t, "# title\r\rrepeat 2\rtry movel a&\rrepeat forever\rwait\rend\rend\rtry override 0%")
+	outer := lines[0].Statement.(Repeat)
+	if move := outer.Body[0]; outer.Count != 2 || move.Number != 4 || !move.Try || !move.Background {
+		t.Errorf("the outer block is %+v", outer)
+	}
+	if inner := outer.Body[1].Statement.(Repeat); inner.Count != 0 || inner.Body[0].Number != 6 {
+		t.Errorf("the inner block is %+v", inner)
+	}
+	if _, ok := lines[1].Statement.(Malformed); !ok {
+		t.Errorf("a bad value under try gives %+v", lines[1].Statement)
+	}
+}
+
+func TestErrorsNameTheCause(t *testing.T) {
+	for source, want := range map[string]string{
+		"enable\nenabel":                   `line 2: unknown command "enabel"; did you mean "enable"?`,
+		"try enabel":                       "unknown command",
+		"try":                              "a command is missing",
+		"movel 0,6 0,2 0,3":                "decimal comma",
+		"wait 1,5 s":                       "decimal comma",
+		"jog world x 1,5mm/s":              "decimal comma",
+		"movel a speed=12,5%":              "decimal comma",
+		"movel 0.6, 0.2, 0.3":              "separate values by spaces",
+		"movel 600 200 300":                "write 600mm",
+		"movel 0.6 nan 0.3":                "not a number",
+		"movel 0.6 0.2":                    "X Y Z",
+		"movel a speed=50":                 "needs its unit",
+		"movel a speed=0%":                 "above zero",
+		"movel a sped=1m/s":                `did you mean "speed"?`,
+		"movel a blend=1mm blend=2mm":      "twice",
+		"movec a b":                        `"to" is missing`,
+		"jog world x 50 for 1s":            "write 50mm/s",
+		"jog world x 50mm/s by 1":          "write 1mm",
+		"jog world rx 50mm/s":              "angular speed is needed",
+		"jog world x 1mm/s x 2mm/s":        "twice",
+		"jog world x 1mm/s y 2mm/s by 1mm": "one axis",
+		"jog x 50mm/s":                     "needs joint, world",
+		"jog world x 1mm/s for -1s":        "not a time",
+		"teach ../up":                      "cannot name a point",
+		"teach <b>":                        "cannot name a point",
+		"teach pi":                         "meaning of its own",
+		"override 0.5%":                    "from 1% to 100%",
+		"enable now":                       `"now" is not expected`,
+		"repeat 2\nwait":                   `line 1: this "repeat" has no "end"`,
+		"end":                              `has no "repeat"`,
+		"repeat -1\nwait\nend":             "whole number",
+		strings.Repeat("repeat 2\n", 99):   "nested at most",
+		strings.Repeat("x", 5000):          "longer than",
+	} {
+		if _, errs := Parse(source); len(errs) == 0 || !strings.Contains(errs[0].Error(), want) {
+			t.Errorf("%.40q gives %v, want %q", source, errs, want)
+		}
+	}
+}
+
+// FuzzParse checks that any text gives either errors or statements, and that the text
+// kept for a line means the same when it is read again.
+func FuzzParse(f *testing.F) {
+	for _, command := range Commands {
+		f.Add("repeat 2\ntry " + strings.Join(command.Examples, " &\n") + "\nend")
+	}
+	f.Fuzz(func(t *testing.T, source string) {
+		if lines, errs := Parse(source); len(errs) == 0 {
+			reparse(t, lines)
+		}
+	})
+}
+
+func reparse(t *testing.T, lines []Line) {
+	for _, line := range lines {
+		if repeat, ok := line.Statement.(Repeat); ok {
+			reparse(t, repeat.Body)
+			continue
+		}
+		again := mustParse(t, line.Text+"\n")[0].Statement
+		if line.Statement == nil || reflect.TypeOf(again) != reflect.TypeOf(line.Statement) {
+			t.Fatalf("%q gives %+v, and then %+v", line.Text, line.Statement, again)
+		}
+	}
+}

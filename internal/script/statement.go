@@ -1,0 +1,270 @@
+// Package script reads armd's command language, which serves the command line,
+// the API, stored programs and dry runs alike.
+//
+// The package knows no robot and no stored name: it turns text into statements
+// and leaves their meaning to package cell. Commands is the one table of lines.
+package script
+
+import (
+	"armd/internal/config/units"
+	"armd/internal/sim"
+)
+
+// A Line is one command of a script.
+type Line struct {
+	Number     int    // from 1
+	Text       string // as typed, without its comment
+	Try        bool   // carry on if it is refused or ends in a fault
+	Background bool   // it ends in "&": do not wait for the arm
+	Statement  Statement
+}
+
+// A Statement is what a line asks for: one of the types in this file.
+type Statement interface{ statement() }
+
+// A Verb is a line of one word.
+type Verb string
+
+// The lines of one word.
+const (
+	Enable  Verb = "enable"
+	Disable Verb = "disable"
+	Reset   Verb = "reset"
+	Stop    Verb = "stop"
+	Pause   Verb = "pause"
+	Resume  Verb = "resume"
+	Home    Verb = "home"
+	Where   Verb = "where"
+)
+
+// Mode chooses between manual and automatic mode.
+type Mode struct{ Auto bool }
+
+// Override scales the speed of all motion by a fraction from 0.01 to 1.
+type Override struct{ Fraction float64 }
+
+// A Space is the set of axes that a jog moves along.
+type Space string
+
+// The spaces of a jog.
+const (
+	Joints    Space = "joint"
+	World     Space = "world"
+	ToolFrame Space = "tool"
+	UserFrame Space = "frame"
+	Cylinder  Space = "cylinder"
+	Elbow     Space = "elbow"
+)
+
+// A Jog moves one or more axes at given speeds. With neither For nor By it is
+// held until something ends it.
+type Jog struct {
+	Space Space
+	Frame string // the name of a UserFrame
+	Axes  []JogAxis
+	For   float64 // s
+	By    float64 // m or rad, positive; the only axis's speed gives the direction
+}
+
+// A JogAxis is one pressed key of a jog.
+type JogAxis struct {
+	Joint   string  // in joint space: a number from 1, or a name
+	Index   int     // otherwise: the place in x y z rx ry rz, or in r theta z
+	Speed   float64 // m/s or rad/s, signed
+	Angular bool
+}
+
+// A Pose is a typed position in metres, with or without an orientation.
+type Pose struct {
+	Position [3]float64
+	Angles   [3]float64 // roll, pitch and yaw about fixed axes, in radians
+	Oriented bool
+}
+
+// A Target is where a motion goes. Exactly one field is set.
+type Target struct {
+	Point  string
+	Pose   *Pose
+	Joints []units.Quantity // only the robot knows which are angles
+}
+
+// Servo tracks a Cartesian setpoint with closed-loop IK.
+type Servo struct {
+	To    Target
+	Frame string // the user frame of a typed pose
+}
+
+// A Shape is the form of a move's path.
+type Shape string
+
+// The shapes of a move.
+const (
+	JointMove  Shape = "movej"
+	LinearMove Shape = "movel"
+	ArcMove    Shape = "movec"
+)
+
+// A Move goes to a target along a path that is checked before the arm starts.
+type Move struct {
+	Shape  Shape
+	Via    Target // of an ArcMove
+	To     Target
+	Speed  Speed
+	Blend  float64 // m; zero stops at the target
+	Frame  string  // the user frame of typed poses
+	Config string  // the label of the IK solution that a JointMove takes
+}
+
+// A Speed is a move's speed. At most one field is set.
+type Speed struct {
+	Fraction float64 // of the joints' limits
+	Linear   float64 // m/s
+	Angular  float64 // rad/s
+}
+
+// Wait lets time pass.
+type Wait struct{ Seconds float64 }
+
+// WaitRest waits until the arm is at rest.
+type WaitRest struct{}
+
+// WaitInput waits until a general input has a level.
+type WaitInput struct {
+	Name    string
+	On      bool
+	Timeout float64 // s; zero waits for ever
+}
+
+// Output sets a general output.
+type Output struct {
+	Name string
+	On   bool
+}
+
+// Expect fails unless the arm is in a state, for a reason if one is given.
+type Expect struct{ State, Reason string }
+
+// Play runs a stored program.
+type Play struct{ Program string }
+
+// Step runs one line of a stored program: the first of Program, or if that is
+// empty, the next of the program that is paused.
+type Step struct{ Program string }
+
+// Repeat runs its body Count times, or for ever if Count is zero.
+type Repeat struct {
+	Count int
+	Body  []Line
+}
+
+// A Kind is a kind of named thing that the cell stores.
+type Kind string
+
+// The kinds of stored thing.
+const (
+	Point   Kind = "point"
+	Frame   Kind = "frame"
+	Tool    Kind = "tool"
+	Program Kind = "program"
+)
+
+// Teach stores where the arm is as a point.
+type Teach struct{ Name string }
+
+// List lists the stored things of a kind.
+type List struct{ Kind Kind }
+
+// Show shows one stored thing.
+type Show struct {
+	Kind Kind
+	Name string
+}
+
+// Rename renames a stored thing.
+type Rename struct {
+	Kind     Kind
+	From, To string
+}
+
+// Delete deletes a stored thing.
+type Delete struct {
+	Kind Kind
+	Name string
+}
+
+// Define stores a tool or a frame from a typed pose.
+type Define struct {
+	Kind Kind
+	Name string
+	Pose Pose
+}
+
+// Fit stores a tool or a frame computed from taught points.
+type Fit struct {
+	Kind   Kind
+	Name   string
+	Points []string
+}
+
+// UseTool selects a named tool, or the robot file's own if Name is empty.
+type UseTool struct{ Name string }
+
+// Check checks a stored program and moves nothing.
+type Check struct{ Program string }
+
+// Master declares that the arm stands at its marked pose: these joint values,
+// or if there are none, the configured ones.
+type Master struct{ Joints []units.Quantity }
+
+// Probe moves one joint a little and back, or each in turn if Joint is empty.
+type Probe struct{ Joint string }
+
+// SimSwitch works a switch of the simulated cell.
+type SimSwitch struct {
+	Switch string // estop, enabling, door, key, reset or input
+	Input  string // the name of a general input
+	On     bool   // for the door, closed; for the key, automatic
+}
+
+// SimFault does something to a simulated drive or bus.
+type SimFault struct {
+	Verb   sim.Verb
+	Which  string // a drive's joint, by number or name; a bus's number, or empty for all
+	Amount units.Quantity
+}
+
+// SimStall keeps the simulated host from running cycles for a time.
+type SimStall struct{ Seconds float64 }
+
+// Malformed stands for a line under "try" whose arguments could not be read.
+type Malformed struct{ Err error }
+
+func (Verb) statement()      {}
+func (Mode) statement()      {}
+func (Override) statement()  {}
+func (Jog) statement()       {}
+func (Servo) statement()     {}
+func (Move) statement()      {}
+func (Wait) statement()      {}
+func (WaitRest) statement()  {}
+func (WaitInput) statement() {}
+func (Output) statement()    {}
+func (Expect) statement()    {}
+func (Play) statement()      {}
+func (Step) statement()      {}
+func (Repeat) statement()    {}
+func (Teach) statement()     {}
+func (List) statement()      {}
+func (Show) statement()      {}
+func (Rename) statement()    {}
+func (Delete) statement()    {}
+func (Define) statement()    {}
+func (Fit) statement()       {}
+func (UseTool) statement()   {}
+func (Check) statement()     {}
+func (Master) statement()    {}
+func (Probe) statement()     {}
+func (SimSwitch) statement() {}
+func (SimFault) statement()  {}
+func (SimStall) statement()  {}
+func (Malformed) statement() {}
