@@ -1,0 +1,188 @@
+package safety
+
+// A Reason says why the arm stopped, or why a command was refused. Its name is
+// public and stable; its number is neither.
+type Reason uint8
+
+// Faults. Each latches until its cause is gone and reset is given.
+const (
+	None Reason = iota
+
+	EStop
+	EStopDiscrepancy
+	EnablingDiscrepancy
+	DoorDiscrepancy
+	DoorOpen
+	InputFailed
+	OutputFailed
+
+	FeedbackLost
+	FeedbackFrozen
+	EncoderJump
+	FollowingError
+	MovedWhileOff
+	PositionImplausible
+
+	DriveFault
+	DriveRebooted
+	DriveLeftState
+	DriveSetup
+	EnableTimeout
+	HomingFailed
+	BusOff
+	BusErrors
+	BusQueueFull
+	BusDown
+	SecondMaster
+
+	DeadlineMissed
+	SupervisorLost
+	StopOverdue
+
+	GateNotFinite
+	GatePosition
+	GateSpeed
+	GateAcceleration
+	GateJerk
+	GateSingularity
+	GateZone
+	GateZoneSpeed
+	GateManualSpeed
+
+	endOfFaults
+)
+
+// Stops and waits that are no faults.
+const (
+	StopCommand Reason = endOfFaults + iota
+	EnablingReleased
+	ModeChange
+	LeaseExpired
+	WaitingForDrives
+	PoweringOn
+
+	// Refusals. A command may also be refused for a fault or a stop above.
+
+	NotEnabled
+	Busy
+	NeedsManual
+	NeedsDisabled
+	ModeKeyed
+	Unreferenced
+	NoMotion
+	StaleCommand
+	BadCommand
+
+	numReasons
+)
+
+// A Category is a kind of stop, as IEC 60204-1 numbers them.
+type Category uint8
+
+// The stop categories.
+const (
+	Category0 Category = iota // remove power at once
+	Category1                 // brake, close the brakes, then remove power
+	Category2                 // brake, and hold under power
+)
+
+var reasonNames = [numReasons]string{
+	EStop:               "estop",
+	EStopDiscrepancy:    "estop_discrepancy",
+	EnablingDiscrepancy: "enabling_discrepancy",
+	DoorDiscrepancy:     "door_discrepancy",
+	DoorOpen:            "door_open",
+	InputFailed:         "input_failed",
+	OutputFailed:        "output_failed",
+	FeedbackLost:        "feedback_lost",
+	FeedbackFrozen:      "feedback_frozen",
+	EncoderJump:         "encoder_jump",
+	FollowingError:      "following_error",
+	MovedWhileOff:       "moved_while_off",
+	PositionImplausible: "position_implausible",
+	DriveFault:          "drive_fault",
+	DriveRebooted:       "drive_rebooted",
+	DriveLeftState:      "drive_left_state",
+	DriveSetup:          "drive_setup",
+	EnableTimeout:       "enable_timeout",
+	HomingFailed:        "homing_failed",
+	BusOff:              "bus_off",
+	BusErrors:           "bus_errors",
+	BusQueueFull:        "bus_queue_full",
+	BusDown:             "bus_down",
+	SecondMaster:        "second_master",
+	DeadlineMissed:      "deadline_missed",
+	SupervisorLost:      "supervisor_lost",
+	StopOverdue:         "stop_overdue",
+	GateNotFinite:       "gate_not_finite",
+	GatePosition:        "gate_position",
+	GateSpeed:           "gate_speed",
+	GateAcceleration:    "gate_acceleration",
+	GateJerk:            "gate_jerk",
+	GateSingularity:     "gate_singularity",
+	GateZone:            "gate_zone",
+	GateZoneSpeed:       "gate_zone_speed",
+	GateManualSpeed:     "gate_manual_speed",
+	StopCommand:         "stop",
+	EnablingReleased:    "enabling_released",
+	ModeChange:          "mode_change",
+	LeaseExpired:        "lease_expired",
+	WaitingForDrives:    "waiting_for_drives",
+	PoweringOn:          "powering_on",
+	NotEnabled:          "not_enabled",
+	Busy:                "busy",
+	NeedsManual:         "needs_manual",
+	NeedsDisabled:       "needs_disabled",
+	ModeKeyed:           "mode_keyed",
+	Unreferenced:        "unreferenced",
+	NoMotion:            "no_motion",
+	StaleCommand:        "stale_command",
+	BadCommand:          "bad_command",
+}
+
+// String returns the reason's stable name, which is empty for None.
+func (r Reason) String() string { return reasonNames[r] }
+
+// IsFault reports whether the reason latches.
+func (r Reason) IsFault() bool { return r > None && r < endOfFaults }
+
+// Category returns how the arm stops for this reason. Removing torque before the
+// brakes hold drops the arm, so category 0 is kept for when armd has lost control
+// of the drives. A cell may choose it for the emergency stop too.
+func (r Reason) Category() Category {
+	switch {
+	case r == SecondMaster || r == StopOverdue:
+		return Category0
+	case r.IsFault():
+		return Category1
+	default:
+		return Category2
+	}
+}
+
+// Reasons lists every reason but None, faults first.
+func Reasons() []Reason {
+	var all []Reason
+	for r := None + 1; r < numReasons; r++ {
+		all = append(all, r)
+	}
+	return all
+}
+
+// A Cause is a reason with the facts that its sentence needs. The zero Cause is
+// no cause at all.
+type Cause struct {
+	Reason Reason
+	Joint  uint8   // from 0, for a reason that concerns a joint
+	Zone   uint8   // from 0, for a reason that concerns a zone
+	Value  float64 // what was seen, in SI
+	Bound  float64 // what was allowed
+}
+
+// Exists reports whether there is a cause.
+func (c Cause) Exists() bool { return c.Reason != None }
+
+// JointCause returns the cause of a joint's value passing its bound.
+func JointCause(r Reason, joint int, value, bound float64) Cause {
+	return Cause{Reason: r, Joint: uint8(joint), Value: value, Bound: bound}
+}
