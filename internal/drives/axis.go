@@ -37,7 +37,10 @@ type Axis struct {
 	target float64       // joint position
 	still  int           // cycles for which target has not changed
 
-	homing, stopHoming bool
+	// Homing.
+	homing     bool // the drive is not following targets
+	searching  bool // and may be moving by itself
+	stopHoming bool
 }
 
 // Sample gives the drive's position in its own units. It must be finite.
@@ -57,12 +60,14 @@ func (a *Axis) Target() float64 {
 	return counts
 }
 
-// Fail records the drive's problem. The first one stays until reset, but a repeat of it may add detail.
+// Fail records the drive's problem. The first one stays until reset, unless a later one explains it.
 func (a *Axis) Fail(p Problem) {
 	if p.Code == Rebooted && a.Drive.Homing != nil {
 		a.Drive.Referenced = false // an encoder that needs homing forgets its place
 	}
-	if a.problem.Code == OK || a.problem.Code == p.Code && a.problem.Detail == 0 && p.Detail != 0 {
+	explains := a.problem.Code == FeedbackLost && p.Code == Rebooted ||
+		a.problem.Code == p.Code && a.problem.Detail == 0 && p.Detail != 0
+	if a.problem.Code == OK || explains {
 		p.Joint, p.Bus = a.joint, uint8(a.Drive.Bus)
 		a.problem = p
 	}
@@ -78,17 +83,20 @@ func (a *Axis) TakeRestart() bool {
 	return restart
 }
 
-// Homed tells the rack that homing is done and the drive counts from zero at its reference point.
-// The latest sample must be from after that.
-func (a *Axis) Homed() {
-	a.Drive.Offset, a.Drive.Referenced = a.Drive.Homing.Position, true
-	a.tracking = false
-	a.track()
-	a.target = a.position
+// EndSearch tells the rack that a homing drive has come to rest, so that it holds the joint there. If the
+// reference point was found, the drive must count from zero at it, and the latest sample must show that.
+func (a *Axis) EndSearch(found bool) {
+	if found && a.searching {
+		a.Drive.Offset, a.Drive.Referenced = a.Drive.Homing.Position, true
+		a.tracking = false
+		a.track()
+		a.target = a.position
+	}
+	a.searching = false
 }
 
 // EndHoming tells the rack that the drive follows targets again, whether or not it found its reference point.
-func (a *Axis) EndHoming() { a.homing = false }
+func (a *Axis) EndHoming() { a.homing, a.searching = false, false }
 
 // Distance is the shortest way from one position to another in the drive's units, given that they wrap.
 func (a *Axis) Distance(from, to float64) float64 {
@@ -130,7 +138,7 @@ func (a *Axis) observe(sampledAt time.Duration, cfg *Config) {
 	}
 	before, elapsed := a.position, sampledAt-a.sampledAt+cfg.Period // a sample may come a cycle late
 	a.track()
-	if step := a.position - before; a.steady && !a.homing && math.Abs(step) > a.longestStep(elapsed) {
+	if step := a.position - before; a.steady && !a.searching && math.Abs(step) > a.longestStep(elapsed) {
 		a.Fail(Problem{Code: EncoderJump, Value: step})
 	}
 	a.fresh, a.steady, a.missed, a.sampledAt = false, a.State >= Idle, 0, sampledAt
@@ -164,7 +172,7 @@ func (a *Axis) miss(cfg *Config) {
 }
 
 // moving reports whether the drive may have been given a new target since its last sample.
-func (a *Axis) moving() bool { return a.homing || a.still <= a.missed }
+func (a *Axis) moving() bool { return a.searching || a.still <= a.missed }
 
 // trusted reports whether position says where the joint is.
 func (a *Axis) trusted() bool {

@@ -52,8 +52,8 @@ func (a *Axis) sequence(now time.Duration, power Power) {
 	a.Want = stageWants[a.stage]
 	switch {
 	case a.stage != on:
-		a.homing = false
-	case a.homing && !a.stopHoming:
+		a.EndHoming()
+	case a.searching && !a.stopHoming:
 		a.Want = WantHome
 	}
 }
@@ -88,7 +88,7 @@ func (a *Axis) firstFallingStage() stage {
 	switch {
 	case a.stage == off:
 		return off
-	case a.homing, a.problem.Code == EncoderJump, a.Failed() && a.moving():
+	case a.searching, a.problem.Code == EncoderJump, a.Failed() && a.moving():
 		// Holding the last target would stop the joint dead, or send it after a false reading.
 		return stopping
 	case a.Drive.Brake.Kind == OutputBrake:
@@ -100,7 +100,7 @@ func (a *Axis) firstFallingStage() stage {
 func (a *Axis) fallingStage(elapsed time.Duration) stage {
 	engage := a.Drive.Brake.Engage
 	// A silent drive's last state says nothing, and waiting for it to change would only hold up the reset.
-	torque := a.State > Idle && a.problem.Code != FeedbackLost
+	torque := a.State > Idle && a.problem.Code != FeedbackLost && a.problem.Code != FeedbackFrozen
 	finished := !torque || elapsed > engage+stopTimeout
 	switch {
 	case a.stage == engaging && elapsed >= engage:
@@ -121,9 +121,9 @@ const blindStop = 500 * time.Millisecond
 // aim sets the joint's target: the controller's if it is in charge, else the position that moves nothing.
 func (a *Axis) aim(target float64, commanded bool) {
 	switch {
-	case a.homing, a.State <= Idle, a.stage == off:
+	case a.searching, a.State <= Idle, a.stage == off:
 		a.target, a.still = a.position, math.MaxInt32
-	case commanded && a.stage == on && target != a.target && !math.IsNaN(target-target):
+	case commanded && a.stage == on && !a.homing && target != a.target && !math.IsNaN(target-target):
 		a.target, a.still = target, 0
 	default:
 		a.still = min(a.still, math.MaxInt32) + 1

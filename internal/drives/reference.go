@@ -26,7 +26,7 @@ func (r *Rack) StartHoming(joint int) bool {
 	if !r.enabled || r.phase != Ready || r.Homing() || a.Drive.Homing == nil {
 		return false
 	}
-	a.homing, a.stopHoming, a.Drive.Referenced = true, false, false
+	a.homing, a.searching, a.stopHoming, a.Drive.Referenced = true, true, false, false
 	return true
 }
 

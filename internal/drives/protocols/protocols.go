@@ -8,10 +8,13 @@ import (
 	"slices"
 
 	"armd/internal/drives"
+	"armd/internal/drives/cia402"
 )
 
 // Table lists every protocol that a cell may name. The first is the default.
-var Table = []*drives.Protocol{}
+var Table = []*drives.Protocol{
+	&cia402.Protocol,
+}
 
 // Find returns the protocol of that name, or nil.
 func Find(name string) *drives.Protocol {

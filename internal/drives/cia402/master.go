@@ -1,0 +1,135 @@
+package cia402
+
+import (
+	"time"
+
+	"armd/internal/drives"
+	"armd/internal/drives/canopen"
+)
+
+// master runs one bus: SYNC, its own heartbeat, and a node for each drive.
+type master struct {
+	nodes  []node
+	byID   [canopen.MaxNode + 1]*node
+	id     uint8
+	listen time.Duration // how long the bus must be free of other masters before a drive is reset
+	beat   time.Duration
+
+	started    bool
+	quietUntil time.Duration
+	nextBeat   time.Duration
+	turn       int // the node that is first to the spare bus time, so that none starves
+}
+
+func newMaster(cfg *drives.Config, bus *drives.Bus, axes []*drives.Axis) drives.Master {
+	m := &master{
+		nodes:  make([]node, len(axes)),
+		id:     bus.MasterNode,
+		listen: 20*time.Millisecond + 2*cfg.Period,
+		beat:   masterHeartbeat(cfg) - cfg.Period/2, // so that jitter does not put it off by a cycle
+	}
+	for i, a := range axes {
+		m.nodes[i] = newNode(cfg, a)
+		m.byID[a.Drive.Node] = &m.nodes[i]
+	}
+	return m
+}
+
+// masterHeartbeat is frequent so that a stalled host has nearly the whole watchdog time to come back.
+func masterHeartbeat(cfg *drives.Config) time.Duration {
+	return max(min(cfg.Watchdog/10, 10*time.Millisecond), cfg.Period)
+}
+
+// Receive implements [drives.Master].
+func (m *master) Receive(now time.Duration, f *drives.Frame) drives.Verdict {
+	verdict := m.route(now, f)
+	if verdict == drives.Rival {
+		m.quietUntil = now + m.listen
+	}
+	return verdict
+}
+
+func (m *master) route(now time.Duration, f *drives.Frame) drives.Verdict {
+	n := m.byID[f.ID&canopen.NodeMask]
+	if n == nil {
+		return m.judgeStranger(f)
+	}
+	switch f.ID &^ canopen.NodeMask {
+	case canopen.IDTPDO:
+		return n.receivePDO(f)
+	case canopen.IDHeartbeat:
+		return n.receiveHeartbeat(now, f)
+	case canopen.IDEmergency:
+		return n.receiveEmergency(f)
+	case canopen.IDSDOReply:
+		if f.Len != 8 {
+			return drives.Malformed
+		}
+		n.sdo.Receive(f)
+		return drives.Accepted
+	case canopen.IDRPDO:
+		return rivalIf(f.Len >= 2)
+	case canopen.IDSDO:
+		return rivalIf(canopen.IsWriteRequest(f)) // a tool may read
+	}
+	return drives.Foreign
+}
+
+// judgeStranger looks at a frame whose identifier names none of the drives.
+func (m *master) judgeStranger(f *drives.Frame) drives.Verdict {
+	switch f.ID {
+	case canopen.IDSync:
+		return rivalIf(f.Len <= 1)
+	case canopen.IDHeartbeat + uint32(m.id):
+		return rivalIf(f.Len == 1)
+	case canopen.IDNMT:
+		command, to := f.Data[0], f.Data[1]
+		known := command == canopen.Start || command == canopen.Stop ||
+			command >= canopen.EnterPreOperational && command <= canopen.ResetCommunication
+		return rivalIf(f.Len == 2 && known && (to == 0 || to <= canopen.MaxNode && m.byID[to] != nil))
+	}
+	return drives.Foreign
+}
+
+func rivalIf(commands bool) drives.Verdict {
+	if commands {
+		return drives.Rival
+	}
+	return drives.Foreign
+}
+
+// Send implements [drives.Master].
+func (m *master) Send(now time.Duration, out *drives.Outbox, spare *drives.Spare) {
+	if !m.started {
+		m.started, m.quietUntil = true, now+m.listen
+	}
+	var cyclic, watching, chores bool
+	for i := range m.nodes {
+		n := &m.nodes[i]
+		if n.axis.TakeRestart() {
+			n.restart()
+		}
+		if n.stage >= clearing {
+			out.Add(n.targetFrame(now))
+			spare.Charge(2 * drives.FrameBits(pdoBytes))
+		}
+		cyclic = cyclic || n.stage >= starting
+		watching = watching || n.stage >= settingUp
+		chores = chores || n.hasChores()
+	}
+	if cyclic {
+		out.Add(drives.Frame{ID: canopen.IDSync})
+		spare.Charge(drives.FrameBits(0))
+	}
+	if watching && now >= m.nextBeat {
+		out.Add(canopen.Heartbeat(m.id))
+		spare.Charge(drives.FrameBits(1))
+		m.nextBeat = now + m.beat
+	}
+	if chores {
+		m.turn = (m.turn + 1) % len(m.nodes)
+		for i := range m.nodes {
+			m.nodes[(m.turn+i)%len(m.nodes)].doChores(now, now >= m.quietUntil, out, spare)
+		}
+	}
+}

@@ -1,0 +1,181 @@
+package cia402
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"time"
+
+	"armd/internal/drives"
+	"armd/internal/drives/canopen"
+)
+
+// Protocol is this package's entry in the table of protocols.
+var Protocol = drives.Protocol{
+	Name:      "cia402",
+	Variants:  []string{VariantCyclic, VariantInterpolated},
+	MinNode:   1,
+	MaxNode:   canopen.MaxNode,
+	Validate:  validate,
+	Traffic:   traffic,
+	NewMaster: newMaster,
+	Explain:   explain,
+	Warnings:  warnings,
+}
+
+func validate(cfg *drives.Config, d *drives.Drive) error {
+	master := cfg.Buses[d.Bus].MasterNode
+	_, _, exact := decimalPeriod(cfg.Period)
+	switch {
+	case master < 1 || master > canopen.MaxNode:
+		return fmt.Errorf("armd's own node id must be 1 to %d, not %d", canopen.MaxNode, master)
+	case d.Node == master:
+		return fmt.Errorf("node %d is armd's own id on this bus; change the drive's, or set the bus's master_node", master)
+	case !exact:
+		return fmt.Errorf("a drive cannot be told a cycle of %v exactly; choose a rate such as 1000, 500, 250 or 100 Hz", cfg.Period)
+	case cfg.Watchdog > math.MaxUint16*time.Millisecond || cfg.Watchdog%time.Millisecond != 0:
+		return fmt.Errorf("the watchdog must be a whole number of milliseconds up to 65535, not %v", cfg.Watchdog)
+	}
+	span := d.Wrap.Span
+	if span == 0 {
+		span = 1 << 32
+	}
+	if travel := d.MaxSpeed * d.CountsPerUnit * cfg.Watchdog.Seconds(); travel > span/2 {
+		return fmt.Errorf("at full speed the count could wrap unnoticed within the watchdog time (%.0f counts of %.0f); check the scale and the wrap", travel, span)
+	}
+	for _, w := range d.Startup {
+		if err := validateWrite(w); err != nil {
+			return fmt.Errorf("start-up write to %v: %w", canopen.Object{Index: w.Index, Sub: w.Sub}, err)
+		}
+	}
+	return nil
+}
+
+// validateWrite keeps start-up writes away from what armd's safety rests on.
+func validateWrite(w drives.Write) error {
+	o := canopen.Object{Index: w.Index, Sub: w.Sub}
+	switch {
+	case w.Size < 1 || w.Size > 4:
+		return errors.New("a value has 1 to 4 bytes")
+	case o == Controlword || o == ModeRequest || o == TargetPosition || o == InterpolationPoint:
+		return errors.New("armd commands the drive through this object; remove the write")
+	case o == canopen.HeartbeatConsumer:
+		return errors.New("this is the drive's watchdog; set watchdog in [drives] instead")
+	case o.Index >= canopen.RPDOSettings.Index && o.Index < canopen.TPDOMap.Index+0x200:
+		return errors.New("armd sets the PDOs itself, and the bus budget depends on that; remove the write")
+	case o == ConnectionLost && w.Value == 0:
+		return errors.New("0 would leave the drive running if armd died; use 1, 2 or 3")
+	case o == QuickStopOption && w.Value != 1 && w.Value != 2:
+		return errors.New("only 1 and 2 end a quick stop for good; use one of them")
+	}
+	return nil
+}
+
+func traffic(cfg *drives.Config, on []*drives.Drive) []drives.Flow {
+	return []drives.Flow{
+		{Name: "target", Count: len(on), Bytes: pdoBytes, FromHost: true},
+		{Name: "SYNC", Count: 1, FromHost: true},
+		{Name: "position", Count: len(on), Bytes: pdoBytes},
+		{Name: "armd's heartbeat", Count: 1, Bytes: 1, Every: masterHeartbeat(cfg), FromHost: true},
+		{Name: "heartbeat", Count: len(on), Bytes: 1, Every: driveHeartbeat},
+	}
+}
+
+func explain(d *drives.Drive, p drives.Problem) string {
+	object := canopen.Object{Index: p.Index, Sub: p.Sub}
+	switch p.Code {
+	case drives.DriveFault:
+		if p.Detail == 0 {
+			return "it gave no error code"
+		}
+		return canopen.EmergencyText(uint16(p.Detail))
+	case drives.LeftState:
+		return explainLeaving(p)
+	case drives.EnableFailed, drives.DriveFollowing:
+		return describeStatus(p.Detail)
+	case drives.HomingFailed:
+		if p.Detail&bitLagging != 0 {
+			return "the drive gave up its search; " + describeStatus(p.Detail)
+		}
+		return "it did not start, or did not finish in time; " + describeStatus(p.Detail)
+	case drives.SetupRefused:
+		return fmt.Sprintf("object %v: %v", object, canopen.Abort(p.Detail))
+	case drives.SetupMismatch:
+		if object == canopen.DeviceType {
+			return fmt.Sprintf("it is a device of profile %d, not a CiA 402 drive", uint16(p.Detail))
+		}
+		return fmt.Sprintf("object %v reads back as 0x%X", object, p.Detail)
+	case drives.Unsupported:
+		return explainModes(d, object, p.Detail)
+	case drives.NoWatchdog:
+		return explainWatchdog(object, canopen.Abort(p.Detail))
+	default:
+		return ""
+	}
+}
+
+func explainLeaving(p drives.Problem) string {
+	text := describeStatus(p.Detail)
+	switch {
+	case p.Sub == canopen.Stopped:
+		text = "its heartbeat says stopped"
+	case p.Sub == canopen.PreOperational:
+		text = "its heartbeat says pre-operational"
+	case StateOf(uint16(p.Detail)) == Operating:
+		text += ", but not following targets"
+	}
+	if p.Index != 0 {
+		text += "; " + canopen.EmergencyText(p.Index)
+	}
+	return text
+}
+
+func explainModes(d *drives.Drive, object canopen.Object, value uint32) string {
+	if object == ModeDisplay {
+		return fmt.Sprintf("object %v stays at mode %d", object, int8(value))
+	}
+	asked := d.Variant
+	if d.Homing != nil {
+		asked += " and homing"
+	}
+	text := fmt.Sprintf("the cell asks for %s, but object %v lists %v", asked, object, Modes(value))
+	if d.Variant == VariantCyclic && !Modes(value).Has(ModeCyclic) && Modes(value).Has(ModeInterpolated) {
+		text += `; try mode = "interpolated"`
+	}
+	return text
+}
+
+func explainWatchdog(object canopen.Object, abort canopen.Abort) string {
+	what := "its heartbeat consumer"
+	if object == ConnectionLost {
+		what = "its reaction to a lost heartbeat"
+	}
+	if abort == 0 {
+		return fmt.Sprintf("%s, object %v, does not keep what is written to it", what, object)
+	}
+	return fmt.Sprintf("%s, object %v, cannot be set: %v", what, object, abort)
+}
+
+func warnings(_ *drives.Drive, skipped uint32) []string {
+	var texts []string
+	for _, w := range []struct {
+		lack uint32
+		text string
+	}{
+		{lacksWatchdog, "its watchdog (0x1016, 0x6007) is not armed, as the cell accepts: it will not stop by itself if armd dies"},
+		{lacksConnectionLost, "it has no object 0x6007, so what it does when armd's heartbeat stops is the vendor's choice: test that it stops"},
+		{lacksQuickStopOption, "it has no object 0x605A, so how it makes a quick stop is the vendor's choice"},
+		{lacksFaultOption, "object 0x605E is left out, so how it stops on a fault is the vendor's choice"},
+		{lacksSyncPeriod, "object 0x1006, the SYNC period, is left out"},
+		{lacksInterpolationPeriod, "it has no object 0x60C2, so it cannot be told the cycle time"},
+		{lacksFollowingWindow, "object 0x6065 is left out, so only armd checks the following error"},
+		{lacksModeList, "it does not list its modes in object 0x6502"},
+		{lacksHeartbeat, "object 0x1017, its own heartbeat, is left out"},
+		{keepsOtherPDO, "it has a PDO that cannot be turned off, which the bus budget does not count"},
+	} {
+		if skipped&w.lack != 0 {
+			texts = append(texts, w.text)
+		}
+	}
+	return texts
+}
