@@ -1,0 +1,118 @@
+package sim
+
+import (
+	"math"
+
+	"armd/internal/sim/wire"
+)
+
+// farthest bounds a jump, a slip or a sag, in radians or metres.
+const farthest = 1000
+
+// Apply does something to the cell. It reports false, and does nothing, if the action makes no sense for this cell.
+func (c *Cell) Apply(a Action) bool {
+	if !c.valid(a) {
+		return false
+	}
+	if !a.Kind.OnBus() {
+		c.stations[a.Target].apply(a)
+		return true
+	}
+	for b := range c.wires {
+		if a.Target == AllBuses || int(a.Target) == b {
+			c.applyToBus(b, a)
+		}
+	}
+	return true
+}
+
+func (c *Cell) valid(a Action) bool {
+	low, high := 0, len(c.stations)
+	if a.Kind.OnBus() {
+		low, high = AllBuses, len(c.wires)
+	}
+	if !a.Kind.Known() || int(a.Target) < low || int(a.Target) >= high {
+		return false
+	}
+	switch Verbs[a.Kind-1].Argument {
+	case Distance:
+		return math.Abs(a.Value) <= farthest
+	case Fraction:
+		return a.Value >= 0 && a.Value <= 1
+	case ObjectIndex:
+		return a.Value >= 1 && a.Value <= math.MaxUint16
+	default:
+		return true
+	}
+}
+
+func (s *station) apply(a Action) {
+	switch a.Kind {
+	case DriveMute, DriveUnmute:
+		s.port.Mute = a.Kind == DriveMute
+	case DriveUnplug, DrivePlug:
+		s.unplugged = a.Kind == DriveUnplug
+		s.port.Unplugged = s.unplugged || s.unpowered
+	case DriveFault:
+		s.drive.Fault()
+	case DriveReboot:
+		s.drive.Reboot()
+	case DriveQuit:
+		s.drive.Quit()
+	case DriveJam, DriveFree:
+		s.joint.Jammed = a.Kind == DriveJam
+	case DriveFreeze, DriveThaw:
+		s.drive.Freeze(a.Kind == DriveFreeze)
+	case DriveJump:
+		s.joint.EncoderError += a.Value
+	case DriveSlip:
+		s.joint.Slip(a.Value)
+	case DriveSag:
+		s.joint.Sag = a.Value
+	case DriveRefuse, DriveIgnore:
+		s.drive.Obstruct(uint16(a.Value), a.Kind == DriveIgnore)
+	default:
+		s.drive.Obstruct(0, false)
+	}
+}
+
+func (c *Cell) applyToBus(bus int, a Action) {
+	w := c.wires[bus]
+	switch a.Kind {
+	case BusOff:
+		w.SetLink(wire.Off)
+	case BusDown:
+		w.SetLink(wire.Down)
+	case BusBlock:
+		w.SetLink(wire.Blocked)
+	case BusUnpower:
+		w.SetLink(wire.Blocked)
+		c.setPower(bus, false)
+	case BusDrop:
+		w.Drop = a.Value
+	case BusErrors:
+		w.Errors = a.Value
+	case BusGarbage:
+		w.Garbage = a.Value
+	case BusIntruder:
+		w.SetIntruder(true)
+	default:
+		w.SetLink(wire.Up)
+		w.SetIntruder(false)
+		c.setPower(bus, true)
+	}
+}
+
+// setPower switches the electronics of a bus's drives. They forget everything, and boot when power returns.
+func (c *Cell) setPower(bus int, on bool) {
+	for i := range c.stations {
+		if s := &c.stations[i]; s.bus == bus && s.unpowered == on {
+			s.unpowered = !on
+			s.port.Unplugged = s.unplugged || s.unpowered
+			s.drive.Reboot()
+			if on {
+				s.drive.Advance(c.now) // awake in time to hear what the host still has queued
+			}
+		}
+	}
+}
