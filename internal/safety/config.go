@@ -3,12 +3,19 @@ package safety
 import (
 	"math"
 	"time"
+
+	"armd/internal/kin"
+	"armd/internal/safety/zone"
 )
+
+// MaxZones is how many zones a cell may have.
+const MaxZones = 32
 
 // Config is a cell's safety settings. It is plain data.
 type Config struct {
 	Wiring        Wiring
 	EStopCategory Category // 0 or 1
+	Zones         []zone.Zone
 
 	// Cartesian motion slows below SigmaSlow and stops before SigmaStop.
 	SigmaSlow, SigmaStop float64
@@ -27,22 +34,28 @@ type Amount struct {
 	Length float64 // m
 }
 
-// Bounds separates what is ridden through from what is a fault.
+// Of returns the bound for one joint.
+func (a Amount) Of(joint *kin.Joint) float64 {
+	if joint.Type == kin.Prismatic {
+		return a.Length
+	}
+	return a.Angle
+}
+
+// Bounds separates what is ridden through from what is a fault. Those on lost
+// frames belong to the drives' settings.
 type Bounds struct {
 	// An encoder may be FollowingError from its target, plus the distance that
 	// the target covers in FollowingLag.
 	FollowingError Amount
 	FollowingLag   time.Duration
-	EncoderJump    Amount // in one sample, beyond what the joint's speed explains
 	MovedWhileOff  Amount
 
-	MissedCycles    int // in a row, by the host, in motion
-	LostSamples     int // in a row, by one drive, in motion
-	LostSamplesIdle int // the same at rest
+	MissedCycles int // in a row, by the host, in motion
 
 	CommandAge        time.Duration // a command to move that is older than this is dropped
 	SupervisorTimeout time.Duration
-	DriveTimeout      time.Duration // for the drives to enable, disable or reset
+	DriveTimeout      time.Duration // for all the drives to take up torque, or to give it up
 }
 
 // DefaultConfig returns the settings of a cell that states none, with no wiring.
@@ -58,11 +71,8 @@ func DefaultConfig() Config {
 		Bounds: Bounds{
 			FollowingError:    Amount{1 * degree, 0.003},
 			FollowingLag:      20 * time.Millisecond,
-			EncoderJump:       Amount{0.5 * degree, 0.002},
 			MovedWhileOff:     Amount{1 * degree, 0.003},
 			MissedCycles:      2,
-			LostSamples:       2,
-			LostSamplesIdle:   10,
 			CommandAge:        200 * time.Millisecond,
 			SupervisorTimeout: 500 * time.Millisecond,
 			DriveTimeout:      5 * time.Second,

@@ -1,5 +1,7 @@
 package safety
 
+import "armd/internal/safety/zone"
+
 // A Reason says why the arm stopped, or why a command was refused. Its name is
 // public and stable; its number is neither.
 type Reason uint8
@@ -21,18 +23,21 @@ const (
 	EncoderJump
 	FollowingError
 	MovedWhileOff
-	PositionImplausible
 
 	DriveFault
 	DriveRebooted
 	DriveLeftState
-	DriveSetup
-	EnableTimeout
+	DriveMissing
+	DriveSetupRefused
+	DriveSetupMismatch
+	DriveUnsupported
+	DriveNoWatchdog
+	EnableFailed
 	HomingFailed
 	BusOff
 	BusErrors
-	BusQueueFull
-	BusDown
+	QueueFull
+	InterfaceDown
 	SecondMaster
 
 	DeadlineMissed
@@ -48,6 +53,7 @@ const (
 	GateZone
 	GateZoneSpeed
 	GateManualSpeed
+	GateManualJointSpeed
 
 	endOfFaults
 )
@@ -66,10 +72,12 @@ const (
 	NotEnabled
 	Busy
 	NeedsManual
-	NeedsDisabled
 	ModeKeyed
 	Unreferenced
+	TurnOff
 	NoMotion
+	ShuttingDown
+	MotionRefused
 	StaleCommand
 	BadCommand
 
@@ -87,57 +95,63 @@ const (
 )
 
 var reasonNames = [numReasons]string{
-	EStop:               "estop",
-	EStopDiscrepancy:    "estop_discrepancy",
-	EnablingDiscrepancy: "enabling_discrepancy",
-	DoorDiscrepancy:     "door_discrepancy",
-	DoorOpen:            "door_open",
-	InputFailed:         "input_failed",
-	OutputFailed:        "output_failed",
-	FeedbackLost:        "feedback_lost",
-	FeedbackFrozen:      "feedback_frozen",
-	EncoderJump:         "encoder_jump",
-	FollowingError:      "following_error",
-	MovedWhileOff:       "moved_while_off",
-	PositionImplausible: "position_implausible",
-	DriveFault:          "drive_fault",
-	DriveRebooted:       "drive_rebooted",
-	DriveLeftState:      "drive_left_state",
-	DriveSetup:          "drive_setup",
-	EnableTimeout:       "enable_timeout",
-	HomingFailed:        "homing_failed",
-	BusOff:              "bus_off",
-	BusErrors:           "bus_errors",
-	BusQueueFull:        "bus_queue_full",
-	BusDown:             "bus_down",
-	SecondMaster:        "second_master",
-	DeadlineMissed:      "deadline_missed",
-	SupervisorLost:      "supervisor_lost",
-	StopOverdue:         "stop_overdue",
-	GateNotFinite:       "gate_not_finite",
-	GatePosition:        "gate_position",
-	GateSpeed:           "gate_speed",
-	GateAcceleration:    "gate_acceleration",
-	GateJerk:            "gate_jerk",
-	GateSingularity:     "gate_singularity",
-	GateZone:            "gate_zone",
-	GateZoneSpeed:       "gate_zone_speed",
-	GateManualSpeed:     "gate_manual_speed",
-	StopCommand:         "stop",
-	EnablingReleased:    "enabling_released",
-	ModeChange:          "mode_change",
-	LeaseExpired:        "lease_expired",
-	WaitingForDrives:    "waiting_for_drives",
-	PoweringOn:          "powering_on",
-	NotEnabled:          "not_enabled",
-	Busy:                "busy",
-	NeedsManual:         "needs_manual",
-	NeedsDisabled:       "needs_disabled",
-	ModeKeyed:           "mode_keyed",
-	Unreferenced:        "unreferenced",
-	NoMotion:            "no_motion",
-	StaleCommand:        "stale_command",
-	BadCommand:          "bad_command",
+	EStop:                "estop",
+	EStopDiscrepancy:     "estop_discrepancy",
+	EnablingDiscrepancy:  "enabling_discrepancy",
+	DoorDiscrepancy:      "door_discrepancy",
+	DoorOpen:             "door_open",
+	InputFailed:          "input_failed",
+	OutputFailed:         "output_failed",
+	FeedbackLost:         "feedback_lost",
+	FeedbackFrozen:       "feedback_frozen",
+	EncoderJump:          "encoder_jump",
+	FollowingError:       "following_error",
+	MovedWhileOff:        "moved_while_off",
+	DriveFault:           "drive_fault",
+	DriveRebooted:        "drive_rebooted",
+	DriveLeftState:       "drive_left_state",
+	DriveMissing:         "drive_missing",
+	DriveSetupRefused:    "drive_setup_refused",
+	DriveSetupMismatch:   "drive_setup_mismatch",
+	DriveUnsupported:     "drive_mode_unsupported",
+	DriveNoWatchdog:      "drive_no_watchdog",
+	EnableFailed:         "enable_failed",
+	HomingFailed:         "homing_failed",
+	BusOff:               "bus_off",
+	BusErrors:            "bus_errors",
+	QueueFull:            "tx_queue_full",
+	InterfaceDown:        "interface_down",
+	SecondMaster:         "second_master",
+	DeadlineMissed:       "deadline_missed",
+	SupervisorLost:       "supervisor_lost",
+	StopOverdue:          "stop_overdue",
+	GateNotFinite:        "gate_not_finite",
+	GatePosition:         "gate_position",
+	GateSpeed:            "gate_speed",
+	GateAcceleration:     "gate_acceleration",
+	GateJerk:             "gate_jerk",
+	GateSingularity:      "gate_singularity",
+	GateZone:             "gate_zone",
+	GateZoneSpeed:        "gate_zone_speed",
+	GateManualSpeed:      "gate_manual_speed",
+	GateManualJointSpeed: "gate_manual_joint_speed",
+	StopCommand:          "stop",
+	EnablingReleased:     "enabling_released",
+	ModeChange:           "mode_change",
+	LeaseExpired:         "lease_expired",
+	WaitingForDrives:     "waiting_for_drives",
+	PoweringOn:           "powering_on",
+	NotEnabled:           "not_enabled",
+	Busy:                 "busy",
+	NeedsManual:          "needs_manual",
+	ModeKeyed:            "mode_keyed",
+	Unreferenced:         "unreferenced",
+	TurnOff:              "one_turn_off",
+	NoMotion:             "no_motion",
+	ShuttingDown:         "shutting_down",
+	MotionRefused:        "motion_refused",
+	StaleCommand:         "stale_command",
+	BadCommand:           "bad_command",
 }
 
 // String returns the reason's stable name, which is empty for None.
@@ -173,10 +187,11 @@ func Reasons() []Reason {
 // no cause at all.
 type Cause struct {
 	Reason Reason
-	Joint  uint8   // from 0, for a reason that concerns a joint
-	Zone   uint8   // from 0, for a reason that concerns a zone
-	Value  float64 // what was seen, in SI
-	Bound  float64 // what was allowed
+	Joint  uint8      // from 0, for a reason that concerns a joint
+	Point  zone.Point // which point of the arm, for a reason that concerns one
+	Zone   uint8      // from 0, for a reason that concerns a zone
+	Value  float64    // what was seen, in SI
+	Bound  float64    // what was allowed
 }
 
 // Exists reports whether there is a cause.

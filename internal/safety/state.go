@@ -38,6 +38,7 @@ type Event uint8
 // The events.
 const (
 	DrivesUp  Event = iota // every drive is set up, answers, and is off
+	NoDrives               // a reset is done, but the drives have never answered
 	Enable                 // asked for, and allowed
 	PoweredOn              // every joint follows its target
 	Move                   // a motion was accepted
@@ -61,7 +62,7 @@ var transitions = [numPhases][numEvents]transition{
 	Disabling: {DrivesUp: to(Disabled), Trip: to(Faulting)},
 	Faulting:  {Rest: to(Faulted)},
 	Faulted:   {Reset: to(Resetting)},
-	Resetting: {DrivesUp: to(Disabled), Trip: to(Faulted)},
+	Resetting: {DrivesUp: to(Disabled), NoDrives: to(Starting), Trip: to(Faulted)},
 }
 
 type transition struct {

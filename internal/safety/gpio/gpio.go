@@ -5,11 +5,22 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
-	"syscall"
+	"os"
+	"path/filepath"
+	"slices"
 
 	"github.com/warthog618/go-gpiocdev"
+	"github.com/warthog618/go-gpiocdev/uapi"
 
+	"armd/internal/rt"
 	"armd/internal/safety"
+)
+
+// The kernel's GPIO_V2_LINE_GET_VALUES_IOCTL and GPIO_V2_LINE_SET_VALUES_IOCTL.
+// The library's own calls take a lock and enter the Go scheduler, which the core must not.
+const (
+	getValues = 0xC010B40E
+	setValues = 0xC010B40F
 )
 
 // A Port holds a cell's lines. Read and Write run in the core: they make one
@@ -18,19 +29,13 @@ type Port struct {
 	inputs, outputs []*bank
 }
 
-// lines is the part of gpiocdev.Lines that a bank uses.
-type lines interface {
-	Values([]int) error
-	SetValues([]int) error
-	Close() error
-}
-
 // A bank is the inputs, or the outputs, of one chip.
 type bank struct {
 	chip   string
 	pins   []safety.Pin // with their offsets found
-	values []int
-	lines  lines
+	file   *os.File     // of the request; nil until that is granted
+	fd     uintptr
+	values uapi.LineValues
 }
 
 // Open requests every line of the wiring. Outputs start inactive.
@@ -40,10 +45,10 @@ func Open(w *safety.Wiring) (*Port, error) {
 		return nil, err
 	}
 	for _, b := range p.inputs {
-		err = errors.Join(err, b.request(gpiocdev.AsInput, inputOptions))
+		err = errors.Join(err, b.request(inputFlags))
 	}
 	for _, b := range p.outputs {
-		err = errors.Join(err, b.request(gpiocdev.AsOutput(b.values...), outputOptions))
+		err = errors.Join(err, b.request(outputFlags))
 	}
 	if err != nil {
 		return nil, errors.Join(err, p.Close())
@@ -63,11 +68,11 @@ func Check(pin safety.Pin) error {
 // Read returns the input levels, and false if a read failed.
 func (p *Port) Read() (levels safety.Levels, ok bool) {
 	for _, b := range p.inputs {
-		if b.lines.Values(b.values) != nil {
+		if rt.Ioctl(b.fd, getValues, &b.values) != 0 {
 			return 0, false
 		}
 		for i := range b.pins {
-			levels = levels.With(b.pins[i].Bit, b.values[i] != 0)
+			levels = levels.With(b.pins[i].Bit, b.values.Get(i) != 0)
 		}
 	}
 	return levels, true
@@ -77,15 +82,19 @@ func (p *Port) Read() (levels safety.Levels, ok bool) {
 func (p *Port) Write(levels safety.Levels) (ok bool) {
 	ok = true
 	for _, b := range p.outputs {
-		for i := range b.pins {
-			b.values[i] = 0
-			if levels.Has(b.pins[i].Bit) {
-				b.values[i] = 1
-			}
-		}
-		ok = b.lines.SetValues(b.values) == nil && ok
+		ok = b.write(levels) && ok
 	}
 	return ok
+}
+
+func (b *bank) write(levels safety.Levels) bool {
+	b.values.Bits = 0
+	for i := range b.pins {
+		if levels.Has(b.pins[i].Bit) {
+			b.values.Bits |= 1 << i
+		}
+	}
+	return rt.Ioctl(b.fd, setValues, &b.values) == 0
 }
 
 // Close makes every output inactive, which closes the brakes and withdraws the
@@ -93,14 +102,13 @@ func (p *Port) Write(levels safety.Levels) (ok bool) {
 func (p *Port) Close() error {
 	var err error
 	for _, b := range p.outputs {
-		if b.lines != nil {
-			clear(b.values)
-			err = errors.Join(err, b.lines.SetValues(b.values), b.lines.Close())
+		if b.file != nil && !b.write(0) {
+			err = fmt.Errorf("the outputs of %s could not be turned off", b.chip)
 		}
 	}
-	for _, b := range p.inputs {
-		if b.lines != nil {
-			err = errors.Join(err, b.lines.Close())
+	for _, b := range slices.Concat(p.outputs, p.inputs) {
+		if b.file != nil {
+			err = errors.Join(err, b.file.Close())
 		}
 	}
 	return err
@@ -130,7 +138,7 @@ func banks(pins []safety.Pin) ([]*bank, error) {
 			byChip[b.chip] = b
 			all = append(all, b)
 		}
-		b.pins, b.values = append(b.pins, pin), append(b.values, 0)
+		b.pins = append(b.pins, pin)
 	}
 	return all, nil
 }
@@ -161,7 +169,7 @@ func linesNamed(chipName, name string) []safety.Line {
 	if err != nil {
 		return nil
 	}
-	defer chip.Close() //nolint:errcheck // It was only read.
+	defer chip.Close()
 	var found []safety.Line
 	for offset := range chip.Lines() {
 		if info, err := chip.LineInfo(offset); err == nil && info.Name == name {
@@ -179,7 +187,7 @@ func checkFree(pin safety.Pin) error {
 	if err != nil {
 		return fmt.Errorf("%s: GPIO chip %s: %w; gpiodetect lists the chips", pin.Role, pin.Line.Chip, err)
 	}
-	defer chip.Close() //nolint:errcheck // It was only read.
+	defer chip.Close()
 	info, err := chip.LineInfo(pin.Line.Offset)
 	if err != nil {
 		return fmt.Errorf("%s: %s has lines 0 to %d, and no line %d", pin.Role, pin.Line.Chip, chip.Lines()-1, pin.Line.Offset)
@@ -190,37 +198,56 @@ func checkFree(pin safety.Pin) error {
 	return nil
 }
 
-func (b *bank) request(direction gpiocdev.LineReqOption, configure func(safety.Line) []gpiocdev.SubsetLineConfigOption) error {
-	options := []gpiocdev.LineReqOption{gpiocdev.WithConsumer("armd"), direction}
-	var offsets []int
-	for _, pin := range b.pins {
-		offsets = append(offsets, pin.Line.Offset)
-		options = append(options, gpiocdev.WithLines([]int{pin.Line.Offset}, configure(pin.Line)...))
-	}
-	requested, err := gpiocdev.RequestLines(b.chip, offsets, options...)
-	if errors.Is(err, syscall.EBUSY) {
-		return fmt.Errorf("GPIO lines %v of %s: one is in use, or the cell names it twice", offsets, b.chip)
-	}
+func (b *bank) request(flagsOf func(safety.Line) uapi.LineFlag) error {
+	chip, err := os.Open(filepath.Join("/dev", filepath.Base(b.chip)))
 	if err != nil {
-		return fmt.Errorf("GPIO lines %v of %s: %w", offsets, b.chip, err)
+		return err
 	}
-	b.lines = requested
+	defer chip.Close()
+	request := b.lineRequest(flagsOf)
+	if err := uapi.GetLine(chip.Fd(), &request); err != nil {
+		return fmt.Errorf("GPIO lines %v of %s: %w; check that no line is named twice, and that the chip has the bias asked for",
+			request.Offsets[:request.Lines], b.chip, err)
+	}
+	b.fd, b.values.Mask = uintptr(request.Fd), uapi.NewLineBitMask(len(b.pins))
+	b.file = os.NewFile(b.fd, b.chip)
 	return nil
 }
 
-func inputOptions(line safety.Line) []gpiocdev.SubsetLineConfigOption {
-	bias := gpiocdev.WithBiasAsIs
-	switch {
-	case line.Bias == safety.PullUp, line.Bias == safety.PullInactive && line.ActiveLow:
-		bias = gpiocdev.WithPullUp
-	case line.Bias == safety.PullDown, line.Bias == safety.PullInactive:
-		bias = gpiocdev.WithPullDown
-	case line.Bias == safety.NoBias:
-		bias = gpiocdev.WithBiasDisabled
+// lineRequest groups the lines by their flags, of which there are fewer kinds
+// than the ten attributes that a request may have.
+func (b *bank) lineRequest(flagsOf func(safety.Line) uapi.LineFlag) uapi.LineRequest {
+	request := uapi.LineRequest{Lines: uint32(len(b.pins))}
+	copy(request.Consumer[:], "armd")
+	groups := map[uapi.LineFlag]uapi.LineBitmap{}
+	for i, pin := range b.pins {
+		request.Offsets[i] = uint32(pin.Line.Offset)
+		groups[flagsOf(pin.Line)] |= 1 << i
 	}
-	return []gpiocdev.SubsetLineConfigOption{gpiocdev.AsInput, gpiocdev.LevelOption(line.ActiveLow), bias}
+	for flags, lines := range groups {
+		request.Config.AddAttribute(uapi.LineConfigAttribute{Attr: flags.Encode(), Mask: lines})
+	}
+	return request
 }
 
-func outputOptions(line safety.Line) []gpiocdev.SubsetLineConfigOption {
-	return []gpiocdev.SubsetLineConfigOption{gpiocdev.AsOutput(0), gpiocdev.LevelOption(line.ActiveLow)}
+func inputFlags(line safety.Line) uapi.LineFlag {
+	flags := uapi.LineFlagInput | polarity(line)
+	switch {
+	case line.Bias == safety.PullUp, line.Bias == safety.PullInactive && line.ActiveLow:
+		flags |= uapi.LineFlagBiasPullUp
+	case line.Bias == safety.PullDown, line.Bias == safety.PullInactive:
+		flags |= uapi.LineFlagBiasPullDown
+	case line.Bias == safety.NoBias:
+		flags |= uapi.LineFlagBiasDisabled
+	}
+	return flags
+}
+
+func outputFlags(line safety.Line) uapi.LineFlag { return uapi.LineFlagOutput | polarity(line) }
+
+func polarity(line safety.Line) uapi.LineFlag {
+	if line.ActiveLow {
+		return uapi.LineFlagActiveLow
+	}
+	return 0
 }

@@ -1,0 +1,7 @@
+// Package control is the cycle: one deterministic function from the time, the
+// frames and input levels read, and the commands received, to frames and levels.
+//
+// It touches no clock and no socket, so the same code drives SocketCAN, the demo
+// and virtual time. Apart from New and the Narrator, everything here runs in the
+// core: it never allocates, blocks or logs, and trusts nothing that it is sent.
+package control

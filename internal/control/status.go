@@ -1,0 +1,108 @@
+package control
+
+import (
+	"time"
+
+	"armd/internal/drives"
+	"armd/internal/kin"
+	"armd/internal/motion"
+	"armd/internal/safety"
+)
+
+// MaxTraffic is how many of a cycle's frames a Status keeps.
+const MaxTraffic = 40
+
+// A Status is everything that is known after one cycle. It is plain data; a
+// Narrator turns it into sentences.
+type Status struct {
+	Time     time.Duration // the core's clock
+	Cycles   uint64        // that have been run
+	Overruns uint64        // cycles that the host missed
+	// Wake is how late the cycle began, and Work how long it took. Whoever runs
+	// the loop on a real clock fills them in.
+	Wake, Work time.Duration
+
+	Phase   safety.Phase
+	Mode    safety.Mode
+	Cause   safety.Cause   // the fault, or else why the arm last stopped or what it waits for
+	Problem drives.Problem // the drives' own account of Cause, if they have one
+	Faults  uint32         // how many have arisen
+	Off     bool           // no drive has torque, and the brakes have had time to close
+
+	Target   kin.Joints // as it left the gate
+	Actual   kin.Joints // the encoders
+	Pose     kin.Pose   // worldFromTool, at Target
+	SigmaMin float64    // at Target
+	Override float64
+
+	Motion   uint64        // the ID of the latest Move or Home that was accepted
+	Report   motion.Report // on that motion
+	CutShort safety.Reason // the stop or fault that ended it, if one did
+
+	Referenced bool   // every joint's zero is known; until then only slow joint jogs run
+	Missing    uint16 // bit j is set while joint j's drive does not answer
+	Switches   safety.Switches
+	Outputs    safety.Levels
+	Drives     [kin.MaxJoints]drives.Feedback
+	Buses      [drives.MaxBuses]drives.BusStatus
+
+	Handled  uint64 // the ID of the latest command taken
+	Refused  uint64 // how many commands have been refused
+	Refusals [MaxCommands]Refusal
+
+	NumTraffic uint8
+	Traffic    [MaxTraffic]Traffic
+}
+
+// A Refusal is why a command was not carried out. It changed nothing.
+type Refusal struct {
+	ID     uint64
+	Cause  safety.Cause
+	Motion motion.Refusal // if Cause.Reason is MotionRefused
+}
+
+// Traffic is a frame that was received before a cycle, or sent by it.
+type Traffic struct {
+	Frame drives.Frame
+	Bus   uint8
+	Sent  bool
+}
+
+// State is the phase as users see it.
+func (s *Status) State() safety.State { return s.Phase.State() }
+
+// Frames lists the cycle's frames: those received, then those sent.
+func (s *Status) Frames() []Traffic { return s.Traffic[:min(s.NumTraffic, MaxTraffic)] }
+
+// Settled reports that nothing more will happen by itself: the arm is at rest,
+// and no enable, disable, reset or stop is under way.
+func (s *Status) Settled() bool {
+	switch s.Phase {
+	case safety.Starting, safety.Disabled, safety.Ready:
+		return true
+	case safety.Faulted:
+		return s.Off
+	default:
+		return false
+	}
+}
+
+// Answer reports whether a command has been taken, and if it was refused, why.
+// Only the latest MaxCommands refusals are kept, so ask in every cycle.
+func (s *Status) Answer(id uint64) (taken bool, refusal *Refusal) {
+	for i := range min(s.Refused, MaxCommands) {
+		if s.Refusals[i].ID == id {
+			return true, &s.Refusals[i]
+		}
+	}
+	return s.Handled >= id, nil
+}
+
+func (s *Status) record(frames []drives.Frame, bus int, sent bool) {
+	frames = frames[:min(len(frames), MaxTraffic-int(s.NumTraffic))]
+	for i := range frames {
+		t := &s.Traffic[int(s.NumTraffic)+i]
+		t.Frame, t.Bus, t.Sent = frames[i], uint8(bus), sent
+	}
+	s.NumTraffic += uint8(len(frames))
+}

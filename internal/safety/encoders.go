@@ -1,0 +1,162 @@
+package safety
+
+import (
+	"math"
+	"time"
+
+	"armd/internal/drives"
+	"armd/internal/kin"
+)
+
+const (
+	// pipelineCycles is how long a target takes to reach a drive and show in its feedback.
+	pipelineCycles = 3
+	// coastTime is how long a joint may go on moving after its torque has gone.
+	coastTime = time.Second
+	// dropFactor times the bound on moving while off is how far a joint may fall
+	// when its drive dies under load, before the brake holds.
+	dropFactor = 5
+	// A reading is a turn off if it is this near a whole turn from where the joint
+	// was, or if it is this far beyond a limit.
+	turnTolerance = 10 * math.Pi / 180
+	farBeyond     = 45 * math.Pi / 180
+)
+
+// A Watch is the half of the gate that looks at the encoders: that they are
+// fresh and near their targets, and that nothing moves while switched off.
+type Watch struct {
+	joints    []watchedJoint
+	lag       float64 // s
+	fade      float64 // what is left of a remembered speed after one cycle
+	maxMissed int
+	poweredAt time.Duration
+}
+
+type watchedJoint struct {
+	*kin.Joint
+	following, moved float64 // the bounds
+	braked           bool
+	speed            float64 // commanded, fading slowly because the servo lags
+
+	parked  float64 // the last position that was accepted
+	offset  float64 // the zero that parked is measured from
+	known   bool    // there is such a position
+	unseen  bool    // the encoder has been away since
+	slack   float64 // how far the joint could fairly have gone meanwhile
+	excused bool    // the change was already reported, as a bad encoder
+}
+
+// NewWatch returns the watch on a cell's encoders.
+func NewWatch(robot *kin.Robot, cfg *Config, rack *drives.Config) *Watch {
+	lag := (cfg.FollowingLag + pipelineCycles*rack.Period).Seconds()
+	w := &Watch{lag: lag, fade: math.Exp(-rack.Period.Seconds() / lag), maxMissed: rack.MissedMoving}
+	for i := range robot.Joints {
+		j, drive := &robot.Joints[i], &rack.Drives[i]
+		w.joints = append(w.joints, watchedJoint{
+			Joint: j, following: cfg.FollowingError.Of(j), moved: cfg.MovedWhileOff.Of(j),
+			braked: drive.Brake.Kind != drives.NoBrake,
+		})
+	}
+	return w
+}
+
+// Following checks an arm under torque against the gate's targets.
+func (w *Watch) Following(gate *Gate, feedback []drives.Feedback) Cause {
+	moving := !gate.AtRest()
+	for i := range w.joints {
+		j, f := &w.joints[i], &feedback[i]
+		if j.speed *= w.fade; j.speed < 1e-9 {
+			j.speed = 0 // before it fades into the slow subnormal numbers
+		}
+		j.speed = max(j.speed, gate.Speed(i))
+		if !f.Valid || moving && int(f.Missed) > w.maxMissed {
+			return JointCause(FeedbackLost, i, float64(f.Missed), float64(w.maxMissed))
+		}
+		allowed := j.following + w.lag*j.speed
+		if off := math.Abs(f.Position - gate.target[i]); !f.Homing && !(off <= allowed) {
+			return JointCause(FollowingError, i, off, allowed)
+		}
+	}
+	return Cause{}
+}
+
+// Track remembers where each joint was last seen while it was free to move. Call
+// it in every cycle.
+func (w *Watch) Track(now time.Duration, feedback []drives.Feedback, powered bool) {
+	if powered {
+		w.poweredAt = now
+	}
+	free := w.poweredAt != 0 && now-w.poweredAt < coastTime
+	for i := range w.joints {
+		j, f := &w.joints[i], &feedback[i]
+		switch {
+		case !f.Valid:
+			if free && !j.unseen {
+				j.slack = dropFactor*j.moved + j.speed*coastTime.Seconds()
+			}
+			j.unseen = true
+			j.excused = j.excused || f.Problem == drives.EncoderJump || f.Problem == drives.FeedbackFrozen
+		case !j.known, !f.Referenced, f.Offset != j.offset, (free || !j.braked) && !j.unseen:
+			j.accept(f)
+		}
+	}
+}
+
+// Moved returns a joint that has moved while switched off. It does so once:
+// from then on the new position is the one to keep.
+func (w *Watch) Moved(feedback []drives.Feedback) Cause {
+	for i := range w.joints {
+		j, f := &w.joints[i], &feedback[i]
+		if !f.Valid || j.turnedWhole(f.Position) {
+			continue
+		}
+		change, bound := f.Position-j.parked, j.moved+j.slack
+		if math.Abs(change) > bound && j.braked && !j.excused {
+			j.accept(f)
+			return JointCause(MovedWhileOff, i, change, bound)
+		}
+		if j.unseen {
+			j.accept(f)
+		}
+	}
+	return Cause{}
+}
+
+// TurnOff returns a joint that reads a whole turn from where it can be, as when a
+// multi-turn encoder has lost its count. Its limits would be in the wrong place,
+// so no reset accepts that.
+func (w *Watch) TurnOff(feedback []drives.Feedback) Cause {
+	for i := range w.joints {
+		j, f := &w.joints[i], &feedback[i]
+		switch {
+		case j.Type != kin.Revolute || !f.Referenced:
+		case j.turnedWhole(f.Position):
+			return JointCause(TurnOff, i, f.Position, j.parked)
+		case j.Margin(f.Position) < -farBeyond:
+			if nearest := j.Middle() + kin.WrapAngle(f.Position-j.Middle()); j.Margin(nearest) >= 0 {
+				return JointCause(TurnOff, i, f.Position, nearest)
+			}
+		}
+	}
+	return Cause{}
+}
+
+// Expect tells the watch where the arm stood when armd last ran.
+func (w *Watch) Expect(q *kin.Joints, feedback []drives.Feedback) {
+	for i := range w.joints {
+		j := &w.joints[i]
+		j.parked, j.offset, j.known = q[i], feedback[i].Offset, true
+		// A continuous joint's count of turns need not survive a restart.
+		j.unseen, j.excused = true, j.Type == kin.Continuous
+	}
+}
+
+func (j *watchedJoint) accept(f *drives.Feedback) {
+	j.parked, j.offset, j.known = f.Position, f.Offset, true
+	j.unseen, j.slack, j.excused = false, 0, false
+}
+
+func (j *watchedJoint) turnedWhole(position float64) bool {
+	change := position - j.parked
+	return j.Type == kin.Revolute && math.Abs(change) > math.Pi && math.Abs(kin.WrapAngle(change)) < turnTolerance
+}

@@ -1,0 +1,209 @@
+package safety
+
+import (
+	"math"
+	"time"
+
+	"armd/internal/kin"
+	"armd/internal/safety/zone"
+)
+
+// The gate's margins. Motion keeps its limits to within 1%, so the gate only
+// ever closes on a real mistake.
+const (
+	rateMargin     = 1.02 // on speed, acceleration and jerk
+	positionMargin = 1e-5 // rad or m
+	zoneMargin     = 1e-4 // m
+)
+
+// A Gate is the last check before the drives: no target reaches them except as
+// Gate.Target. It takes nothing on trust from whatever made the target. Rates are
+// differences of the targets that it has passed, and it does its own kinematics.
+type Gate struct {
+	cfg     *Config
+	chain   kin.Chain
+	dt      float64 // s
+	manual  bool
+	joints  []gateJoint
+	target  kin.Joints
+	points  zone.Points
+	posture kin.Posture // scratch
+	// An arm that starts on the wrong side of a zone may go no deeper than it is.
+	zoneFloors [MaxZones][zone.PointCount]float64
+	sigma      sigmaFloor
+}
+
+// gateJoint holds a joint's limits and history. Rates are per cycle: step, bend
+// and jolt are the first, second and third differences of the targets.
+type gateJoint struct {
+	*kin.Joint
+	maxStep, maxManualStep, maxBend, maxJolt float64
+
+	step, bend float64
+	low, high  float64 // the limits, widened to where the arm started if that is beyond them
+}
+
+// NewGate returns a gate for a chain, which it copies. Reset it before use.
+func NewGate(chain *kin.Chain, cfg *Config, period time.Duration) *Gate {
+	g := &Gate{cfg: cfg, chain: *chain, dt: period.Seconds(), manual: true}
+	manual := Amount{cfg.ManualJointSpeed, cfg.ManualSpeed}
+	for i := range chain.Robot.Joints {
+		j := &chain.Robot.Joints[i]
+		g.joints = append(g.joints, gateJoint{
+			Joint: j, maxStep: j.Velocity * g.dt, maxManualStep: manual.Of(j) * g.dt,
+			maxBend: j.Acceleration * g.dt * g.dt, maxJolt: j.Jerk * g.dt * g.dt * g.dt,
+		})
+	}
+	return g
+}
+
+// Reset puts the gate at rest at q.
+func (g *Gate) Reset(q *kin.Joints) {
+	g.target, g.sigma = *q, sigmaFloor{}
+	for i := range g.joints {
+		j := &g.joints[i]
+		j.step, j.bend, j.low, j.high = 0, 0, min(j.Min, q[i]), max(j.Max, q[i])
+	}
+	g.place()
+}
+
+// SetTool moves the tool point. Call it at rest.
+func (g *Gate) SetTool(flangeFromTool kin.Pose) {
+	g.chain.SetTool(flangeFromTool)
+	g.place()
+}
+
+// SetManual turns manual mode's speed caps on or off. Call it at rest.
+func (g *Gate) SetManual(manual bool) { g.manual = manual }
+
+// Target is the last target that passed.
+func (g *Gate) Target() *kin.Joints { return &g.target }
+
+// Speed is a joint's commanded speed, as a magnitude.
+func (g *Gate) Speed(joint int) float64 { return math.Abs(g.joints[joint].step) / g.dt }
+
+// AtRest reports whether the last target was the same as the one before.
+func (g *Gate) AtRest() bool {
+	for i := range g.joints {
+		if g.joints[i].step != 0 {
+			return false
+		}
+	}
+	return true
+}
+
+// Admit makes q the target, or returns why not and changes nothing; then Brake
+// must supply this cycle's target. Only Cartesian motion is held to σ_min.
+func (g *Gate) Admit(q *kin.Joints, cartesian bool) Cause {
+	if cause := g.checkJoints(q); cause.Exists() {
+		return cause
+	}
+	if *q == g.target {
+		g.advance(q)
+		g.tighten()
+		return Cause{}
+	}
+	if cartesian {
+		g.chain.Evaluate(q, &g.posture)
+		if cause := g.checkSigma(q); cause.Exists() {
+			return cause
+		}
+	} else {
+		g.chain.Place(q, &g.posture)
+		g.sigma.known = false
+	}
+	points := zone.PointsOf(&g.posture)
+	if cause := g.checkPoints(&points); cause.Exists() {
+		return cause
+	}
+	g.points = points
+	g.advance(q)
+	return Cause{}
+}
+
+// checkJoints holds each joint to its limits.
+func (g *Gate) checkJoints(q *kin.Joints) Cause {
+	for i := range g.joints {
+		j := &g.joints[i]
+		step := q[i] - g.target[i]
+		bend := step - j.step
+		jolt := bend - j.bend
+		// Differences of large positions carry rounding noise, which matters beside a jolt.
+		noise := 0x1p-49 * math.Abs(q[i])
+		switch {
+		case !kin.Finite(q[i]):
+			return JointCause(GateNotFinite, i, 0, 0)
+		case q[i] < j.low-positionMargin:
+			return JointCause(GatePosition, i, q[i], j.Min)
+		case q[i] > j.high+positionMargin:
+			return JointCause(GatePosition, i, q[i], j.Max)
+		case math.Abs(step) > rateMargin*j.maxStep:
+			return JointCause(GateSpeed, i, math.Abs(step)/g.dt, j.Velocity)
+		case g.manual && math.Abs(step) > rateMargin*j.maxManualStep:
+			return JointCause(GateManualJointSpeed, i, math.Abs(step)/g.dt, j.maxManualStep/g.dt)
+		case math.Abs(bend) > rateMargin*j.maxBend:
+			return JointCause(GateAcceleration, i, math.Abs(bend)/(g.dt*g.dt), j.Acceleration)
+		case math.Abs(jolt) > rateMargin*j.maxJolt+noise:
+			return JointCause(GateJerk, i, math.Abs(jolt)/(g.dt*g.dt*g.dt), j.Jerk)
+		}
+	}
+	return Cause{}
+}
+
+// checkPoints holds the tool point, flange and elbow to the manual cap and the zones.
+func (g *Gate) checkPoints(points *zone.Points) Cause {
+	for p := range zone.Point(zone.PointCount) {
+		from, to := g.points[p], points[p]
+		speed := to.Sub(from).Norm() / g.dt
+		if g.manual && speed > rateMargin*g.cfg.ManualSpeed {
+			return Cause{Reason: GateManualSpeed, Point: p, Value: speed, Bound: g.cfg.ManualSpeed}
+		}
+		for i := range g.cfg.Zones {
+			switch z := &g.cfg.Zones[i]; {
+			case z.Ignores[p]:
+			case z.Rule == zone.SlowInside:
+				if speed > rateMargin*z.Speed && z.Clearance(to) < -zoneMargin {
+					return Cause{Reason: GateZoneSpeed, Point: p, Zone: uint8(i), Value: speed, Bound: z.Speed}
+				}
+			case !z.ClearAlong(from, to, g.zoneFloors[i][p]-zoneMargin):
+				return Cause{Reason: GateZone, Point: p, Zone: uint8(i)}
+			}
+		}
+	}
+	return Cause{}
+}
+
+func (g *Gate) advance(q *kin.Joints) {
+	for i := range g.joints {
+		j := &g.joints[i]
+		step := q[i] - g.target[i]
+		j.step, j.bend, g.target[i] = step, step-j.step, q[i]
+	}
+}
+
+// place finds the watched points at the target, and forgives the zones that they are in.
+func (g *Gate) place() {
+	g.chain.Place(&g.target, &g.posture)
+	g.points = zone.PointsOf(&g.posture)
+	for i := range g.cfg.Zones {
+		for p, point := range g.points {
+			g.zoneFloors[i][p] = min(0, g.cfg.Zones[i].Clearance(point))
+		}
+	}
+}
+
+// tighten keeps, at rest, the ground that an arm beyond a limit has won back.
+func (g *Gate) tighten() {
+	g.sigma.known = false
+	for i := range g.joints {
+		j := &g.joints[i]
+		j.low, j.high = min(j.Min, max(j.low, g.target[i])), max(j.Max, min(j.high, g.target[i]))
+	}
+	for i := range g.cfg.Zones {
+		for p, point := range g.points {
+			if floor := &g.zoneFloors[i][p]; *floor < 0 {
+				*floor = min(0, max(*floor, g.cfg.Zones[i].Clearance(point)))
+			}
+		}
+	}
+}
