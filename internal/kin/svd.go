@@ -8,7 +8,7 @@ const (
 	// skewTolerance is how far from perpendicular, as a cosine, two columns of J·V may be left.
 	skewTolerance = 1e-10
 	// negligible is the squared length below which a column of J·V is only rounding noise.
-	negligible = 1e-30
+	negligible = 1e-28
 )
 
 // SVD is the singular value decomposition J·V = U·Σ of a weighted 6×n Jacobian, by one-sided

@@ -1,0 +1,68 @@
+package motion
+
+import "armd/internal/kin"
+
+// fedMargins is the share of its margins that the core asks of a planned path. The planner keeps
+// them whole, so that the two never disagree over rounding.
+const fedMargins = 0.5
+
+// Feed adds the next knot to the path that FollowPath began. Nothing about it is trusted: it passes
+// the same fence as a jog, and gets its speed limit here. A path with a bad knot ends before it.
+func (g *Generator) Feed(knot *Knot) Refusal {
+	f := &g.follower
+	if g.source != fed || f.sealed || g.report.Activity == Stopping {
+		return NoPath
+	}
+	refusal := g.extend(*knot)
+	switch {
+	case refusal != Accepted:
+		f.seal(Limit{Cause: Starved})
+	case knot.Last && !f.sealed:
+		f.seal(Limit{})
+	}
+	return refusal
+}
+
+func (g *Generator) extend(knot Knot) Refusal {
+	f, fence := &g.follower, &g.scout.fence
+	switch {
+	case !knot.wellFormed():
+		return Malformed
+	case f.room() == 0:
+		return NoRoom
+	case g.report.Fed == 0:
+		offset := knot.Q
+		offset.AddScaled(-1, &g.q, g.n)
+		if norm(&offset, g.n) > closeEnough {
+			return WrongStart
+		}
+		fence.begin(&knot, 0, fedMargins)
+	default:
+		p := f.at(f.count)
+		p.join(&g.lastFed, &knot, g.n)
+		if !within(knot.Span, leastSpan/2, mostValue) || !g.carries(p, f.effort) || !g.short(p) {
+			return Malformed
+		}
+		var seen survey
+		if limit := fence.admit(&g.lastFed, &knot, p, &seen); limit.Cause != Nothing {
+			f.seal(limit)
+		}
+		if p.span > 0 {
+			g.limitSpeed(p, f.effort, &seen, g.scout.manual)
+			f.push()
+		}
+	}
+	g.lastFed = knot
+	g.report.Fed++
+	return Accepted
+}
+
+// short reports whether a fence's three samples can stand for the whole piece.
+func (a *arm) short(p *piece) bool {
+	var travel kin.Joints
+	for i := range a.n {
+		slope := p.joints[i].derivative()
+		travel[i] = slope.magnitude()
+	}
+	return a.sweep(&travel) <= 2*sweepPerPiece
+}

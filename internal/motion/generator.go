@@ -1,0 +1,245 @@
+package motion
+
+import (
+	"math"
+
+	"armd/internal/kin"
+)
+
+// source is what moves the targets.
+type source uint8
+
+const (
+	nothing  source = iota
+	scouted         // the follower, on a track that the scout grows
+	fed             // the follower, on a track that Feed grows
+	pursuing        // the pursuit
+)
+
+// Generator yields the joint targets, one step a cycle. It runs in the core.
+type Generator struct {
+	*arm
+	q        kin.Joints
+	ik       kin.CLIK // linearised at q
+	manual   bool
+	override float64
+
+	source   source
+	active   Request
+	next     Request // starts once the arm is at rest; its Kind is 0 if there is none
+	gain     float64 // the speed of the latest jog, as a multiple of the active one's
+	attempts int     // of the active request
+	missed   float64 // radians by which the last attempt at a setpoint missed its orientation
+	report   Report
+
+	follower follower
+	scout    scout
+	pursuit  pursuit
+	lastFed  Knot
+}
+
+// NewGenerator makes a generator at rest at zero, in manual mode. It keeps its own copy of the chain.
+func NewGenerator(chain *kin.Chain, settings Settings) *Generator {
+	a := newArm(chain, settings)
+	g := &Generator{arm: a, ik: kin.NewCLIK(a.chain), manual: true, override: 1}
+	ahead := g.ik
+	g.scout.fence, g.pursuit.fence = fence{arm: a, ik: &ahead}, fence{arm: a, ik: &ahead}
+	g.ik.Linearise(&g.q)
+	return g
+}
+
+// Target is the joint targets of the latest step.
+func (g *Generator) Target() *kin.Joints { return &g.q }
+
+// Posture is the arm at Target.
+func (g *Generator) Posture() *kin.Posture { return &g.ik.Posture }
+
+// SigmaMin is σ_min at Target.
+func (g *Generator) SigmaMin() float64 { return g.ik.SigmaMin() }
+
+// Chain is the generator's chain, with the tool in use. It must not be changed.
+func (g *Generator) Chain() *kin.Chain { return g.chain }
+
+// Report says what the generator is doing.
+func (g *Generator) Report() Report {
+	r := g.report
+	if g.source == fed && !g.follower.sealed {
+		r.Room = uint16(g.follower.room())
+	}
+	return r
+}
+
+// Reset drops all motion at once, and puts the targets at q.
+func (g *Generator) Reset(q *kin.Joints) {
+	g.next.Kind = 0
+	if g.source != nothing {
+		g.finish(Stopped, Limit{})
+	}
+	g.report.Limit, g.report.Moving = Limit{}, false
+	if *q != g.q {
+		g.q = *q
+		g.ik.Linearise(q)
+	}
+}
+
+// SetManual puts manual mode's caps on or off, from the next motion that starts at rest.
+func (g *Generator) SetManual(manual bool) { g.manual = manual }
+
+// SetOverride scales every speed by a share from 0.01 to 1, in mid-motion too.
+func (g *Generator) SetOverride(share float64) {
+	if within(share, 0.01, 1) {
+		g.override = share
+	}
+}
+
+// SetTool moves the tool point, while no motion is in hand.
+func (g *Generator) SetTool(flangeFromTool kin.Pose) Refusal {
+	switch {
+	case !flangeFromTool.Valid() || flangeFromTool.P.Norm() > mostValue:
+		return Malformed
+	case g.source != nothing:
+		return Busy
+	}
+	g.chain.SetTool(flangeFromTool)
+	g.ik.Linearise(&g.q)
+	return Accepted
+}
+
+// Stop brakes on the path, and drops the motion.
+func (g *Generator) Stop() {
+	g.next.Kind = 0
+	if g.source != nothing {
+		g.report.Activity = Stopping
+	}
+}
+
+// Pause brakes on the path, and keeps the motion for Resume.
+func (g *Generator) Pause() {
+	if g.report.Activity == Running {
+		g.report.Activity = Paused
+	}
+}
+
+// Resume goes on with a paused motion.
+func (g *Generator) Resume() {
+	if g.report.Activity == Paused {
+		g.report.Activity = Running
+	}
+}
+
+// Step advances the targets by one period, and factorizes the Jacobian there.
+func (g *Generator) Step() {
+	if g.next.Kind != 0 && g.report.Activity == Running && g.atRest() {
+		g.begin(&g.next)
+	}
+	before := g.q
+	switch g.source {
+	case scouted, fed:
+		g.follow()
+	case pursuing:
+		g.pursue()
+	case nothing:
+	}
+	changed := g.q != before
+	if changed {
+		g.ik.Linearise(&g.q)
+	}
+	if g.atRest() {
+		g.conclude()
+	}
+	g.report.Moving = changed || g.report.Activity == Running
+}
+
+func (g *Generator) atRest() bool {
+	if g.source == pursuing {
+		return g.pursuit.atRest()
+	}
+	return g.source == nothing || g.follower.atRest()
+}
+
+// throttle is the override, or zero while the arm is to come to rest.
+func (g *Generator) throttle() float64 {
+	if g.report.Activity != Running || g.next.Kind != 0 {
+		return 0
+	}
+	return g.override
+}
+
+func (g *Generator) follow() {
+	f := &g.follower
+	if g.source == scouted && !f.sealed && f.room() > 0 && f.length < f.horizon(g.Period) {
+		var seen survey
+		if p := f.at(f.count); g.scout.advance(p, &seen) {
+			g.limitSpeed(p, f.effort, &seen, g.scout.manual)
+			f.push()
+		}
+		if g.scout.done {
+			f.seal(g.scout.limit)
+		}
+	}
+	if f.count == 0 {
+		return
+	}
+	f.step(g.Period, throttle{g.gain, g.throttle()})
+	f.position(&g.q)
+	g.report.Limit, g.report.Cartesian, g.report.Tag = f.limit, f.at(0).cartesian, f.at(0).tag
+	if g.throttle() == 0 || (g.source == scouted && f.limit.Cause == Starved) {
+		g.report.Limit = Limit{}
+	}
+}
+
+func (g *Generator) pursue() {
+	if g.active.Kind == Servo && g.next.Kind == 0 && g.report.Activity == Running && g.pursuit.settled() {
+		// A line covers the last of the way exactly, or finds just what is in the way.
+		g.next = Request{Kind: Servo, Target: g.pursuit.setpoint, Speed: g.active.Speed}
+	}
+	g.pursuit.step(&g.ik, g.throttle())
+	g.pursuit.position(&g.q)
+	g.report.Limit, g.report.Cartesian = g.pursuit.limit, true
+}
+
+// conclude ends the motion if it is over, now that the arm is at rest.
+func (g *Generator) conclude() {
+	f := &g.follower
+	switch {
+	case g.source == nothing || g.next.Kind != 0:
+	case g.report.Activity == Stopping:
+		g.finish(Stopped, Limit{})
+	case g.source == pursuing || !f.sealed || !f.atEnd():
+	case g.source == scouted && g.n > 6 && f.count == 0 && f.end.Cause != Nothing && !g.scout.plain:
+		// Steering away from one limit may be all that pushes the arm into another.
+		g.scout.plain = true
+		g.launch()
+	case g.active.Kind == Servo && g.n < 6 && (f.end.Cause == Nothing || g.onSetpoint()):
+		g.refineOrientation()
+	case f.end.Cause != Nothing:
+		g.finish(Held, f.end)
+	default:
+		g.finish(Arrived, Limit{})
+	}
+}
+
+func (g *Generator) onSetpoint() bool {
+	return g.active.Target.P.Sub(g.ik.Posture.Tool.P).Norm() < splineError
+}
+
+// refineOrientation ends a servo of an arm with fewer than six joints. On the way it has given
+// position priority, so it turns the rest now, for as long as that helps.
+func (g *Generator) refineOrientation() {
+	const mostAttempts = 6
+	missed := kin.PoseError(&g.active.Target, &g.ik.Posture.Tool).Angular.Norm()
+	switch {
+	case missed < splineError || g.active.KeepOrientation:
+		g.finish(Arrived, Limit{})
+	case missed > g.missed/2 || g.attempts == mostAttempts:
+		g.finish(Arrived, Limit{Cause: Orientation})
+	default:
+		g.missed = missed
+		g.launch()
+	}
+}
+
+func (g *Generator) finish(outcome Outcome, why Limit) {
+	g.source, g.missed = nothing, math.Inf(1)
+	g.report.Activity, g.report.Outcome, g.report.Limit = Idle, outcome, why
+}

@@ -1,0 +1,123 @@
+package motion
+
+import "math"
+
+// state is a position, speed and acceleration along one axis.
+type state struct{ p, v, a float64 }
+
+// after is the state t seconds on, at constant jerk.
+func (s state) after(t, jerk float64) state {
+	return state{s.p + t*(s.v+t*(s.a/2+t*jerk/6)), s.v + t*(s.a+t*jerk/2), s.a + t*jerk}
+}
+
+func (s state) atRest() bool { return s.v == 0 && s.a == 0 }
+
+// effort is the acceleration and jerk that an axis may use.
+type effort struct{ acceleration, jerk float64 }
+
+// ramp is the quickest change to a steady speed: acceleration builds, is held, and eases to zero.
+type ramp struct {
+	from              state
+	speed, jerk       float64 // the jerk is that of the first phase
+	build, hold, ease float64 // seconds
+}
+
+// ramp plans the change from s to a steady speed.
+func (e effort) ramp(s state, speed float64) ramp {
+	sign := 1.0
+	if speed < s.v+s.a*math.Abs(s.a)/(2*e.jerk) {
+		sign = -1
+	}
+	start, gain := sign*s.a, sign*(speed-s.v)
+	r := ramp{from: s, speed: speed, jerk: sign * e.jerk}
+	peak := 0.0
+	if square := e.jerk*gain + start*start/2; square > 0 {
+		peak = math.Sqrt(square)
+	}
+	if most := max(e.acceleration, start); peak > most {
+		r.hold = (peak*peak - most*most) / (e.jerk * most)
+		peak = most
+	}
+	r.build, r.ease = max(peak-start, 0)/e.jerk, peak/e.jerk
+	return r
+}
+
+func (r *ramp) duration() float64 { return r.build + r.hold + r.ease }
+
+// at is the state t seconds into the ramp, or beyond its end.
+func (r *ramp) at(t float64) state {
+	switch {
+	case t >= r.duration():
+		return state{p: r.end() + r.speed*(t-r.duration()), v: r.speed}
+	case t <= r.build:
+		return r.from.after(t, r.jerk)
+	case t <= r.build+r.hold:
+		return r.from.after(r.build, r.jerk).after(t-r.build, 0)
+	}
+	return r.from.after(r.build, r.jerk).after(r.hold, 0).after(t-r.build-r.hold, -r.jerk)
+}
+
+// end is the position at which the speed becomes steady.
+func (r *ramp) end() float64 {
+	return r.from.after(r.build, r.jerk).after(r.hold, 0).after(r.ease, -r.jerk).p
+}
+
+// extent is the range of positions that a stop passes. Only its first phase can turn back.
+func (r *ramp) extent() (low, high float64) {
+	low, high = min(r.from.p, r.end()), max(r.from.p, r.end())
+	root := math.Sqrt(max(0, r.from.a*r.from.a-2*r.jerk*r.from.v))
+	for _, t := range [2]float64{(-r.from.a - root) / r.jerk, (-r.from.a + root) / r.jerk} {
+		turn := r.at(min(max(t, 0), r.build)).p
+		low, high = min(low, turn), max(high, turn)
+	}
+	return low, high
+}
+
+// stopPoint is where the quickest stop from s comes to rest.
+func (e effort) stopPoint(s state) float64 {
+	stop := e.ramp(s, 0)
+	return stop.end()
+}
+
+// stopDistance is the length of the quickest stop from a steady speed.
+func (e effort) stopDistance(speed float64) float64 {
+	if speed*e.jerk <= e.acceleration*e.acceleration {
+		return speed * math.Sqrt(speed/e.jerk)
+	}
+	return speed / 2 * (speed/e.acceleration + e.acceleration/e.jerk)
+}
+
+// stoppableSpeed is the inverse of stopDistance.
+func (e effort) stoppableSpeed(distance float64) float64 {
+	knee := e.acceleration * e.acceleration / e.jerk
+	if distance <= e.stopDistance(knee) {
+		return math.Cbrt(distance * distance * e.jerk)
+	}
+	return math.Sqrt(knee*knee/4+2*distance*e.acceleration) - knee/2
+}
+
+// vigour is v + a²/2j, for forward motion. It bounds speed and acceleration together, and never
+// grows during a stop, which makes it the thing for a piece of track to limit.
+func (e effort) vigour(s state) float64 { return s.v + s.a*s.a/(2*e.jerk) }
+
+// runOut is the distance that is left of any stop once its vigour has fallen to this value.
+func (e effort) runOut(vigour float64) float64 {
+	easing := e.acceleration / e.jerk
+	if vigour <= e.acceleration*easing {
+		return vigour * math.Sqrt(vigour/e.jerk) / 6
+	}
+	return e.acceleration*easing*easing/6 + vigour*(vigour-e.acceleration*easing)/(2*e.acceleration)
+}
+
+// bisect returns the largest x in [0, high] that it finds to be good, given that 0 is.
+func bisect(high float64, steps int, good func(x float64) bool) float64 {
+	low := 0.0
+	for range steps {
+		if middle := (low + high) / 2; good(middle) {
+			low = middle
+		} else {
+			high = middle
+		}
+	}
+	return low
+}

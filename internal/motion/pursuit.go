@@ -1,0 +1,223 @@
+package motion
+
+import (
+	"math"
+
+	"armd/internal/kin"
+	"armd/internal/safety/zone"
+)
+
+const (
+	// The setpoints are smoothed over about the time between two of them, within these seconds.
+	leastSmoothing, mostSmoothing = 0.01, 0.15
+	pursuitGain                   = 10.0 // per second
+	// A pursuit aims this far below the speed caps, and brakes at the second share of them.
+	pursuitAim, pursuitCeiling = 0.9, 0.97
+	// stopSamples is how many points of a stop are checked.
+	stopSamples = 10
+)
+
+// pursuit follows a setpoint that keeps changing, which leaves no path to lay down ahead. Each
+// cycle closed-loop IK asks for joint speeds, and each joint heads for its own with limited jerk.
+//
+// Invariant: the quickest stop of all joints stays inside the fence and the speed caps. A step
+// that would break it is replaced by a step of that stop.
+type pursuit struct {
+	fence
+	manual   bool
+	axes     [kin.MaxJoints]state
+	setpoint kin.Pose
+	speed    float64     // m/s, or 0
+	smoothed [2]kin.Pose // the setpoint after one first-order lag, and after two
+	age      float64     // seconds since the setpoint was renewed
+	interval float64     // its usual age when that happens
+	limit    Limit
+}
+
+// begin takes over from these joint states, if the invariant allows.
+func (p *pursuit) begin(axes *[kin.MaxJoints]state, tool *kin.Pose, manual bool) bool {
+	p.axes, p.manual, p.limit = *axes, manual, Limit{}
+	p.smoothed, p.age, p.interval = [2]kin.Pose{*tool, *tool}, 2*leastSmoothing, 2*leastSmoothing
+	p.setpoint = *tool
+	start := Knot{Cartesian: true}
+	p.position(&start.Q)
+	p.fence.begin(&start, jogMargin, 1)
+	return p.checkStop(axes).Cause == Nothing
+}
+
+func (p *pursuit) aim(r *Request) {
+	p.setpoint.P, p.speed = r.Target.P, r.Speed
+	if !r.KeepOrientation {
+		p.setpoint.R = r.Target.R
+	}
+	p.interval += (min(p.age, mostSmoothing) - p.interval) / 4
+	p.age = 0
+}
+
+func (p *pursuit) position(q *kin.Joints) {
+	for i := range p.n {
+		q[i] = p.axes[i].p
+	}
+}
+
+func (p *pursuit) atRest() bool {
+	for _, axis := range p.axes[:p.n] {
+		if !axis.atRest() {
+			return false
+		}
+	}
+	return true
+}
+
+// settled reports whether the setpoint has stopped changing and the arm has all but stopped too.
+func (p *pursuit) settled() bool {
+	const creeping = 2e-3
+	for _, axis := range p.axes[:p.n] {
+		if math.Abs(axis.v) > creeping {
+			return false
+		}
+	}
+	return p.age > 2*mostSmoothing
+}
+
+func (p *pursuit) jointEffort(i int) effort {
+	return effort{p.joints[i].Acceleration, p.joints[i].Jerk}
+}
+
+// step moves on by one period, with ik linearised at the present joints. Override 0 brakes.
+func (p *pursuit) step(ik *kin.CLIK, override float64) {
+	p.age += p.Period
+	p.limit = Limit{}
+	if override > 0 {
+		var q, rates kin.Joints
+		p.position(&q)
+		p.ratchet(&q, &sample{points: zone.PointsOf(&ik.Posture), dexterity: ik.Dexterity()})
+		p.steer(ik, &q, override, &rates)
+		next := p.toward(&rates)
+		blocked := p.checkStop(&next)
+		if blocked.Cause == Nothing {
+			p.axes = next
+			return
+		}
+		p.limit = blocked
+	}
+	p.axes = p.toward(&kin.Joints{})
+}
+
+func (p *pursuit) toward(rates *kin.Joints) (next [kin.MaxJoints]state) {
+	for i := range p.n {
+		change := p.jointEffort(i).ramp(p.axes[i], rates[i])
+		next[i] = change.at(p.Period)
+	}
+	return next
+}
+
+// smooth advances the two lags, and returns the velocity of the second.
+func (p *pursuit) smooth() kin.Twist {
+	rate := 1 / max(p.interval, leastSmoothing, p.Period)
+	first, second := &p.smoothed[0], &p.smoothed[1]
+	*first = first.Displaced(kin.PoseError(&p.setpoint, first).Scale(rate * p.Period))
+	velocity := kin.PoseError(first, second).Scale(rate)
+	*second = second.Displaced(velocity.Scale(p.Period))
+	first.R, second.R = first.R.Quat().Matrix(), second.R.Quat().Matrix() // or rounding would pile up
+	return velocity
+}
+
+// steer finds the joint speeds to head for: those of closed-loop IK, all slowed alike by what binds.
+func (p *pursuit) steer(ik *kin.CLIK, q *kin.Joints, override float64, rates *kin.Joints) {
+	const arrived = 1e-9
+	velocity := p.smooth()
+	var toGo kin.Joints
+	ik.Track(&p.smoothed[0], kin.Twist{}, 1, &toGo)
+	if p.sweep(&toGo) < arrived {
+		return
+	}
+	ik.Track(&p.smoothed[1], velocity, pursuitGain, rates)
+	twist := p.chain.ToolVelocity(&ik.Posture, rates)
+	p.avoidLimits(ik, q, p.size(twist), rates)
+
+	now := sample{points: zone.PointsOf(&ik.Posture)}
+	now.speeds[zone.Tool], now.speeds[zone.Flange], now.speeds[zone.Elbow] = p.chain.PointSpeeds(&ik.Posture, rates)
+	// Slow zones are heeded from as far off as the arm may need to slow down.
+	share, why := p.capShare(&now, p.chain.Length*p.curved.stopDistance(p.length(rates)))
+	share *= pursuitAim
+	for i := range p.joints {
+		if top, cause := p.topSpeed(i, p.manual); top < share*math.Abs(rates[i]) {
+			share, why = top/math.Abs(rates[i]), Limit{Cause: cause, Index: uint8(i)}
+		}
+	}
+	if caution := p.caution(ik.Dexterity()); caution < 1 {
+		share, why = share*caution, Limit{Cause: Singularity}
+	}
+	share = override * min(share, paceOf(twist, p.speed))
+	// Never so fast that the arm would overshoot a setpoint that stays where it is.
+	gentle := effort{p.curved.acceleration, p.curved.jerk / 2}
+	stoppable := min(1, gentle.stoppableSpeed(p.length(&toGo))/max(p.length(rates), leastRate))
+	if share < stoppable {
+		p.limit = why
+	}
+	rates.Scale(min(share, stoppable), p.n)
+}
+
+// capShare is the factor by which a sample's speeds would just meet the tightest cap, counting
+// slow zones within a distance.
+func (p *pursuit) capShare(at *sample, distance float64) (share float64, why Limit) {
+	share = mostValue
+	for point := range zone.Point(zone.PointCount) {
+		speed := at.speeds[point]
+		if p.manual && p.ManualPointSpeed < share*speed {
+			share, why = p.ManualPointSpeed/speed, Limit{Cause: ManualCap, Point: point}
+		}
+		for i := range p.Zones {
+			z := &p.Zones[i]
+			if z.Rule == zone.SlowInside && !z.Ignores[point] && z.Speed < share*speed && z.Clearance(at.points[point]) < distance+p.zoneMargin() {
+				share, why = z.Speed/speed, Limit{Cause: SlowZone, Index: uint8(i), Point: point}
+			}
+		}
+	}
+	return share, why
+}
+
+// checkStop finds a bound that the quickest stop from these states would cross.
+func (p *pursuit) checkStop(axes *[kin.MaxJoints]state) Limit {
+	var stops [kin.MaxJoints]ramp
+	var duration float64
+	for i := range p.n {
+		stops[i] = p.jointEffort(i).ramp(axes[i], 0)
+		duration = max(duration, stops[i].duration())
+		low, high := stops[i].extent()
+		if limit := p.checkJoint(i, low, high, 1); limit.Cause != Nothing {
+			return limit
+		}
+		top, cause := p.topSpeed(i, p.manual)
+		if levelled := axes[i].v + axes[i].a*math.Abs(axes[i].a)/(2*p.joints[i].Jerk); math.Abs(levelled) > top*(1+roundingShare) {
+			return Limit{Cause: cause, Index: uint8(i)}
+		}
+	}
+	var before, at sample
+	for k := range stopSamples + 1 {
+		var q, rates kin.Joints
+		for i := range p.n {
+			s := stops[i].at(duration * float64(k) / stopSamples)
+			q[i], rates[i] = s.p, s.v
+		}
+		// From cycle to cycle the samples sweep along the stop, so a few can stand for σ_min.
+		factorize := k%(stopSamples/2) == 0
+		p.look(&q, &rates, factorize, &at)
+		if !factorize {
+			at.dexterity = before.dexterity
+		}
+		if k == 0 {
+			before = at
+		}
+		if limit := p.checkStep(&before, &at, 1); limit.Cause != Nothing {
+			return limit
+		}
+		// A cap must hold from the sample before its zone is reached.
+		if share, why := p.capShare(&at, 1.5*duration/stopSamples*max(at.speeds[0], at.speeds[1], at.speeds[2])); share < 1/pursuitCeiling {
+			return why
+		}
+		before = at
+	}
+	return Limit{}
+}

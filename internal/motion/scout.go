@@ -1,0 +1,129 @@
+package motion
+
+import (
+	"math"
+
+	"armd/internal/kin"
+)
+
+// way is the kind of path that a scout follows.
+type way uint8
+
+const (
+	wayStraight way = iota // a line in joint space
+	wayCourse              // a path of the tool
+	wayElbow               // the elbow swings, and the tool stays
+)
+
+// scout walks a path ahead of the arm, and lays it down as pieces that its fence admits.
+// It measures its progress by the path's own parameter s.
+type scout struct {
+	fence
+	manual bool // the mode in which the path was begun
+	way    way
+	course course
+	swing  float64 // of the elbow: +1 or −1
+	plain  bool    // a redundant arm does not steer away from its limits
+	goal   float64 // s at the end, or +Inf
+	pace   float64 // the rate of s that was asked for
+
+	here   station
+	stride float64 // the span to try next
+	done   bool
+	limit  Limit // why it is done, unless it reached the goal
+}
+
+// station is a knot with what the scout knows there.
+type station struct {
+	Knot
+	s     state   // s, and its derivatives by path length
+	error float64 // by how much the tool misses its course, metres or radians
+}
+
+// beginStraight heads along a line in joint space: by direction for each unit of s.
+func (s *scout) beginStraight(from, direction *kin.Joints, goal, pace, jointMargin float64) {
+	length := s.length(direction)
+	s.way, s.goal, s.pace = wayStraight, goal*length, pace*length
+	s.here = station{Knot: Knot{Q: *from, Slope: *direction, Pace: s.pace}, s: state{v: 1}}
+	s.here.Slope.Scale(1/length, s.n)
+	s.begin(jointMargin)
+}
+
+// beginCourse heads along a path of the tool.
+func (s *scout) beginCourse(from *kin.Joints, c course, goal, pace, jointMargin float64) {
+	_, twist := c.at(0)
+	size := s.size(twist)
+	c.stretch(size)
+	s.way, s.course, s.goal, s.pace = wayCourse, c, goal*size, pace*size
+	s.beginCurved(from, jointMargin)
+}
+
+// beginElbow swings the elbow at this rate, with the tool at this pose.
+func (s *scout) beginElbow(from *kin.Joints, tool *kin.Pose, rate, goal float64) {
+	s.way, s.course, s.swing = wayElbow, line(tool, kin.Twist{}), math.Copysign(1, rate)
+	s.goal, s.pace = goal*math.Abs(rate), math.Abs(rate)
+	s.beginCurved(from, jogMargin)
+}
+
+func (s *scout) beginCurved(from *kin.Joints, jointMargin float64) {
+	s.here = station{Knot: Knot{Q: *from, Cartesian: true}}
+	s.ik.Linearise(from)
+	s.orient(&s.here)
+	s.begin(jointMargin)
+}
+
+func (s *scout) begin(jointMargin float64) {
+	s.fence.begin(&s.here.Knot, jointMargin, 1)
+	s.stride, s.done, s.limit = math.Inf(1), false, Limit{}
+}
+
+// effort is what a follower may use along this path alone.
+func (s *scout) effort() effort {
+	if s.way == wayStraight {
+		_, e := s.straight(&s.here.Slope)
+		return e
+	}
+	return s.curved
+}
+
+// advance tries once to lay the next piece. It may fail without being done, and then tries a
+// shorter one next time: that bounds the work of a cycle.
+func (s *scout) advance(p *piece, seen *survey) bool {
+	left := (s.goal - s.here.s.p) / s.here.s.v
+	if !(left >= leastSpan) {
+		s.done = true
+		return false
+	}
+	var next station
+	var arrives bool
+	if s.way == wayStraight {
+		arrives = s.stepStraight(left, &next, p)
+	} else {
+		var ok bool
+		if arrives, ok = s.stepCurved(left, &next, p); !ok {
+			return false
+		}
+	}
+	s.limit = s.admit(&s.here.Knot, &next.Knot, p, seen)
+	s.done = arrives || s.limit.Cause != Nothing
+	if p.span == 0 {
+		return false
+	}
+	if s.limit.Cause != Nothing {
+		next.s.p = s.here.s.p + next.Span*s.here.s.v
+	}
+	s.here = next
+	return true
+}
+
+func (s *scout) stepStraight(left float64, next *station, p *piece) (arrives bool) {
+	*next = s.here
+	next.Span = sweepPerPiece / s.sweep(&next.Slope)
+	if arrives = left < 1.2*next.Span; arrives {
+		next.Span = left
+	}
+	next.Q.AddScaled(next.Span, &next.Slope, s.n)
+	next.s.p += next.Span
+	p.join(&s.here.Knot, &next.Knot, s.n)
+	return arrives
+}

@@ -1,0 +1,145 @@
+package motion
+
+import (
+	"math"
+
+	"armd/internal/kin"
+)
+
+// How a scout follows a path of the tool: feed-forward predicts the next knot, closed-loop IK
+// takes out the error there, and the piece between is checked against the path.
+
+const (
+	// Errors of the tool, in metres and radians alike.
+	settledError = 1e-11 // closed-loop IK stops correcting
+	splineError  = 2e-7  // between knots, beyond what they have themselves
+	dampedError  = 4e-6  // at a knot in a singularity, where damping leaves some
+
+	leastStride = 2e-4 // radians swept: a path that needs shorter pieces has no way on
+	// leastResponse is the share of the asked-for twist below which the arm is not following it.
+	leastResponse = 0.1
+)
+
+// stepCurved proposes the next piece, with left the path length that seems to remain.
+func (s *scout) stepCurved(left float64, next *station, p *piece) (arrives, ok bool) {
+	perSpan := max(s.sweep(&s.here.Slope), 1e-3)
+	// Near a singularity the path can turn within a joint distance of about σ_min.
+	sweep := min(sweepPerPiece, max(1.5*s.last.dexterity, 3*singular))
+	span := min(s.stride, sweep/perSpan, 1.05*left+leastStride/perSpan)
+
+	s.predict(span, next)
+	s.correct(next)
+	responds := s.orient(next)
+	p.join(&s.here.Knot, &next.Knot, s.n)
+	progress := hermite(s.here.s, next.s, span)
+	if !responds || !s.accurate(p, next, progress.value(0.5)) || !s.carries(p, s.curved) {
+		s.stride = span / 2
+		if !responds || !(s.stride*perSpan >= leastStride) {
+			s.done, s.limit = true, Limit{Cause: Unreachable}
+			if s.last.dexterity < s.SigmaSlow {
+				s.limit.Cause = Singularity
+			}
+		}
+		return false, false
+	}
+	s.stride = 1.5 * span
+	if next.s.p < s.goal {
+		return false, true
+	}
+	t := bisect(1, 50, func(t float64) bool { return progress.value(t) <= s.goal })
+	t = max(t, leastSpan/span)
+	next.Knot, next.s = p.knot(t), progress.at(t, span)
+	p.join(&s.here.Knot, &next.Knot, s.n)
+	return true, true
+}
+
+// predict integrates the path's direction over span, by the classic Runge–Kutta rule.
+func (s *scout) predict(span float64, next *station) {
+	here := &s.here
+	*next = station{Knot: Knot{Span: span, Q: here.Q, Tag: here.Tag, Cartesian: true}, s: here.s}
+	slope, rate := here.Slope, here.s.v
+	for stage, weight := range [4]float64{1.0 / 6, 1.0 / 3, 1.0 / 3, 1.0 / 6} {
+		if stage > 0 {
+			ahead := span * [4]float64{0, 0.5, 0.5, 1}[stage]
+			q := here.Q
+			q.AddScaled(ahead, &slope, s.n)
+			s.ik.Linearise(&q)
+			rate = s.direction(&q, here.s.p+ahead*rate, &slope)
+		}
+		next.Q.AddScaled(weight*span, &slope, s.n)
+		next.s.p += weight * span * rate
+	}
+}
+
+// correct closes the loop: it moves a station onto the course, and leaves the IK linearised there.
+func (s *scout) correct(at *station) {
+	const mostSteps = 3
+	wanted, _ := s.course.at(at.s.p)
+	for step := 0; ; step++ {
+		s.ik.Linearise(&at.Q)
+		var miss kin.Twist
+		miss, at.error = s.miss(&wanted, &s.ik.Posture.Tool)
+		if at.error < settledError || step == mostSteps {
+			return
+		}
+		var correction kin.Joints
+		s.ik.Rates(miss, &correction)
+		at.Q.AddScaled(1, &correction, s.n)
+	}
+}
+
+// miss is the error that counts. An arm with fewer than six joints answers for position only.
+func (s *scout) miss(wanted, actual *kin.Pose) (kin.Twist, float64) {
+	miss := kin.PoseError(wanted, actual)
+	if s.n < 6 {
+		miss.Angular = kin.Vec3{}
+	}
+	return miss, max(miss.Linear.Norm(), miss.Angular.Norm())
+}
+
+func (s *scout) accurate(p *piece, next *station, halfway float64) bool {
+	var q kin.Joints
+	p.position(0.5, &q)
+	wanted, _ := s.course.at(halfway)
+	actual := s.chain.Forward(&q)
+	_, miss := s.miss(&wanted, &actual)
+	return next.error <= dampedError && miss <= splineError+max(s.here.error, next.error)
+}
+
+// orient gives a station its derivatives, with the IK linearised there. It reports whether the
+// arm responds to the path at all.
+func (s *scout) orient(at *station) bool {
+	const nudge = 1e-6
+	at.s.v = s.direction(&at.Q, at.s.p, &at.Slope)
+	at.Pace = min(s.pace/at.s.v, mostValue)
+	response := s.size(s.chain.ToolVelocity(&s.ik.Posture, &at.Slope))
+	if s.way == wayElbow {
+		// The elbow has swung as far as it goes when it hardly moves any more.
+		response = at.s.v * min(1, at.s.v/s.sweep(&at.Slope)/s.SigmaSlow*leastResponse)
+	}
+
+	q := at.Q
+	q.AddScaled(nudge, &at.Slope, s.n)
+	s.ik.Linearise(&q)
+	at.s.a = (s.direction(&q, at.s.p+nudge*at.s.v, &at.Bend) - at.s.v) / nudge
+	at.Bend.AddScaled(-1, &at.Slope, s.n)
+	at.Bend.Scale(1/nudge, s.n)
+	return response >= leastResponse*at.s.v
+}
+
+// direction gives the derivatives of the joints and of s by path length, with the IK linearised at q.
+func (s *scout) direction(q *kin.Joints, at float64, slope *kin.Joints) (rate float64) {
+	if s.way == wayElbow {
+		s.swingElbow(s.ik, s.swing, slope)
+	} else {
+		_, twist := s.course.at(at)
+		s.ik.Rates(twist, slope)
+		if !s.plain {
+			s.avoidLimits(s.ik, q, 1, slope)
+		}
+	}
+	// A trace of s in the length keeps the direction defined where no joint moves.
+	rate = 1 / math.Hypot(s.length(slope), 1e-4)
+	slope.Scale(rate, s.n)
+	return rate
+}

@@ -1,0 +1,146 @@
+package motion
+
+import (
+	"math"
+
+	"armd/internal/kin"
+)
+
+// Start takes a new motion, at any moment. It replaces the one in hand: a jog in the same direction
+// only changes speed, a new setpoint bends the way to the old one, and anything else lets the arm
+// brake on its path first. Only FollowPath needs the arm to be at rest.
+func (g *Generator) Start(r *Request) Refusal {
+	if refusal := g.vet(r); refusal != Accepted {
+		return refusal
+	}
+	g.report.Activity, g.report.Outcome, g.report.Moving = Running, Unfinished, true
+	switch {
+	case g.continuesJog(r):
+		g.next.Kind, g.gain = 0, norm(&r.Rates, kin.MaxJoints)/norm(&g.active.Rates, kin.MaxJoints)
+	case g.bendsToward(r):
+		g.next.Kind, g.active, g.source, g.report.Kind = 0, *r, pursuing, r.Kind
+		g.pursuit.aim(r)
+	case g.atRest():
+		g.begin(r)
+	default:
+		g.next = *r
+	}
+	return Accepted
+}
+
+func (g *Generator) vet(r *Request) Refusal {
+	switch {
+	case !r.wellFormed(g.n):
+		return Malformed
+	case r.Kind == JogElbow && g.n <= 6:
+		return NoElbow
+	case r.Kind == FollowPath && !g.atRest():
+		return Busy
+	case r.Kind == JogCylinder:
+		if _, ok := g.jogCourse(r); !ok {
+			return OnCylinderAxis
+		}
+	}
+	return Accepted
+}
+
+// continuesJog reports whether r is the held jog in hand, perhaps at another speed.
+func (g *Generator) continuesJog(r *Request) bool {
+	a := &g.active
+	if g.source != scouted || g.scout.manual != g.manual || !r.Kind.IsJog() || r.Kind != a.Kind ||
+		r.Travel != 0 || a.Travel != 0 || (r.Kind == JogFrame && r.Frame != a.Frame) {
+		return false
+	}
+	difference := r.Rates
+	difference.Scale(1/norm(&r.Rates, kin.MaxJoints), kin.MaxJoints)
+	difference.AddScaled(-1/norm(&a.Rates, kin.MaxJoints), &a.Rates, kin.MaxJoints)
+	return norm(&difference, kin.MaxJoints) < 1e-9
+}
+
+// bendsToward reports whether the pursuit has, or could take, the arm that is on its way to a setpoint.
+func (g *Generator) bendsToward(r *Request) bool {
+	switch {
+	case r.Kind != Servo && r.Kind != Stream:
+		return false
+	case g.source == pursuing:
+		return g.pursuit.manual == g.manual
+	case g.source != scouted || g.active.Kind != Servo || g.follower.atRest():
+		return false
+	}
+	var axes [kin.MaxJoints]state
+	g.follower.jointStates(&axes)
+	return g.pursuit.begin(&axes, &g.ik.Posture.Tool, g.manual)
+}
+
+// begin starts a motion from rest.
+func (g *Generator) begin(r *Request) {
+	g.active = *r
+	g.next.Kind, g.gain, g.attempts, g.missed = 0, 1, 0, math.Inf(1)
+	g.scout.plain, g.scout.manual = false, g.manual
+	g.report.Kind, g.report.Limit, g.report.Tag, g.report.Fed = g.active.Kind, Limit{}, 0, 0
+	if g.active.KeepOrientation {
+		g.active.Target.R = g.ik.Posture.Tool.R
+	}
+	g.launch()
+}
+
+// launch sets the active request going from where the arm stands.
+func (g *Generator) launch() {
+	r, tool := &g.active, &g.ik.Posture.Tool
+	g.attempts++
+	g.report.Cartesian = r.Kind != JogJoints && r.Kind != FollowPath
+	goal := r.Travel
+	if goal == 0 {
+		goal = math.Inf(1)
+	}
+	switch r.Kind {
+	case FollowPath:
+		g.source = fed
+		g.follower.begin(effort{r.Acceleration, r.Jerk})
+		return
+	case Stream:
+		var axes [kin.MaxJoints]state
+		for i := range g.n {
+			axes[i].p = g.q[i]
+		}
+		g.source = pursuing
+		g.pursuit.begin(&axes, tool, g.manual) // the stop from rest is always safe
+		g.pursuit.aim(r)
+		return
+	case Servo:
+		twist := kin.PoseError(&r.Target, tool)
+		if g.size(twist) < leastSpan {
+			g.source = scouted
+			g.follower.begin(g.curved)
+			g.follower.seal(Limit{})
+			return
+		}
+		g.scout.beginCourse(&g.q, line(tool, twist), 1, paceOf(twist, r.Speed), jogMargin)
+	case JogJoints:
+		g.scout.beginStraight(&g.q, &r.Rates, goal, 1, jogMargin)
+	case JogElbow:
+		g.scout.beginElbow(&g.q, tool, r.Rates[0], goal)
+	case JogFrame, JogTool, JogCylinder:
+		c, ok := g.jogCourse(r)
+		if !ok { // the arm came onto the axis while it braked
+			g.finish(Held, Limit{Cause: Unreachable})
+			return
+		}
+		g.scout.beginCourse(&g.q, c, goal, 1, jogMargin)
+	}
+	g.source = scouted
+	g.follower.begin(g.scout.effort())
+}
+
+// jogCourse is the path of a Cartesian jog, with s in seconds.
+func (g *Generator) jogCourse(r *Request) (course, bool) {
+	tool, rates, axes := &g.ik.Posture.Tool, &r.Rates, r.Frame
+	if r.Kind == JogCylinder {
+		return cylinder(tool, &g.chain.Robot.Mount, rates[0], rates[1], rates[2])
+	}
+	if r.Kind == JogTool {
+		axes = tool.R
+	}
+	linear, angular := kin.Vec([3]float64(rates[0:3])), kin.Vec([3]float64(rates[3:6]))
+	return line(tool, kin.Twist{Linear: axes.Apply(linear), Angular: axes.Apply(angular)}), true
+}
