@@ -42,8 +42,6 @@ const (
 	Home      // Index, Deadline: that joint's drive searches for its reference point
 	SetOffset // Index, Value: that joint's offset, which makes it referenced; at rest
 	ExpectAt  // Q: where the arm stood when armd last ran; while disabled
-
-	numOps
 )
 
 // A Command is one message from the supervisor. It is plain data, and the core

@@ -1,6 +1,8 @@
 package control
 
 import (
+	"time"
+
 	"armd/internal/drives"
 	"armd/internal/kin"
 	"armd/internal/motion"
@@ -25,6 +27,13 @@ func (c *Config) Motion() motion.Settings {
 		ManualJointSpeed: c.Safety.ManualJointSpeed,
 		Zones:            c.Safety.Zones,
 	}
+}
+
+// StopLimit is the longest that braking may take before power is cut. A stop
+// along a path keeps some of each joint's acceleration back for the path's bends,
+// so it takes longer than the joints alone would.
+func (c *Config) StopLimit() time.Duration {
+	return 3*safety.BrakingTime(c.Robot) + 500*time.Millisecond
 }
 
 // unreferenced returns the cell as it is while the joints' zeros are unknown:

@@ -28,6 +28,14 @@ type Config struct {
 	Bounds
 }
 
+// Category returns how this cell stops for a reason.
+func (c *Config) Category(r Reason) Category {
+	if r == EStop || r == EStopDiscrepancy {
+		return c.EStopCategory
+	}
+	return r.Category()
+}
+
 // An Amount is a bound on a joint, in the unit of either kind of joint.
 type Amount struct {
 	Angle  float64 // rad

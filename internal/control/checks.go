@@ -1,0 +1,159 @@
+package control
+
+import (
+	"time"
+
+	"armd/internal/drives"
+	"armd/internal/safety"
+)
+
+// checkDeadline judges a gap between cycles as the drives saw it.
+func (c *Core) checkDeadline(gap time.Duration) {
+	if gap <= c.period {
+		return
+	}
+	allowed := c.cfg.Drives.Watchdog
+	switch missed := c.cfg.Safety.MissedCycles; {
+	case !c.gate.AtRest() && c.missedIn(gap) > int64(missed):
+		allowed = time.Duration(missed+1) * c.period
+	case c.status.Off || gap < allowed:
+		return
+	}
+	c.trip(safety.Cause{Reason: safety.DeadlineMissed, Value: gap.Seconds(), Bound: allowed.Seconds()})
+	// Drives without targets have stopped dead. A braking ramp would start them again.
+	c.freeze()
+}
+
+// checkSwitches acts on the inputs that this cycle read.
+func (c *Core) checkSwitches() {
+	s := &c.status
+	if reason := c.wiringFault(); reason != safety.None {
+		c.trip(safety.Cause{Reason: reason})
+	}
+	if c.cfg.Safety.Wiring.Key != nil {
+		mode := safety.Manual
+		if s.Switches.KeyAuto {
+			mode = safety.Auto
+		}
+		c.changeMode(mode)
+	}
+	switch interlock := c.interlock(); {
+	case interlock == safety.DoorOpen && s.Phase.Powered():
+		c.trip(safety.Cause{Reason: interlock})
+	case interlock == safety.EnablingReleased && s.Phase == safety.Enabling:
+		c.disable(interlock)
+	case interlock == safety.EnablingReleased && s.Phase == safety.Moving:
+		c.halt(interlock)
+	case interlock == safety.EnablingReleased && s.Phase == safety.Ready:
+		c.because(interlock)
+	case interlock != s.Cause.Reason && s.Cause.Reason == safety.EnablingReleased && s.Settled():
+		c.because(safety.None)
+	}
+	if s.Switches.Reset {
+		c.reset()
+	}
+}
+
+func (c *Core) wiringFault() safety.Reason {
+	if reason := c.panel.Fault(); reason != safety.None || !c.In.WriteFailed {
+		return reason
+	}
+	return safety.OutputFailed
+}
+
+// interlock returns what the mode's own switch has against motion, if anything.
+func (c *Core) interlock() safety.Reason {
+	switch s := &c.status; {
+	case s.Mode == safety.Manual && !s.Switches.Enabling:
+		return safety.EnablingReleased
+	case s.Mode == safety.Auto && s.Switches.DoorOpen:
+		return safety.DoorOpen
+	}
+	return safety.None
+}
+
+func (c *Core) changeMode(mode safety.Mode) {
+	if mode == c.status.Mode {
+		return
+	}
+	c.status.Mode = mode
+	c.halt(safety.ModeChange)
+	if c.interlock() == safety.DoorOpen {
+		c.disable(safety.ModeChange) // nobody opened the door on a running arm, so this is no fault
+	}
+	if c.atRest() {
+		c.applyCaps()
+	}
+}
+
+// checkDrives raises what the rack has found, and then what the encoders show.
+func (c *Core) checkDrives() {
+	s := &c.status
+	// Until a reset has reached the rack, its problem is the old one.
+	if c.rack.Phase() == drives.Failed && (s.Phase != safety.Resetting || c.resetSent) {
+		c.tripForRack()
+	}
+	var cause safety.Cause
+	switch {
+	case s.Phase == safety.Disabled:
+		cause = c.watch.Moved(c.feedback())
+	case c.rack.Enabled():
+		cause = c.watch.Following(c.gate, c.feedback())
+	}
+	if cause.Exists() {
+		c.trip(cause)
+	}
+}
+
+func (c *Core) tripForRack() {
+	s, problem := &c.status, c.rack.Problem()
+	cause := safety.Cause{Reason: rackReasons[problem.Code], Joint: problem.Joint, Value: problem.Value}
+	// The rack may learn more in the next cycles: a drive's error code, or why it fell silent.
+	better := s.Problem.Code != drives.OK || s.Cause.Reason == safety.FeedbackLost
+	if c.trip(cause) || better {
+		s.Cause, s.Problem = cause, problem
+	}
+}
+
+var rackReasons = [drives.NumCodes]safety.Reason{
+	drives.Missing:        safety.DriveMissing,
+	drives.FeedbackLost:   safety.FeedbackLost,
+	drives.FeedbackFrozen: safety.FeedbackFrozen,
+	drives.EncoderJump:    safety.EncoderJump,
+	drives.DriveFault:     safety.DriveFault,
+	drives.DriveFollowing: safety.FollowingError,
+	drives.Rebooted:       safety.DriveRebooted,
+	drives.LeftState:      safety.DriveLeftState,
+	drives.EnableFailed:   safety.EnableFailed,
+	drives.SetupRefused:   safety.DriveSetupRefused,
+	drives.SetupMismatch:  safety.DriveSetupMismatch,
+	drives.Unsupported:    safety.DriveUnsupported,
+	drives.NoWatchdog:     safety.DriveNoWatchdog,
+	drives.HomingFailed:   safety.HomingFailed,
+	drives.BusOff:         safety.BusOff,
+	drives.BusErrors:      safety.BusErrors,
+	drives.QueueFull:      safety.QueueFull,
+	drives.InterfaceDown:  safety.InterfaceDown,
+	drives.SecondMaster:   safety.SecondMaster,
+}
+
+// checkSupervisor stops an arm that nobody is asking for any more.
+func (c *Core) checkSupervisor() {
+	s, timeout := &c.status, c.cfg.Safety.SupervisorTimeout
+	if c.In.NumCommands > 0 {
+		c.unheard = 0
+	}
+	if c.unheard > timeout && s.Phase.Powered() {
+		c.trip(safety.Cause{Reason: safety.SupervisorLost, Bound: timeout.Seconds()})
+	}
+	if c.deadline != 0 && s.Time >= c.deadline {
+		c.halt(safety.LeaseExpired)
+	}
+}
+
+// limitStop cuts the power of an arm that is taking too long to stop.
+func (c *Core) limitStop(limit time.Duration) {
+	if c.inPhase > limit {
+		c.trip(safety.Cause{Reason: safety.StopOverdue, Bound: limit.Seconds()})
+	}
+}

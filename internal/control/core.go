@@ -1,0 +1,183 @@
+package control
+
+import (
+	"time"
+
+	"armd/internal/drives"
+	"armd/internal/drives/protocols"
+	"armd/internal/safety"
+)
+
+// Inputs is what the world gives one cycle.
+type Inputs struct {
+	Frames      drives.Received
+	Levels      safety.Levels
+	ReadFailed  bool // Levels could not be read
+	WriteFailed bool // the last cycle's outputs could not be written
+
+	Commands    [MaxCommands]Command
+	NumCommands int // Cycle takes them, and sets this to zero
+}
+
+// A Core owns the drives and every safety decision.
+type Core struct {
+	In  Inputs      // fill it before each Cycle
+	Out drives.Sent // send it after each Cycle, with Status.Outputs
+
+	cfg    *Config
+	period time.Duration
+	status Status // also the core's own memory of phase, mode and cause
+
+	rack   *drives.Rack
+	demand drives.Demand
+	panel  *safety.Panel
+	watch  *safety.Watch
+
+	// The arm runs in one of two envelopes, as it is referenced or not.
+	referenced, unreferenced envelope
+	*envelope
+
+	// These count only the cycles that were run, so a stall of the host adds nothing.
+	inPhase, unheard time.Duration
+	stopLimit        time.Duration // the longest that braking may take
+
+	deadline  time.Duration // of the motion's lease, or zero
+	remaining time.Duration // of the motion's For, or zero
+	capped    safety.Mode   // the mode whose speed caps are in force
+
+	ownBrake  bool // the gate is braking by itself, because it refused a target
+	homing    bool
+	cut       bool // a category 0 stop is in force
+	resetSent bool // the rack has been told of the reset that is under way
+	closing   bool
+}
+
+// New returns the core of a cell, in phase Starting. The Config must not change afterwards.
+func New(cfg *Config) (*Core, error) {
+	rack, err := protocols.NewRack(cfg.Drives)
+	if err != nil {
+		return nil, err
+	}
+	c := &Core{
+		cfg: cfg, period: cfg.Drives.Period, rack: rack,
+		panel:      safety.NewPanel(&cfg.Safety.Wiring),
+		watch:      safety.NewWatch(cfg.Robot, &cfg.Safety, &cfg.Drives),
+		referenced: newEnvelope(cfg), unreferenced: newEnvelope(cfg.unreferenced()),
+		stopLimit: cfg.StopLimit(),
+	}
+	c.status.Override, c.status.Off = 1, true
+	c.status.Cause.Reason = safety.WaitingForDrives
+	c.reseed(&c.status.Target)
+	return c, nil
+}
+
+// Cycle runs the loop once. The Status is the core's own, and holds until the next call.
+//
+// The reference advances one period for each call, however long ago the last one
+// was: after a stall it is late, and never catches up.
+func (c *Core) Cycle(now time.Duration) *Status {
+	gap := c.tick(now)
+	c.read(now)
+
+	c.checkDeadline(gap)
+	c.checkSwitches()
+	c.checkDrives()
+	c.checkSupervisor()
+	c.obey()
+
+	c.advance()
+	c.progress()
+
+	c.write(now)
+	c.report()
+	return &c.status
+}
+
+// Shutdown brakes and disables the arm, and refuses all motion from then on. The
+// process may exit once the status is Off and Settled.
+func (c *Core) Shutdown() {
+	c.closing = true
+	c.disable(safety.ShuttingDown)
+}
+
+// tick moves the clocks on, and returns the time since the last cycle.
+func (c *Core) tick(now time.Duration) time.Duration {
+	s, gap := &c.status, c.period
+	if s.Cycles > 0 {
+		gap = now - s.Time
+	}
+	s.Time = now
+	s.Cycles++
+	s.Overruns += uint64(c.missedIn(gap))
+	c.inPhase += c.period
+	c.unheard += c.period
+	return gap
+}
+
+// missedIn is how many cycles should have run, and did not, in a gap between two that did.
+func (c *Core) missedIn(gap time.Duration) int64 {
+	if gap <= c.period {
+		return 0
+	}
+	return int64((gap - c.period/2) / c.period)
+}
+
+func (c *Core) read(now time.Duration) {
+	c.rack.Read(now, &c.In.Frames)
+	c.readFeedback()
+	c.panel.Read(now, c.In.Levels, c.In.ReadFailed, &c.status.Switches)
+}
+
+func (c *Core) readFeedback() {
+	s := &c.status
+	for j := range c.cfg.Robot.Joints {
+		s.Drives[j] = c.rack.Feedback(j)
+		s.Actual[j] = s.Drives[j].Position
+	}
+	c.watch.Track(s.Time, c.feedback(), !s.Off)
+}
+
+func (c *Core) feedback() []drives.Feedback { return c.status.Drives[:len(c.cfg.Robot.Joints)] }
+
+func (c *Core) write(now time.Duration) {
+	s := &c.status
+	c.demand.Power, c.demand.Target = c.power(), *c.gate.Target()
+	c.rack.Write(now, &c.demand, &c.Out)
+	s.Off = c.rack.Off()
+
+	withdrawn := c.cut || s.Off && (s.Phase == safety.Faulted || c.closing)
+	general := s.Outputs &^ (safety.General(0) - 1)
+	s.Outputs = (general|safety.Levels(c.rack.OpenBrakes())*safety.BrakeRelease(0)).
+		With(safety.Heartbeat, s.Cycles%2 == 1).
+		With(safety.Permit, !withdrawn).
+		With(safety.FaultLamp, s.Cause.Reason.IsFault())
+}
+
+// power is what the drives are asked for. In a category 1 stop they keep it until
+// the targets stand still; the rack then closes the brakes before it lets go.
+func (c *Core) power() drives.Power {
+	switch phase := c.status.Phase; {
+	case c.cut:
+		return drives.PowerCut
+	case phase.Powered(), phase == safety.Faulting, phase == safety.Disabling && !c.atRest():
+		return drives.PowerOn
+	default:
+		return drives.PowerOff
+	}
+}
+
+func (c *Core) report() {
+	s := &c.status
+	s.Target = *c.gate.Target()
+	s.Pose, s.SigmaMin = c.generator.Posture().Tool, c.generator.SigmaMin()
+	s.Referenced, s.Missing = c.rack.Referenced(), c.rack.Missing()
+	s.NumTraffic = 0
+	for b := range c.cfg.Drives.Buses {
+		in := &c.In.Frames[b]
+		s.Buses[b] = *c.rack.Bus(b)
+		s.record(in.Frames[:min(max(in.N, 0), len(in.Frames))], b, false)
+	}
+	for b := range c.cfg.Drives.Buses {
+		s.record(c.Out[b].Frames[:c.Out[b].N], b, true)
+	}
+}

@@ -1,0 +1,225 @@
+package control
+
+import (
+	"armd/internal/motion"
+	"armd/internal/safety"
+)
+
+// obey carries out this cycle's commands, in order.
+func (c *Core) obey() {
+	s := &c.status
+	for i := range min(c.In.NumCommands, MaxCommands) {
+		command := &c.In.Commands[i]
+		s.Handled = command.ID
+		if refusal := c.execute(command); refusal.Cause.Exists() {
+			refusal.ID = command.ID
+			s.Refusals[s.Refused%MaxCommands] = refusal
+			s.Refused++
+		}
+	}
+	c.In.NumCommands = 0
+}
+
+func refuse(reason safety.Reason) Refusal { return Refusal{Cause: safety.Cause{Reason: reason}} }
+
+func refuseMotion(why motion.Refusal) Refusal {
+	if why == motion.Accepted {
+		return Refusal{}
+	}
+	return Refusal{Cause: safety.Cause{Reason: safety.MotionRefused}, Motion: why}
+}
+
+func (c *Core) execute(command *Command) Refusal {
+	if command.Op.mayMove() {
+		if reason := c.untimely(command); reason != safety.None {
+			return refuse(reason)
+		}
+	}
+	switch command.Op {
+	case Heartbeat:
+	case Enable:
+		return Refusal{Cause: c.enable()}
+	case Disable:
+		c.disable(safety.StopCommand)
+	case Reset:
+		return refuse(c.reset())
+	case Stop:
+		c.stop()
+	case Pause:
+		c.pause()
+	case Resume:
+		return Refusal{Cause: c.resume(command)}
+	case Move:
+		return c.move(command)
+	case Feed:
+		return refuseMotion(c.generator.Feed(&command.Knot))
+	case Renew:
+		return refuse(c.renew(command))
+	case Release:
+		if command.Motion == c.status.Motion {
+			c.halt(safety.StopCommand)
+		}
+	case Home:
+		return Refusal{Cause: c.home(command)}
+	default:
+		return refuse(c.set(command))
+	}
+	return Refusal{}
+}
+
+// untimely drops a command that has waited too long, or claims to be from the future.
+func (c *Core) untimely(command *Command) safety.Reason {
+	now := c.status.Time
+	switch {
+	case c.closing:
+		return safety.ShuttingDown
+	case command.Issued > now || command.Deadline < 0 || command.For < 0:
+		return safety.BadCommand
+	case command.Issued < now-c.cfg.Safety.CommandAge, command.Deadline != 0 && command.Deadline <= now:
+		return safety.StaleCommand
+	}
+	return safety.None
+}
+
+func (c *Core) enable() safety.Cause {
+	s := &c.status
+	switch {
+	case s.Phase.Powered():
+		return safety.Cause{}
+	case s.Phase == safety.Disabling:
+		return safety.Cause{Reason: safety.Busy}
+	case s.Phase != safety.Disabled:
+		return s.Cause
+	case c.interlock() != safety.None:
+		return safety.Cause{Reason: c.interlock()}
+	}
+	// An ExpectAt or a SetOffset in this very cycle has not been looked at yet.
+	if c.checkDrives(); s.Phase != safety.Disabled {
+		return s.Cause
+	}
+	if cause := c.watch.TurnOff(c.feedback()); cause.Exists() {
+		return cause
+	}
+	c.fire(safety.Enable)
+	c.because(safety.PoweringOn)
+	return safety.Cause{}
+}
+
+// reset begins to clear a fault. Whether a drive's cause is gone shows only by trying.
+func (c *Core) reset() safety.Reason {
+	s := &c.status
+	switch {
+	case s.Phase == safety.Faulting:
+		return safety.Busy
+	case s.Phase != safety.Faulted:
+		return safety.None
+	case c.wiringFault() != safety.None:
+		return c.wiringFault()
+	case s.Cause.Reason == safety.DoorOpen && c.interlock() == safety.DoorOpen:
+		return safety.DoorOpen
+	}
+	c.fire(safety.Reset)
+	c.cut, c.resetSent = false, false
+	return safety.None
+}
+
+// stop also breaks off an enable, which is the only thing under way then.
+func (c *Core) stop() {
+	if c.status.Phase == safety.Enabling {
+		c.disable(safety.StopCommand)
+	}
+	c.halt(safety.StopCommand)
+}
+
+func (c *Core) pause() {
+	if c.homing {
+		c.halt(safety.StopCommand) // a drive's search cannot be taken up again
+	}
+	c.generator.Pause()
+	c.status.Report = c.generator.Report()
+}
+
+// obstacle returns why no motion may start now, if there is a reason.
+func (c *Core) obstacle() safety.Cause {
+	switch s := &c.status; {
+	case s.Phase == safety.Disabled, s.Phase == safety.Disabling:
+		return safety.Cause{Reason: safety.NotEnabled}
+	case !s.Phase.Powered(), s.Phase == safety.Enabling:
+		return s.Cause
+	case c.interlock() != safety.None:
+		return safety.Cause{Reason: c.interlock()}
+	case c.homing || c.capped != s.Mode:
+		return safety.Cause{Reason: safety.Busy}
+	}
+	return safety.Cause{}
+}
+
+func (c *Core) move(command *Command) Refusal {
+	kind := command.Request.Kind
+	switch cause := c.obstacle(); {
+	case cause.Exists():
+		return Refusal{Cause: cause}
+	case kind.IsJog() && c.status.Mode != safety.Manual:
+		return refuse(safety.NeedsManual)
+	case kind != motion.JogJoints && c.envelope != &c.referenced:
+		return refuse(safety.Unreferenced)
+	case kind == motion.Stream && command.Deadline == 0:
+		return refuse(safety.BadCommand)
+	}
+	if why := c.generator.Start(&command.Request); why != motion.Accepted {
+		return refuseMotion(why)
+	}
+	c.status.Motion, c.remaining = command.ID, command.For
+	c.begin(command)
+	return Refusal{}
+}
+
+func (c *Core) resume(command *Command) safety.Cause {
+	if c.status.Report.Activity != motion.Paused {
+		return safety.Cause{}
+	}
+	if cause := c.obstacle(); cause.Exists() {
+		return cause
+	}
+	c.generator.Resume()
+	leased := c.deadline
+	if c.begin(command); c.deadline == 0 {
+		c.deadline = leased // a motion does not lose its lease by a pause
+	}
+	return safety.Cause{}
+}
+
+func (c *Core) home(command *Command) safety.Cause {
+	switch cause := c.obstacle(); {
+	case cause.Exists():
+		return cause
+	case !c.idle():
+		return safety.Cause{Reason: safety.Busy}
+	case int(command.Index) >= len(c.cfg.Robot.Joints) || !c.rack.StartHoming(int(command.Index)):
+		return safety.Cause{Reason: safety.BadCommand}
+	}
+	c.homing, c.status.Motion = true, command.ID
+	c.begin(command)
+	return safety.Cause{}
+}
+
+// begin is the one way into phase Moving.
+func (c *Core) begin(command *Command) {
+	c.fire(safety.Move)
+	c.because(safety.None)
+	c.deadline, c.status.CutShort = command.Deadline, safety.None
+	c.status.Report = c.generator.Report()
+}
+
+func (c *Core) renew(command *Command) safety.Reason {
+	switch {
+	case command.Deadline == 0:
+		return safety.BadCommand
+	case command.Motion != c.status.Motion || c.status.CutShort != safety.None:
+		return safety.NoMotion
+	}
+	c.deadline = command.Deadline
+	return safety.None
+}
+
+func (c *Core) idle() bool { return c.atRest() && !c.inHand() }

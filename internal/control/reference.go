@@ -1,0 +1,131 @@
+package control
+
+import (
+	"math"
+
+	"armd/internal/kin"
+	"armd/internal/motion"
+	"armd/internal/safety"
+)
+
+// An envelope is a source of targets and the gate that checks them, built for the same limits.
+type envelope struct {
+	generator *motion.Generator
+	gate      *safety.Gate
+}
+
+func newEnvelope(cfg *Config) envelope {
+	chain := kin.NewChain(cfg.Robot)
+	e := envelope{motion.NewGenerator(chain, cfg.Motion()), safety.NewGate(chain, &cfg.Safety, cfg.Drives.Period)}
+	e.generator.SetManual(true)
+	return e
+}
+
+// advance moves the reference on by one period, through the gate.
+func (c *Core) advance() {
+	switch {
+	case c.ownBrake:
+		c.brake()
+	case c.homing:
+		c.followHoming()
+	case c.rack.Enabled():
+		c.step()
+	case c.status.Off && c.status.Phase != safety.Faulted || c.status.Phase == safety.Enabling:
+		c.followDrives()
+	}
+}
+
+func (c *Core) step() {
+	s := &c.status
+	c.generator.Step()
+	s.Report = c.generator.Report()
+	if cause := c.gate.Admit(c.generator.Target(), s.Report.Cartesian); cause.Exists() {
+		c.trip(cause)
+		c.ownBrake = true
+		c.brake()
+		return
+	}
+	if c.remaining > 0 && s.Report.Activity == motion.Running {
+		if c.remaining -= c.period; c.remaining < c.period/2 {
+			c.remaining = 0
+			c.generator.Stop()
+		}
+	}
+}
+
+// brake lets the gate stop the arm, since the generator has shown that it cannot be trusted to.
+func (c *Core) brake() {
+	if c.gate.Brake(); c.gate.AtRest() {
+		c.freeze()
+	}
+}
+
+// freeze ends all motion at the last target, with no ramp.
+func (c *Core) freeze() {
+	c.ownBrake = false
+	c.reseed(c.gate.Target())
+}
+
+// followHoming keeps the reference with a joint that its drive is moving.
+func (c *Core) followHoming() {
+	var held kin.Joints
+	c.rack.Held((*[kin.MaxJoints]float64)(&held))
+	c.homing = c.rack.Homing()
+	c.reseed(&held)
+	if !c.homing && c.status.CutShort == safety.None {
+		c.status.Report.Outcome = motion.Arrived
+	}
+}
+
+// followDrives keeps the reference where the drives stand while they are not
+// following it, so that enabling moves nothing. A joint that is within a count
+// of its reference keeps that: the drive cannot tell the difference.
+func (c *Core) followDrives() {
+	var held kin.Joints
+	c.rack.Held((*[kin.MaxJoints]float64)(&held))
+	target, changed := c.gate.Target(), c.wanted() != c.envelope
+	for j := range c.cfg.Drives.Drives {
+		if math.Abs(held[j]-target[j]) <= min(finestStep, 0.5/c.cfg.Drives.Drives[j].CountsPerUnit) {
+			held[j] = target[j]
+		} else {
+			changed = true
+		}
+	}
+	if changed {
+		c.reseed(&held)
+	}
+}
+
+// finestStep bounds half a count, in radians or metres, for drives that count in whole turns.
+const finestStep = 1e-5
+
+// reseed drops all motion and puts the reference at rest at q.
+func (c *Core) reseed(q *kin.Joints) {
+	at := *q // q may be the gate's own
+	c.envelope = c.wanted()
+	c.generator.Reset(&at)
+	c.gate.Reset(&at)
+	c.status.Report = c.generator.Report()
+	if c.status.CutShort != safety.None {
+		c.status.Report.Outcome = motion.Stopped
+	}
+}
+
+func (c *Core) wanted() *envelope {
+	if c.rack.Referenced() {
+		return &c.referenced
+	}
+	return &c.unreferenced
+}
+
+func (c *Core) envelopes() [2]*envelope { return [2]*envelope{&c.referenced, &c.unreferenced} }
+
+// atRest reports that the targets stand still, and will until a command says otherwise.
+func (c *Core) atRest() bool {
+	report := &c.status.Report
+	waiting := report.Activity == motion.Idle || report.Activity == motion.Paused && !report.Moving
+	return waiting && !c.homing && !c.ownBrake && c.gate.AtRest()
+}
+
+// inHand reports whether there is a motion to stop, be it paused.
+func (c *Core) inHand() bool { return c.homing || c.status.Report.Activity != motion.Idle }
