@@ -6,6 +6,7 @@ import "time"
 type Protocol struct {
 	Name             string
 	Variants         []string // the first is the default
+	VariantKey       string   // what a cell file calls the variant
 	MinNode, MaxNode uint8
 
 	// Validate refuses a drive's settings that the protocol cannot honour.
@@ -18,6 +19,8 @@ type Protocol struct {
 	Explain func(d *Drive, p Problem) string
 	// Warnings words the bits of [Axis.Skipped]. It may be nil.
 	Warnings func(d *Drive, skipped uint32) []string
+	// Scan finds the protocol's nodes on a bus, given the frames overheard on it, and enables nothing. It may be nil.
+	Scan func(port Port, overheard []Frame) ([]Node, error)
 }
 
 // Master speaks one protocol to all the drives of one bus. It talks to the rack through their [Axis] values.

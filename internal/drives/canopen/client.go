@@ -1,26 +1,18 @@
 package canopen
 
 import (
-	"encoding/binary"
 	"fmt"
 	"time"
 
 	"armd/internal/drives"
 )
 
-// Port is a CAN bus as the commissioning tools use it: one frame at a time, and blocking.
-type Port interface {
-	Send(f drives.Frame) error
-	// Receive waits for the next frame; ok is false if none came in time.
-	Receive(timeout time.Duration) (f drives.Frame, ok bool, err error)
-}
-
 // MaxObjectSize is the longest value that a Client reads or writes, in bytes.
 const MaxObjectSize = 64 << 10
 
 // Client reads and writes objects of any length on one node. It blocks and allocates. A refusal is an [Abort].
 type Client struct {
-	Port    Port
+	Port    drives.Port
 	Node    uint8
 	Timeout time.Duration // for each reply
 }
@@ -61,7 +53,7 @@ func (c Client) ReadNumber(o Object) (uint32, error) {
 	if len(data) > 4 {
 		return 0, AbortSize
 	}
-	return littleEndian(data), nil
+	return LittleEndian(data), nil
 }
 
 // Write sets an object.
@@ -70,7 +62,7 @@ func (c Client) Write(o Object, data []byte) error {
 		return fmt.Errorf("a value has 1 to %d bytes, not %d", MaxObjectSize, len(data))
 	}
 	if len(data) <= 4 {
-		_, err := c.begin(writeRequest(c.Node, o, uint8(len(data)), littleEndian(data)))
+		_, err := c.begin(writeRequest(c.Node, o, uint8(len(data)), LittleEndian(data)))
 		return err
 	}
 	_, err := c.begin(sdoFrame(c.Node, requestWrite|flagSized, o, uint32(len(data))))
@@ -84,12 +76,6 @@ func (c Client) Write(o Object, data []byte) error {
 		_, err = c.segment(o, f, replyWriteSegment)
 	}
 	return err
-}
-
-func littleEndian(data []byte) uint32 {
-	var padded [4]byte
-	copy(padded[:], data)
-	return binary.LittleEndian.Uint32(padded[:])
 }
 
 func (c Client) begin(request drives.Frame) (drives.Frame, error) {

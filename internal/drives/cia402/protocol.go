@@ -12,15 +12,17 @@ import (
 
 // Protocol is this package's entry in the table of protocols.
 var Protocol = drives.Protocol{
-	Name:      "cia402",
-	Variants:  []string{VariantCyclic, VariantInterpolated},
-	MinNode:   1,
-	MaxNode:   canopen.MaxNode,
-	Validate:  validate,
-	Traffic:   traffic,
-	NewMaster: newMaster,
-	Explain:   explain,
-	Warnings:  warnings,
+	Name:       "cia402",
+	Variants:   []string{VariantCyclic, VariantInterpolated},
+	VariantKey: "mode",
+	MinNode:    1,
+	MaxNode:    canopen.MaxNode,
+	Validate:   validate,
+	Traffic:    traffic,
+	NewMaster:  newMaster,
+	Explain:    explain,
+	Warnings:   warnings,
+	Scan:       scan,
 }
 
 func validate(cfg *drives.Config, d *drives.Drive) error {

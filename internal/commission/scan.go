@@ -1,0 +1,92 @@
+package commission
+
+import (
+	"context"
+	"fmt"
+	"io"
+	"slices"
+	"strconv"
+	"strings"
+	"text/tabwriter"
+	"time"
+
+	"armd/internal/drives"
+	"armd/internal/drives/protocols"
+	"armd/internal/drives/socketcan"
+)
+
+// overhear is long enough for a few heartbeats of drives that send them unasked.
+const overhear = 350 * time.Millisecond
+
+// Scan lists the nodes on the interfaces, in their order and then by node id. It enables and changes nothing.
+func Scan(ctx context.Context, interfaces []string) ([]drives.Node, error) {
+	nodes := []drives.Node{}
+	for i, name := range interfaces {
+		if slices.Contains(interfaces[:i], name) {
+			return nil, fmt.Errorf("%s is named twice", name)
+		}
+		port, err := socketcan.Dial(ctx, name)
+		if err != nil {
+			return nil, err
+		}
+		found, err := ScanPort(name, port)
+		_ = port.Close() // nothing is waiting to be written
+		if err != nil {
+			return nil, err
+		}
+		nodes = append(nodes, found...)
+	}
+	return nodes, nil
+}
+
+// ScanPort lists the nodes on one bus.
+func ScanPort(name string, port drives.Port) ([]drives.Node, error) {
+	overheard, err := drives.Listen(port, overhear)
+	if err != nil {
+		return nil, err
+	}
+	// CANopen, first in the table, has to ask, and its requests could be commands to another protocol's drives.
+	for _, p := range slices.Backward(protocols.Table) {
+		if p.Scan == nil {
+			continue
+		}
+		nodes, err := p.Scan(port, overheard)
+		for i := range nodes {
+			nodes[i].Interface = name
+		}
+		if err != nil || len(nodes) > 0 {
+			return nodes, err
+		}
+	}
+	return nil, nil
+}
+
+// WriteNodes prints a scan as a table.
+func WriteNodes(w io.Writer, nodes []drives.Node) error {
+	table := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
+	_, _ = fmt.Fprintln(table, "BUS\tNODE\tNAME\tVENDOR\tPRODUCT\tSERIAL\tPOSITION\tSTATE\tMODES")
+	for _, n := range nodes {
+		position := ""
+		if n.Position != nil {
+			position = strconv.FormatFloat(*n.Position, 'g', 10, 64)
+		}
+		cells := []string{
+			n.Interface, fmt.Sprint(n.ID), n.Name, identity(n.Vendor), identity(n.Product), identity(n.Serial),
+			position, n.State, strings.Join(n.Modes, ", "),
+		}
+		for i, cell := range cells {
+			if cell == "" {
+				cells[i] = "-"
+			}
+		}
+		_, _ = fmt.Fprintln(table, strings.Join(cells, "\t"))
+	}
+	return table.Flush()
+}
+
+func identity(number uint32) string {
+	if number == 0 {
+		return ""
+	}
+	return fmt.Sprintf("0x%08X", number)
+}

@@ -1,0 +1,43 @@
+package drives
+
+import "time"
+
+// Port is a CAN bus as the commissioning tools use it: one frame at a time, and blocking.
+type Port interface {
+	Send(f Frame) error
+	// Receive waits for the next frame; ok is false if none came in time.
+	Receive(timeout time.Duration) (f Frame, ok bool, err error)
+}
+
+// Listen returns the frames that arrive on a port within a time. It does not run in the core.
+func Listen(port Port, span time.Duration) ([]Frame, error) {
+	var frames []Frame
+	for deadline := time.Now().Add(span); ; {
+		f, ok, err := port.Receive(max(time.Until(deadline), 0))
+		if !ok || err != nil {
+			return frames, err
+		}
+		if frames = append(frames, f); time.Now().After(deadline) {
+			return frames, nil
+		}
+	}
+}
+
+// Node is a device that a scan found. What it would not tell is left out.
+type Node struct {
+	Interface string `json:"interface"`
+	ID        uint8  `json:"node"`
+	Protocol  string `json:"protocol,omitempty"` // empty if it is not a drive
+	Variant   string `json:"variant,omitempty"`  // the best one that it supports
+
+	Name     string `json:"name,omitempty"`
+	Vendor   uint32 `json:"vendor,omitempty"`
+	Product  uint32 `json:"product,omitempty"`
+	Revision uint32 `json:"revision,omitempty"`
+	Serial   uint32 `json:"serial,omitempty"`
+
+	Modes         []string `json:"modes,omitempty"`
+	State         string   `json:"state,omitempty"`
+	Position      *float64 `json:"position,omitempty"`        // in the drive's own units
+	CountsPerTurn float64  `json:"counts_per_turn,omitempty"` // of the output shaft, as the drive claims
+}
