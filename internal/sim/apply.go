@@ -15,8 +15,7 @@ func (c *Cell) Apply(a Action) bool {
 		return false
 	}
 	if !a.Kind.OnBus() {
-		c.stations[a.Target].apply(a)
-		return true
+		return c.stations[a.Target].apply(a)
 	}
 	for b := range c.wires {
 		if a.Target == AllBuses || int(a.Target) == b {
@@ -46,7 +45,7 @@ func (c *Cell) valid(a Action) bool {
 	}
 }
 
-func (s *station) apply(a Action) {
+func (s *station) apply(a Action) bool {
 	switch a.Kind {
 	case DriveMute, DriveUnmute:
 		s.port.Mute = a.Kind == DriveMute
@@ -69,11 +68,21 @@ func (s *station) apply(a Action) {
 		s.joint.Slip(a.Value)
 	case DriveSag:
 		s.joint.Sag = a.Value
-	case DriveRefuse, DriveIgnore:
-		s.drive.Obstruct(uint16(a.Value), a.Kind == DriveIgnore)
 	default:
-		s.drive.Obstruct(0, false)
+		return s.obstruct(a)
 	}
+	return true
+}
+
+func (s *station) obstruct(a Action) bool {
+	d, ok := s.drive.(obstructable)
+	if a.Kind == DriveAccept {
+		a.Value = 0
+	}
+	if ok {
+		d.Obstruct(uint16(a.Value), a.Kind == DriveIgnore)
+	}
+	return ok
 }
 
 func (c *Cell) applyToBus(bus int, a Action) {
@@ -109,6 +118,7 @@ func (c *Cell) setPower(bus int, on bool) {
 		if s := &c.stations[i]; s.bus == bus && s.unpowered == on {
 			s.unpowered = !on
 			s.port.Unplugged = s.unplugged || s.unpowered
+			s.drive.Advance(c.now)
 			s.drive.Reboot()
 			if on {
 				s.drive.Advance(c.now) // awake in time to hear what the host still has queued

@@ -15,6 +15,7 @@ import (
 	"armd/internal/kin"
 	"armd/internal/sim/plant"
 	"armd/internal/sim/sim402"
+	"armd/internal/sim/simodrive"
 	"armd/internal/sim/wire"
 )
 
@@ -27,6 +28,10 @@ type drive interface {
 	Reboot()
 	Quit()
 	Freeze(frozen bool)
+}
+
+// obstructable is a drive that has an object dictionary.
+type obstructable interface {
 	Obstruct(index uint16, silently bool)
 }
 
@@ -77,7 +82,7 @@ func NewCell(robot *kin.Robot, cfg *drives.Config, start kin.Joints) (*Cell, err
 	return c, nil
 }
 
-func newDrive(_ *drives.Config, d drives.Drive, joint *plant.Joint, port *wire.Port) (drive, error) {
+func newDrive(cfg *drives.Config, d drives.Drive, joint *plant.Joint, port *wire.Port) (drive, error) {
 	switch d.Protocol {
 	case "cia402":
 		sheet, err := readSheet(d.DeviceFile)
@@ -85,6 +90,11 @@ func newDrive(_ *drives.Config, d drives.Drive, joint *plant.Joint, port *wire.P
 			return nil, err
 		}
 		return sim402.New(d, sheet, joint, port), nil
+	case "odrive":
+		if d.AcceptNoWatchdog {
+			return simodrive.New(d, 0, joint, port), nil
+		}
+		return simodrive.New(d, cfg.Watchdog, joint, port), nil
 	}
 	return nil, fmt.Errorf("there is no simulated drive for the protocol %q", d.Protocol)
 }

@@ -9,11 +9,12 @@ import (
 
 	"armd/internal/drives"
 	"armd/internal/drives/cia402"
+	"armd/internal/drives/odrive"
 )
 
 // Table lists every protocol that a cell may name. The first is the default.
 var Table = []*drives.Protocol{
-	&cia402.Protocol,
+	&cia402.Protocol, &odrive.Protocol,
 }
 
 // Find returns the protocol of that name, or nil.

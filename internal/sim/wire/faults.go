@@ -40,9 +40,8 @@ func (w *Wire) SetLink(link Link) {
 	}
 }
 
-// destroy ends a frame in an error frame. Its sender tries again; the host's is still at the head of its queue.
-func (w *Wire) destroy(sent *offer) {
-	w.tellHost(errorFrame(drives.ErrorProtocol | drives.ErrorBus))
+// retry offers a destroyed frame again. The host's is still at the head of its queue.
+func (w *Wire) retry(sent *offer) {
 	if sent.from != nil {
 		w.offer(*sent)
 	}

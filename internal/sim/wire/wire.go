@@ -179,9 +179,12 @@ func (w *Wire) finish() {
 	if sent.from != nil {
 		sent.from.waiting--
 	}
-	if w.bit > 0 && w.happens(w.Errors) {
-		w.destroy(sent)
-		return
+	if w.happens(w.Errors) {
+		w.tellHost(errorFrame(drives.ErrorProtocol | drives.ErrorBus))
+		if w.bit > 0 { // otherwise the second try takes no time either
+			w.retry(sent)
+			return
+		}
 	}
 	if sent.from == nil {
 		w.queue = remove(w.queue, 0)

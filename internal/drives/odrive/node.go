@@ -1,0 +1,172 @@
+package odrive
+
+import (
+	"time"
+
+	"armd/internal/drives"
+)
+
+// stage is where a drive is in its set-up:
+//
+//	absent → heard → disarming → clearing → proving → clearingAgain → running
+//
+// Each step after heard is taken on a heartbeat.
+type stage uint8
+
+const (
+	absent        stage = iota
+	heard               // waiting until the bus is known to have no other master
+	disarming           // a dead master may have left it in closed loop
+	clearing            // of old errors
+	proving             // silence, in which its watchdog must expire
+	clearingAgain       // of the watchdog's error
+	running
+)
+
+const (
+	setupTimeout  = 2 * time.Second        // for a drive to go idle and lose its errors
+	lateHeartbeat = 35 * time.Millisecond  // slower ones earn a warning
+	lostHeartbeat = 350 * time.Millisecond // three at the factory's rate
+)
+
+// node is one drive.
+type node struct {
+	axis     *drives.Axis
+	cfg      *drives.Config
+	id       uint8
+	firmware *firmware
+
+	stage  stage
+	since  time.Duration // when the stage began
+	cycles int           // commands sent in the stage
+
+	overdueAt time.Duration // when the watchdog's error was first missed
+
+	latest        heartbeat
+	unheard       time.Duration // since the last heartbeat, not counting stalls of the host
+	promptlyHeard bool          // some heartbeat has followed the last one promptly
+	heartbeats    int
+	estimate      estimate
+	sampled       bool
+
+	power  power
+	freeze freezeWatch
+}
+
+func (n *node) restart() {
+	*n = node{axis: n.axis, cfg: n.cfg, id: n.id, firmware: n.firmware, freeze: n.freeze}
+	n.axis.Skipped = 0
+}
+
+func (n *node) enter(s stage, now time.Duration) { n.stage, n.since, n.cycles = s, now, 0 }
+
+func (n *node) talks() bool { return n.stage >= disarming && n.stage != proving }
+
+// command is this cycle's one command to the drive.
+func (n *node) command(now time.Duration) drives.Frame {
+	n.cycles++
+	if n.unheard += n.cfg.Period; n.unheard > lostHeartbeat+2*n.cfg.Period {
+		n.loseHeartbeat()
+	}
+	switch {
+	case n.stage == running:
+		return n.operate(now)
+	case n.stage == disarming:
+		return setState(n.id, stateIdle)
+	case n.cycles%2 == 0:
+		return clearErrors(n.id, n.firmware)
+	}
+	return setZeroVelocity(n.id) // firmware 0.6 feeds its watchdog on setpoints alone
+}
+
+func (n *node) loseHeartbeat() {
+	if n.stage == running {
+		n.axis.Fail(drives.Problem{Code: drives.FeedbackLost})
+		return
+	}
+	n.restart()
+	n.axis.State = drives.Absent
+}
+
+func (n *node) receiveHeartbeat(now time.Duration, f *drives.Frame) drives.Verdict {
+	h, ok := decodeHeartbeat(f, n.firmware)
+	if !ok {
+		return drives.Malformed
+	}
+	if n.stage == running {
+		n.promptlyHeard = n.promptlyHeard || n.unheard <= lateHeartbeat+n.cfg.Period
+		n.axis.Skipped &^= slowHeartbeat
+		if !n.promptlyHeard {
+			n.axis.Skipped |= slowHeartbeat
+		}
+	}
+	n.latest, n.unheard, n.axis.Status = h, 0, h.status()
+	n.heartbeats++
+	if n.stage == running {
+		n.judge(h)
+	} else if !n.axis.Failed() {
+		n.setUp(h, now)
+	}
+	return drives.Accepted
+}
+
+// setUp takes the next step, if the heartbeat shows that the last one is done.
+func (n *node) setUp(h heartbeat, now time.Duration) {
+	const settling = 3 // cycles after which a heartbeat is younger than the stage's first commands
+	switch {
+	case n.stage == absent:
+		n.axis.State = drives.Configuring
+		n.enter(heard, now)
+	case n.stage == proving:
+		n.judgeWatchdog(h, now)
+	case n.stage == heard || n.cycles < settling:
+	case h.state == stateIdle && n.stage == disarming:
+		n.enter(clearing, now)
+	case h.state == stateIdle && h.errors == 0 && n.stage == clearing:
+		n.enter(proving, now)
+	case h.state == stateIdle && h.errors == 0 && n.sampled:
+		n.enter(running, now)
+		n.axis.State = drives.Idle
+		n.freeze.remind(n.axis)
+	case now-n.since < setupTimeout:
+	case h.errors != 0:
+		n.axis.Fail(drives.Problem{Code: drives.DriveFault, Detail: h.errors})
+	case h.state != stateIdle:
+		n.axis.Fail(drives.Problem{Code: drives.LeftState, Detail: h.status()})
+	default:
+		n.axis.Fail(drives.Problem{Code: drives.FeedbackLost})
+	}
+}
+
+// judgeWatchdog waits for the watchdog's error. Which bit that is also tells the firmware.
+func (n *node) judgeWatchdog(h heartbeat, now time.Duration) {
+	silence := now - n.since
+	switch {
+	case h.errors&n.firmware.watchdogError != 0:
+		n.enter(clearingAgain, now)
+	case h.errors == n.firmware.other().watchdogError:
+		n.axis.Fail(drives.Problem{Code: drives.SetupMismatch, Detail: h.errors})
+	case silence <= n.cfg.Watchdog+n.cfg.Watchdog/10+2*n.cfg.Period:
+	case n.overdueAt == 0 || n.overdueAt == now:
+		n.overdueAt = now // these may have lain in the socket while the host was stalled; a later one decides
+	case n.axis.Drive.AcceptNoWatchdog:
+		n.axis.Skipped |= lacksWatchdog
+		n.enter(clearingAgain, now)
+	default:
+		n.axis.Fail(drives.Problem{Code: drives.NoWatchdog, Detail: uint32(silence.Milliseconds())})
+	}
+}
+
+func (n *node) receiveEstimate(f *drives.Frame) drives.Verdict {
+	if f.Len == 0 {
+		return drives.Foreign // a tool's request
+	}
+	e, ok := decodeEstimate(f)
+	if !ok {
+		return drives.Malformed
+	}
+	n.estimate, n.sampled = e, true
+	n.axis.Sample(e.position)
+	n.freeze.watch(n.axis, e, n.cfg.Period)
+	return drives.Accepted
+}
