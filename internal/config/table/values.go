@@ -115,7 +115,7 @@ func (t *Table) Typed(key string) units.Quantity {
 	if !t.Has(key) {
 		return units.Bare(0)
 	}
-	q, err := quantity(t.Value(key))
+	q, err := QuantityOf(t.Value(key))
 	t.Check(key, err)
 	return q
 }
@@ -133,7 +133,7 @@ func (t *Table) TypedList(key string) []units.Quantity {
 	}
 	var list []units.Quantity
 	for _, element := range elements {
-		q, err := quantity(element)
+		q, err := QuantityOf(element)
 		t.Check(key, err)
 		list = append(list, q)
 	}
@@ -163,7 +163,8 @@ func (t *Table) Check(key string, err error) bool {
 	return err == nil
 }
 
-func quantity(value any) (units.Quantity, error) {
+// QuantityOf reads one of the values that Value and List give.
+func QuantityOf(value any) (units.Quantity, error) {
 	switch v := value.(type) {
 	case int64:
 		return units.Bare(float64(v)), nil

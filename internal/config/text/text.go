@@ -3,6 +3,7 @@
 package text
 
 import (
+	"bufio"
 	"bytes"
 	"errors"
 	"fmt"
@@ -10,6 +11,7 @@ import (
 	"io/fs"
 	"os"
 	"regexp"
+	"strconv"
 	"strings"
 	"unicode/utf8"
 
@@ -66,7 +68,7 @@ func Decode(data []byte) (string, error) {
 	if len(data) > MaxSize {
 		return "", ErrTooLarge
 	}
-	data, err := Detect(data).NewDecoder().Bytes(data)
+	data, err := detect(data).NewDecoder().Bytes(data)
 	if err != nil {
 		return "", fmt.Errorf("the text cannot be decoded (%w): save it as UTF-8", err)
 	}
@@ -79,8 +81,8 @@ func Decode(data []byte) (string, error) {
 
 var xmlEncoding = regexp.MustCompile(`^\s*<\?xml[^>]*encoding\s*=\s*["']([\w.:-]+)["']`)
 
-// Detect tells the encoding of data. Its decoder keeps a byte-order mark as U+FEFF.
-func Detect(data []byte) encoding.Encoding {
+// detect tells the encoding of data. Its decoder keeps a byte-order mark as U+FEFF.
+func detect(data []byte) encoding.Encoding {
 	begins := func(mark string) bool { return bytes.HasPrefix(data, []byte(mark)) }
 	switch {
 	case begins("\xff\xfe\x00\x00"):
@@ -113,4 +115,22 @@ func mostlyZero(data []byte, index int) bool {
 		}
 	}
 	return 2*zeros > pairs
+}
+
+// Printable reports whether a name is safe to show: it has no line ends, terminal escapes
+// or other control characters.
+func Printable(name string) bool {
+	return !strings.ContainsFunc(name, func(r rune) bool { return !strconv.IsGraphic(r) })
+}
+
+// NewReader decodes a stream as it comes, judging its encoding by the first bytes. It keeps
+// line ends and any byte-order mark, and has no limit of size.
+func NewReader(r io.Reader) io.Reader {
+	buffered := bufio.NewReaderSize(r, 64<<10)
+	_, _ = buffered.Peek(2) // an error comes again with the first read
+	first, _ := buffered.Peek(buffered.Buffered())
+	if enc := detect(first); enc != unicode.UTF8 && enc != charmap.Windows1252 {
+		return enc.NewDecoder().Reader(buffered)
+	}
+	return buffered
 }

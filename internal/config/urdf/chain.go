@@ -1,0 +1,215 @@
+package urdf
+
+import (
+	"math"
+	"slices"
+
+	"armd/internal/config/text"
+	"armd/internal/kin"
+)
+
+const (
+	longestLink = 50.0 // m; more than this is a model in millimetres
+	endless     = 1e3  // rad or rad/s; exporters write such numbers for "no limit"
+)
+
+// Chain is one serial arm of a Model.
+type Chain struct {
+	// Robot has the file's limits. Those that the file leaves out are zero: always the
+	// acceleration and jerk, and both Min and Max when there is no range.
+	Robot     *kin.Robot
+	Base, Tip string
+	Lines     []int   // where each of Robot.Joints is defined
+	Doubts    []error // values that are legal, but look like mistakes
+}
+
+// Chain takes the arm between two links. Either may be "" for the obvious choice.
+func (m *Model) Chain(baseName, tipName string) (*Chain, error) {
+	for _, name := range []string{baseName, tipName} {
+		if name != "" && m.links[name] == nil {
+			return nil, text.Errorf(m.file, 0, "there is no link %.60q; %s", name, m.suggestLink(name))
+		}
+	}
+	base, tip := m.links[baseName], m.links[tipName]
+	if tip == nil {
+		var err error
+		if tip, err = m.chooseTip(base); err != nil {
+			return nil, err
+		}
+	}
+	if base == nil {
+		base = tip.baseFrame()
+	}
+	if !tip.descendsFrom(base.anchor()) {
+		return nil, text.Errorf(m.file, tip.line, "the tip %q does not follow the base %q in the tree of links; are they swapped, or on two arms?",
+			tip.name, base.name)
+	}
+	b := &builder{Model: *m, chain: &Chain{Base: base.name, Tip: tip.name}}
+	b.build(base, tip)
+	if b.err != nil {
+		return nil, b.err
+	}
+	return b.chain, nil
+}
+
+// A builder makes one Chain. Its copy of the Model keeps its errors to itself.
+type builder struct {
+	Model
+	chain   *Chain
+	leaders []*joint // the file's joint for each of Robot.Joints
+}
+
+func (b *builder) build(base, tip *link) {
+	robot := &kin.Robot{Name: b.name, Mount: kin.Identity, Tool: kin.Identity}
+	b.chain.Robot = robot
+
+	// The base may be a frame beside the chain, fixed to a link that is on it.
+	pending := kin.Identity
+	for !tip.descendsFrom(base) {
+		pending, base = pending.Mul(base.parent.origin.Inverse()), base.parent.parent
+	}
+	var path []*joint
+	for l := tip; l != base; l = l.parent.parent {
+		path = append(path, l.parent)
+	}
+	slices.Reverse(path)
+
+	b.findLeaders(path)
+	for _, j := range path {
+		b.checkOrigin(j)
+		pending = pending.Mul(j.origin)
+		if j.drivable() && b.err == nil {
+			b.addAxis(j, pending)
+			pending = kin.Identity
+		}
+	}
+	robot.Flange = pending
+	if len(robot.Joints) == 0 || len(robot.Joints) > kin.MaxJoints || len(robot.Axes) > kin.MaxAxes {
+		b.failf(tip.line, "from %q to %q there are %d joints on %d axes, but an arm has 1 to %d joints and at most %d axes; choose another base or tip",
+			b.chain.Base, b.chain.Tip, len(robot.Joints), len(robot.Axes), kin.MaxJoints, kin.MaxAxes)
+	}
+}
+
+// findLeaders lists the driven joints in the order of the path. One that stands beside the
+// path, as in a parallelogram, takes the place of the first joint that mimics it.
+func (b *builder) findLeaders(path []*joint) {
+	for _, j := range path {
+		if !j.drivable() && j.kind != "fixed" {
+			b.failf(j.line, "joint %q is %s, which no drive can move; choose a base after it or a tip before it", j.name, j.kind)
+		}
+		if !j.drivable() || b.err != nil {
+			continue
+		}
+		leader, _, _ := b.leaderOf(j)
+		if leader == j || !slices.Contains(path, leader) && !slices.Contains(b.leaders, leader) {
+			b.leaders = append(b.leaders, leader)
+			b.chain.Robot.Joints = append(b.chain.Robot.Joints, b.limitsOf(leader))
+			b.chain.Lines = append(b.chain.Lines, leader.line)
+		}
+	}
+}
+
+// leaderOf follows mimic tags to a joint with a drive: j is at multiplier·leader + offset.
+func (b *builder) leaderOf(j *joint) (leader *joint, multiplier, offset float64) {
+	leader, multiplier = j, 1
+	for hops := 0; !leader.independent(); hops++ {
+		mimic := leader.element.child("mimic")
+		name := b.word(mimic, "joint")
+		offset += multiplier * b.number(mimic, "offset", 0)
+		multiplier *= b.number(mimic, "multiplier", 1)
+		switch next := b.joints[name]; {
+		case next == nil || !next.drivable():
+			b.failf(mimic.line, "joint %q mimics %q, which is not a moving joint of this robot", leader.name, name)
+		case hops > kin.MaxAxes:
+			b.failf(mimic.line, "joint %q mimics joints that lead round in a loop", j.name)
+		case !(math.Abs(multiplier) < endless && math.Abs(offset) < endless):
+			b.failf(mimic.line, "joint %q mimics with a multiplier or an offset of %g or more", j.name, endless)
+		default:
+			leader = next
+			continue
+		}
+		break
+	}
+	return leader, multiplier, offset
+}
+
+func (b *builder) limitsOf(j *joint) kin.Joint {
+	limit := j.element.child("limit")
+	out := kin.Joint{Name: j.name, Min: b.number(limit, "lower", 0), Max: b.number(limit, "upper", 0)}
+	switch velocity := b.number(limit, "velocity", 0); {
+	case velocity < 0 && velocity != -1: // -1 is Gazebo's "no limit"
+		b.failf(limit.line, "joint %q has a negative velocity limit, %g", j.name, velocity)
+	case velocity > 0 && velocity < endless:
+		out.Velocity = velocity
+	}
+	span := max(math.Abs(out.Min), math.Abs(out.Max))
+	switch {
+	case j.kind == "continuous", j.kind == "revolute" && out.Min <= -endless && out.Max >= endless:
+		out.Type, out.Min, out.Max = kin.Continuous, math.Inf(-1), math.Inf(1)
+	case out.Min > out.Max:
+		b.failf(limit.line, "joint %q has crossed limits: lower, %g, is above upper, %g", j.name, out.Min, out.Max)
+	case out.Min == out.Max && out.Min != 0:
+		b.failf(limit.line, "joint %q cannot move: lower and upper are both %g; make it a fixed joint", j.name, out.Min)
+	case j.kind == "prismatic":
+		out.Type = kin.Prismatic
+		if span >= endless {
+			out.Min, out.Max = 0, 0
+		}
+	case span > endless:
+		b.failf(limit.line, "joint %q is limited on one side only; give both limits, or make it continuous", j.name)
+	case span > 8*math.Pi:
+		b.doubtf(limit.line, "joint %q may turn from %g to %g rad, which looks like degrees", j.name, out.Min, out.Max)
+	}
+	return out
+}
+
+func (b *builder) doubtf(line int, format string, args ...any) {
+	b.chain.Doubts = append(b.chain.Doubts, text.Errorf(b.file, line, format, args...))
+}
+
+func (b *builder) checkOrigin(j *joint) {
+	origin := j.element.child("origin")
+	if length := j.origin.P.Norm(); length > longestLink {
+		b.failf(origin.line, "joint %q lies %.6g m from its parent link; URDF is in metres, so write %.6g for millimetres",
+			j.name, length, length/1000)
+	}
+	if rpy := b.vector(origin, "rpy", kin.Vec3{}); max(math.Abs(rpy.X), math.Abs(rpy.Y), math.Abs(rpy.Z)) > 4*math.Pi {
+		b.doubtf(origin.line, "joint %q has rpy=%q, which is read as radians but looks like degrees", j.name, origin.attribute("rpy"))
+	}
+}
+
+func (b *builder) addAxis(j *joint, origin kin.Pose) {
+	axis := j.element.child("axis")
+	direction := b.vector(axis, "xyz", kin.UnitX)
+	if norm := direction.Norm(); norm < 1e-9 || !kin.Finite(norm) {
+		b.failf(axis.line, "joint %q moves, but its axis %.60q has no direction", j.name, axis.attribute("xyz"))
+	}
+	leader, multiplier, offset := b.leaderOf(j)
+	robot, index := b.chain.Robot, slices.Index(b.leaders, leader)
+	robot.Axes = append(robot.Axes, kin.Axis{
+		Origin: origin, Direction: direction.Unit(), Prismatic: j.kind == "prismatic",
+		Joint: index, Multiplier: multiplier, Offset: offset,
+	})
+	if leader != j && multiplier != 0 {
+		driven := &robot.Joints[index]
+		narrow(driven, b.limitsOf(j), multiplier, offset)
+		if driven.Min > driven.Max {
+			b.failf(j.line, "joint %q mimics %q, but no position is within the limits of both", j.name, leader.name)
+		}
+	}
+}
+
+// narrow tightens a driven joint's limits so that a joint that mimics it keeps its own.
+func narrow(driven *kin.Joint, follower kin.Joint, multiplier, offset float64) {
+	if follower.Velocity > 0 {
+		driven.Velocity = min(driven.Velocity, follower.Velocity/math.Abs(multiplier))
+	}
+	if follower.Type == kin.Continuous || follower.Min == follower.Max || driven.Min == driven.Max {
+		return
+	}
+	from, to := (follower.Min-offset)/multiplier, (follower.Max-offset)/multiplier
+	driven.Min, driven.Max = max(driven.Min, min(from, to)), min(driven.Max, max(from, to))
+	if driven.Type == kin.Continuous {
+		driven.Type = kin.Revolute
+	}
+}
