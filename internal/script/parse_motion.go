@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"armd/internal/config/spatial"
 	"armd/internal/config/units"
 )
 
@@ -132,25 +133,13 @@ func parsePlace(w *words) Target {
 	return Target{Point: w.name(Point)}
 }
 
-func parsePose(w *words) Pose {
+func parsePose(w *words) spatial.Target {
 	values := w.numbers()
-	if len(values) != 3 && len(values) != 6 {
-		if word := w.peek(); word != "" && word != "to" && !strings.Contains(word, "=") {
-			w.quantity(word)
-		}
-		w.failf("a pose is X Y Z or X Y Z ROLL PITCH YAW, but the number of values here is %d", len(values))
-		return Pose{}
+	if word := w.peek(); len(values) < 6 && word != "" && word != "to" && !strings.Contains(word, "=") {
+		w.quantity(word) // names the word that is not a number
 	}
-	pose := Pose{Oriented: len(values) == 6}
-	for i, value := range values {
-		var err error
-		if i < 3 {
-			pose.Position[i], err = value.As(units.Length)
-		} else {
-			pose.Angles[i-3], err = value.As(units.Angle)
-		}
-		w.check(err)
-	}
+	pose, err := spatial.PoseOf(values)
+	w.check(err)
 	return pose
 }
 

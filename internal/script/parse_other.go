@@ -5,11 +5,9 @@ import (
 	"strings"
 
 	"armd/internal/config/units"
+	"armd/internal/safety"
 	"armd/internal/sim"
 )
-
-// States lists the states that "expect" knows.
-var States = []string{"starting", "disabled", "ready", "moving", "stopping", "fault"}
 
 func parseMode(w *words) Statement {
 	return Mode{Auto: w.accept("automatic") || w.choose("mode", "manual", "auto") == 1}
@@ -42,7 +40,7 @@ func parseStored(kind Kind) func(*words) Statement {
 		case kind == Program && w.accept("check"):
 			return Check{w.name(kind)}
 		case placed && w.accept("set"):
-			return Define{kind, w.name(kind), parsePose(w)}
+			return Define{kind, w.name(kind), parsePose(w).Pose}
 		case placed && w.accept("teach"):
 			return parseFit(w, kind)
 		case kind == Tool && w.accept("default"):
@@ -96,7 +94,11 @@ func parseWait(w *words) Statement {
 func parseOutput(w *words) Statement { return Output{w.next("the output's name"), w.onOff()} }
 
 func parseExpect(w *words) Statement {
-	expect := Expect{State: States[w.choose("state", States...)]}
+	var states []string
+	for _, state := range safety.States {
+		states = append(states, string(state))
+	}
+	expect := Expect{State: safety.States[w.choose("state", states...)]}
 	if w.more() {
 		expect.Reason = strings.ToLower(w.next("the reason"))
 	}

@@ -5,6 +5,9 @@ import (
 	"reflect"
 	"strings"
 	"testing"
+
+	"armd/internal/config/spatial"
+	"armd/internal/kin"
 )
 
 func mustParse(t *testing.T, source string) []Line {
@@ -27,7 +30,9 @@ func TestEveryExampleParses(t *testing.T) {
 }
 
 func TestMeaning(t *testing.T) {
-	at := func(x, y, z float64) Target { return Target{Pose: &Pose{Position: [3]float64{x, y, z}}} }
+	at := func(x, y, z float64) Target {
+		return Target{Pose: &spatial.Target{Pose: kin.Pose{R: kin.NoRotation, P: kin.Vec3{X: x, Y: y, Z: z}}}}
+	}
 	down := Jog{Space: World, Axes: []JogAxis{{Index: 2, Speed: -0.05}}, By: 0.001}
 	for source, want := range map[string]Statement{
 		"jog joint 2 -90deg/s for 1.5s":     Jog{Space: Joints, Axes: []JogAxis{{Joint: "2", Speed: -math.Pi / 2, Angular: true}}, For: 1.5},

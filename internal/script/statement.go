@@ -6,7 +6,10 @@
 package script
 
 import (
+	"armd/internal/config/spatial"
 	"armd/internal/config/units"
+	"armd/internal/kin"
+	"armd/internal/safety"
 	"armd/internal/sim"
 )
 
@@ -74,17 +77,10 @@ type JogAxis struct {
 	Angular bool
 }
 
-// A Pose is a typed position in metres, with or without an orientation.
-type Pose struct {
-	Position [3]float64
-	Angles   [3]float64 // roll, pitch and yaw about fixed axes, in radians
-	Oriented bool
-}
-
 // A Target is where a motion goes. Exactly one field is set.
 type Target struct {
 	Point  string
-	Pose   *Pose
+	Pose   *spatial.Target
 	Joints []units.Quantity // only the robot knows which are angles
 }
 
@@ -142,7 +138,10 @@ type Output struct {
 }
 
 // Expect fails unless the arm is in a state, for a reason if one is given.
-type Expect struct{ State, Reason string }
+type Expect struct {
+	State  safety.State
+	Reason string
+}
 
 // Play runs a stored program.
 type Play struct{ Program string }
@@ -196,7 +195,7 @@ type Delete struct {
 type Define struct {
 	Kind Kind
 	Name string
-	Pose Pose
+	Pose kin.Pose
 }
 
 // Fit stores a tool or a frame computed from taught points.
