@@ -11,6 +11,7 @@ import (
 	"armd/internal/config/units"
 	"armd/internal/drives"
 	"armd/internal/kin"
+	"armd/internal/safety"
 )
 
 // Cell is a robot with all that is needed to run it.
@@ -23,6 +24,7 @@ type Cell struct {
 	RealTime RealTime
 	Listen   Listen
 	Drives   drives.Config
+	Safety   safety.Config
 	Tools    map[string]kin.Pose // flangeFromTool, by name
 	Frames   map[string]kin.Pose // worldFromFrame, by name
 
@@ -45,7 +47,7 @@ type Listen struct {
 }
 
 func defaultCell() *Cell {
-	return &Cell{Period: time.Millisecond, RealTime: RealTime{Required: true, Priority: 80, CPU: -1}}
+	return &Cell{Period: time.Millisecond, RealTime: RealTime{Required: true, Priority: 80, CPU: -1}, Safety: safety.DefaultConfig()}
 }
 
 // LoadCell reads a cell file. Its robot may have assumed limits, so whatever moves real
@@ -76,6 +78,7 @@ func ParseCell(path, content string) (*Cell, error) {
 	c.readLoop(top.Table("loop"))
 	c.readListen(top.Table("listen"))
 	c.Tools, c.Frames = readNamedPoses(top.Table("tools")), readNamedPoses(top.Table("frames"))
+	c.readSafety(top)
 	if err := top.Err(); err != nil {
 		return nil, err
 	}
