@@ -1,0 +1,238 @@
+package motion_test
+
+import (
+	"fmt"
+	"math"
+	"strings"
+	"testing"
+
+	"armd/internal/kin"
+	"armd/internal/motion"
+	"armd/internal/safety/zone"
+)
+
+const period = 1e-3
+
+func settings(zones ...zone.Zone) motion.Settings {
+	return motion.Settings{
+		Period: period, SigmaSlow: 0.04, SigmaStop: 0.01, ManualPointSpeed: 0.25, ManualJointSpeed: math.Pi / 4, Zones: zones,
+	}
+}
+
+// watch steps a generator and checks every target from differences alone, as a trace would be.
+type watch struct {
+	*motion.Generator
+	t        testing.TB
+	settings motion.Settings
+	chain    *kin.Chain
+	planner  *motion.Planner
+	manual   bool
+	cycles   int
+	history  []string
+
+	past     [4]kin.Joints // newest first
+	points   zone.Points
+	start    kin.Joints
+	unfed    []motion.Knot
+	offPath  func(tool *kin.Pose) float64 // metres from the path, if there is one
+	speed    float64                      // of the tool point in the latest cycle
+	worstUse float64                      // of any limit
+	worstOff float64
+}
+
+func newWatch(t testing.TB, robot *kin.Robot, zones ...zone.Zone) *watch {
+	chain := kin.NewChain(robot)
+	w := &watch{t: t, settings: settings(zones...), chain: chain}
+	w.Generator, w.planner = motion.NewGenerator(chain, w.settings), motion.NewPlanner(chain, w.settings)
+	w.setManual(false)
+	w.place(chain.WorkingPose())
+	return w
+}
+
+func (w *watch) place(q kin.Joints) {
+	w.Reset(&q)
+	w.past, w.start, w.points, w.offPath = [4]kin.Joints{q, q, q, q}, q, zone.PointsOf(w.Posture()), nil
+	w.note("placed at %v", q[:w.chain.N])
+}
+
+func (w *watch) setManual(manual bool) {
+	w.manual = manual
+	w.SetManual(manual)
+}
+
+func (w *watch) note(format string, args ...any) {
+	w.history = append(w.history, fmt.Sprintf("%d: ", w.cycles)+fmt.Sprintf(format, args...))
+}
+
+func (w *watch) failf(format string, args ...any) {
+	w.t.Helper()
+	w.t.Fatalf("cycle %d at %v, σ_min %.3g, %+v: %s\nafter:\n%s", w.cycles, w.Target()[:w.chain.N], w.SigmaMin(), w.Report(),
+		fmt.Sprintf(format, args...), strings.Join(w.history[max(0, len(w.history)-6):], "\n"))
+}
+
+func (w *watch) tool() kin.Pose { return w.chain.Forward(w.Target()) }
+
+func (w *watch) request(r motion.Request) {
+	w.t.Helper()
+	w.note("%+v", r)
+	if refusal := w.Start(&r); refusal != motion.Accepted {
+		w.failf("refused: %v", refusal)
+	}
+	w.unfed = nil
+}
+
+// move plans moves as one route, and starts it.
+func (w *watch) move(moves ...motion.Move) error {
+	w.t.Helper()
+	route := w.planner.Begin(w.Target())
+	var knots []motion.Knot
+	for i := range moves {
+		w.note("%+v", moves[i])
+		final, err := route.Add(&moves[i])
+		if err != nil {
+			return err
+		}
+		knots = append(knots, final...)
+	}
+	if knots = append(knots, route.Close()...); len(knots) > 0 {
+		w.request(route.Request())
+		w.unfed = knots
+	}
+	return nil
+}
+
+func (w *watch) step() {
+	w.t.Helper()
+	for fed := 0; fed < 8 && len(w.unfed) > 0 && w.Report().Room > 0; fed++ {
+		if refusal := w.Feed(&w.unfed[0]); refusal != motion.Accepted && w.Report().Activity != motion.Stopping {
+			w.failf("knot refused: %v: %+v", refusal, w.unfed[0])
+		}
+		w.unfed = w.unfed[1:]
+	}
+	w.Step()
+	w.cycles++
+	copy(w.past[1:], w.past[:3])
+	w.past[0] = *w.Target()
+	w.checkJoints()
+	w.checkPoints()
+}
+
+func (w *watch) use(what string, index int, value, limit float64) {
+	share := math.Abs(value) / limit
+	w.worstUse = max(w.worstUse, share)
+	if !(share <= 1.001) {
+		w.failf("%s %d is %g, over its limit %g", what, index+1, value, limit)
+	}
+}
+
+func (w *watch) checkJoints() {
+	for i, joint := range w.chain.Robot.Joints {
+		q, d1, d2, d3 := w.past[0][i], w.past[0][i]-w.past[1][i], w.past[1][i]-w.past[2][i], w.past[2][i]-w.past[3][i]
+		if !(q >= min(joint.Min, w.start[i])-1e-6 && q <= max(joint.Max, w.start[i])+1e-6) {
+			w.failf("joint %d is at %g, beyond its limits", i+1, q)
+		}
+		w.use("speed of joint", i, d1/period, joint.Velocity)
+		w.use("acceleration of joint", i, (d1-d2)/(period*period), joint.Acceleration)
+		w.use("jerk of joint", i, (d1-2*d2+d3)/(period*period*period), joint.Jerk)
+		if w.manual && joint.Type != kin.Prismatic {
+			w.use("manual speed of joint", i, d1/period, w.settings.ManualJointSpeed)
+		}
+	}
+}
+
+func (w *watch) checkPoints() {
+	var at kin.Posture
+	w.chain.Place(w.Target(), &at)
+	points := zone.PointsOf(&at)
+	for i, p := range points {
+		speed := p.Sub(w.points[i]).Norm() / period
+		if i == 0 {
+			w.speed = speed
+		}
+		if w.manual {
+			w.use("manual speed of point", i, speed, w.settings.ManualPointSpeed)
+		}
+		for _, z := range w.settings.Zones {
+			switch clearance := z.Clearance(p); {
+			case z.Ignores[i] || clearance >= 0:
+			case z.Rule == zone.SlowInside:
+				w.use("slow zone speed of point", i, speed, z.Speed)
+			case clearance < z.Clearance(w.points[i])-1e-7:
+				w.failf("the %v goes %g m into zone %s", zone.Point(i), -clearance, z.Name)
+			}
+		}
+	}
+	w.points = points
+	if w.offPath != nil {
+		off := w.offPath(&at.Tool)
+		w.worstOff = max(w.worstOff, off)
+		if !(off <= 10e-6) {
+			w.failf("the tool is %g m off its path", off)
+		}
+	}
+}
+
+func (w *watch) run(seconds float64) {
+	w.t.Helper()
+	for range int(math.Round(seconds / period)) {
+		w.step()
+	}
+}
+
+// finish runs until the motion ends as expected, and returns the seconds that it took.
+func (w *watch) finish(want motion.Outcome) float64 {
+	w.t.Helper()
+	start := w.cycles
+	for w.Report().Activity != motion.Idle {
+		if w.step(); w.cycles-start > 300_000 {
+			w.failf("the motion does not end")
+		}
+	}
+	if w.Report().Outcome != want {
+		w.failf("outcome %d, want %d", w.Report().Outcome, want)
+	}
+	return float64(w.cycles-start) * period
+}
+
+func (w *watch) wantHeld(cause motion.Cause) {
+	w.t.Helper()
+	if w.finish(motion.Held); w.Report().Limit.Cause != cause {
+		w.failf("held by %v, want %v", w.Report().Limit.Cause, cause)
+	}
+}
+
+func (w *watch) wantAt(p kin.Vec3, tolerance float64) {
+	w.t.Helper()
+	if off := w.tool().P.Sub(p).Norm(); !(off <= tolerance) {
+		w.failf("the tool is %g m from %v", off, p)
+	}
+}
+
+func offLine(from, direction kin.Vec3) func(*kin.Pose) float64 {
+	unit := direction.Unit()
+	return func(tool *kin.Pose) float64 {
+		offset := tool.P.Sub(from)
+		return offset.AddScaled(-offset.Dot(unit), unit).Norm()
+	}
+}
+
+func offCircle(centre, axis kin.Vec3, radius float64) func(*kin.Pose) float64 {
+	return func(tool *kin.Pose) float64 {
+		offset := tool.P.Sub(centre)
+		return math.Hypot(offset.Dot(axis), offset.Cross(axis).Norm()-radius)
+	}
+}
+
+func worldJog(rates ...float64) motion.Request {
+	return motion.Request{Kind: motion.JogFrame, Frame: kin.NoRotation, Rates: kin.JointsOf(rates)}
+}
+
+func jointJog(joint int, rate float64) motion.Request {
+	r := motion.Request{Kind: motion.JogJoints}
+	r.Rates[joint] = rate
+	return r
+}
+
+func lineTo(p kin.Vec3, speed, blend float64) motion.Move {
+	return motion.Move{Kind: motion.MoveLine, Target: kin.Pose{P: p}, KeepOrientation: true, Speed: speed, Blend: blend}
+}
