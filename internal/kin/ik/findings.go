@@ -1,0 +1,178 @@
+package ik
+
+import (
+	"math"
+
+	"armd/internal/kin"
+)
+
+const (
+	// accepted leaves room within Tolerance for the rounding of whoever checks an answer.
+	accepted = 0.95 * Tolerance
+	// singularBelow is the σ_min, roughly, under which a solution is flagged.
+	singularBelow = 1e-5
+	// twinsWithin is the joint distance under which two singular solutions are one double root.
+	// A fold that the target misses by 1e-12 m splits its root by a few microradians.
+	twinsWithin = 1e-5
+)
+
+// finding is a verified solution on its way into the list.
+type finding struct {
+	q kin.Joints
+	standing
+	residual float64 // metres or radians, whichever is more
+	shape    shape
+	singular bool
+}
+
+// residual is how far the posture last looked at is from the target, in metres or radians.
+func (p *problem) residual() float64 {
+	tool, want := &p.at.Tool, &p.target.Pose
+	offset := tool.P.Sub(want.P)
+	square := offset.Dot(offset)
+	if !p.target.PositionOnly {
+		x, y, z := tool.R.X.Sub(want.R.X), tool.R.Y.Sub(want.R.Y), tool.R.Z.Sub(want.R.Z)
+		square = max(square, (x.Dot(x)+y.Dot(y)+z.Dot(z))/2)
+	}
+	return math.Sqrt(square)
+}
+
+// verify puts f on its best turns, and fills in what forward kinematics says of it.
+func (p *problem) verify(f *finding) bool {
+	f.standing = p.place(&f.q)
+	p.chain.Place(&f.q, &p.at)
+	f.residual = p.residual()
+	f.shape = p.anatomy.shapeOf(&p.at)
+	return f.residual <= accepted
+}
+
+// examine is verify for a configuration that may be singular, or just beyond a limit by rounding.
+func (p *problem) examine(q *kin.Joints) (finding, bool) {
+	f := finding{q: *q}
+	if !p.verify(&f) {
+		return f, false
+	}
+	if f.excess > 0 && f.excess < 1e-4 {
+		inside := finding{q: f.q}
+		p.confine(&inside.q)
+		p.descend(&inside.q, withinLimits, 20)
+		if p.verify(&inside) {
+			f = inside
+		}
+	}
+	f.singular = p.isSingular(&f.q, singularBelow)
+	return f, true
+}
+
+func (p *problem) isSingular(q *kin.Joints, below float64) bool {
+	p.chain.Evaluate(q, &p.at)
+	return p.rank(&p.at.Jacobian, p.task.rows, below) < p.task.rank
+}
+
+// offer lists q if it is a solution that is not listed yet. It returns its index, or −1 if it is none.
+func (p *problem) offer(q *kin.Joints) int {
+	f, ok := p.examine(q)
+	if !ok {
+		return -1
+	}
+	for i := range p.found {
+		if p.merge(&p.found[i], &f) {
+			return i
+		}
+	}
+	p.found = append(p.found, f)
+	return len(p.found) - 1
+}
+
+// merge reports whether f is the known solution over again, and if so keeps the better of the two.
+func (p *problem) merge(known, f *finding) bool {
+	d, apart := p.difference(&known.q, &f.q)
+	if apart > 0.05 {
+		return false
+	}
+	if apart > 1e-8 {
+		// Rounding smears a multiple root along a valley, and two roots have a ridge between them.
+		middle := known.q
+		middle.AddScaled(0.5, &d, p.chain.N)
+		p.correct(&middle, 1e-3, 3)
+		between, ok := p.examine(&middle)
+		if !ok {
+			return false
+		}
+		if apart < twinsWithin && between.singular && between.excess <= min(known.excess, f.excess) &&
+			between.residual < max(known.residual, f.residual)+1e-11 {
+			*known = between
+			return true
+		}
+		if between.residual > 2*max(known.residual, f.residual)+4e-15*p.size {
+			return false
+		}
+	}
+	if (f.excess == 0) != (known.excess == 0) {
+		if f.excess == 0 {
+			*known = *f
+		}
+	} else if f.residual < known.residual/4 {
+		*known = *f
+	}
+	return true
+}
+
+// list appends the findings with their labels, nearest the seed first.
+func (p *problem) list(solutions []Solution) []Solution {
+	var buffer [32]int
+	order := buffer[:0]
+	var seen, repeated uint64 // sets of shapes
+	for i := range p.found {
+		f := &p.found[i]
+		repeated |= seen & (1 << f.shape)
+		seen |= 1 << f.shape
+		order = append(order, i)
+		k := i
+		for ; k > 0 && f.distance < p.found[order[k-1]].distance; k-- {
+			order[k] = order[k-1]
+		}
+		order[k] = i
+	}
+	for _, i := range order {
+		f := &p.found[i]
+		label := nearestLabel
+		if p.task.plan != nil || !p.task.redundant {
+			namesakes := 0
+			if repeated&(1<<f.shape) != 0 {
+				namesakes = p.namesakesBefore(f)
+			}
+			label = p.anatomy.label(f.shape, namesakes)
+		}
+		solutions = append(solutions, Solution{})
+		s := &solutions[len(solutions)-1]
+		s.Q, s.Label, s.WithinLimits, s.Singular = f.q, label, f.excess == 0, f.singular
+	}
+	return solutions
+}
+
+// namesakesBefore counts the findings of f's shape that come before it in an order that does not
+// depend on the seed.
+func (p *problem) namesakesBefore(f *finding) int {
+	count := 0
+	for i := range p.found {
+		if other := &p.found[i]; other != f && other.shape == f.shape && p.precedes(&other.q, &f.q) {
+			count++
+		}
+	}
+	return count
+}
+
+func (s *Solver) precedes(a, b *kin.Joints) bool {
+	const cut = 1e-3 // keeps a joint at exactly ±π on one side
+	for i := range s.joints {
+		x, y := a[i], b[i]
+		if s.joints[i].periodic {
+			x, y = kin.WrapAngle(x-cut), kin.WrapAngle(y-cut)
+		}
+		if math.Abs(x-y) > 1e-9 {
+			return x < y
+		}
+	}
+	return false
+}

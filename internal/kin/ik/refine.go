@@ -1,0 +1,112 @@
+package ik
+
+import "armd/internal/kin"
+
+// exact is a miss, in arm sizes and radians, that is only rounding.
+const exact = 1e-15
+
+// polish takes a near solution to full precision. It is Newton's method with
+// damping equal to the miss, which converges quadratically even onto a continuum. Steps that make
+// the miss worse are allowed: near a singularity the way to the root is a curved valley.
+func (p *problem) polish(q *kin.Joints, limits bounds) {
+	trial, best := *q, p.look(q)
+	for miss, idle, step := best, 0, 0; best > exact && step < 80; step++ {
+		before := trial
+		trial = p.stepFrom(&before, miss+1e-12, limits)
+		miss = p.look(&trial)
+		if idle++; miss < 0.7*best {
+			idle = 0
+		}
+		if miss < best {
+			*q, best = trial, miss
+		}
+		if idle >= 12 || (idle >= 1 && miss < 1e-13 && p.apart(&before, &trial) < 1e-9) {
+			return
+		}
+	}
+}
+
+// correct brings q back to the target, but not along directions whose σ is under the damping.
+func (p *problem) correct(q *kin.Joints, damping float64, steps int) {
+	for range steps {
+		miss := p.look(q)
+		if miss < 10*exact {
+			return
+		}
+		p.factorize(max(miss, damping), 0)
+		change := p.system.solve(&p.miss)
+		q.AddScaled(1, &change, p.chain.N)
+	}
+}
+
+// bounds says whether an iteration respects the joint limits.
+type bounds bool
+
+const (
+	withinLimits bounds = true
+	anywhere     bounds = false
+)
+
+// converged is the miss at which descend stops.
+const converged = 1e-13
+
+// descend is Levenberg–Marquardt from any start. It never makes the miss worse, so out of reach it
+// ends at a nearest pose. It returns the miss that is left.
+func (p *problem) descend(q *kin.Joints, limits bounds, steps int) float64 {
+	return p.descendTo(converged, q, limits, steps)
+}
+
+func (p *problem) descendTo(goal float64, q *kin.Joints, limits bounds, steps int) float64 {
+	miss, caution := p.look(q), 0.25
+	for ; miss > goal && steps > 0 && caution < 1e7; steps-- {
+		trial := p.stepFrom(q, caution*miss+1e-10, limits)
+		if next := p.look(&trial); next < miss {
+			*q, miss, caution = trial, next, max(caution*0.7, 0.05)
+		} else {
+			caution *= 4
+			p.look(q)
+		}
+	}
+	return miss
+}
+
+// stepFrom takes one damped step from q, the posture last looked at. A joint that would pass its
+// limit stops there, and the others make up for it.
+func (p *problem) stepFrom(q *kin.Joints, damping float64, limits bounds) kin.Joints {
+	from, miss := *q, p.miss
+	for frozen := jointSet(0); ; {
+		p.factorize(damping, frozen)
+		next := p.system.solve(&miss)
+		next.AddScaled(1, &from, p.chain.N)
+		before := frozen
+		for i := range p.joints {
+			j := &p.joints[i]
+			if limits == anywhere || !j.bounded || frozen.has(i) || (j.Min <= next[i] && next[i] <= j.Max) {
+				continue
+			}
+			frozen |= 1 << i
+			stop := j.clamp(next[i])
+			moved := p.at.Jacobian[i].Scale(stop - from[i])
+			v, w := moved.Linear.Scale(1/p.size), moved.Angular
+			addScaled(miss[:], -1, []float64{v.X, v.Y, v.Z, w.X, w.Y, w.Z})
+			from[i] = stop
+		}
+		if frozen == before {
+			return next
+		}
+	}
+}
+
+// pursue descends for as long as that is getting somewhere, and reports whether it reached the target.
+func (p *problem) pursue(q *kin.Joints, limits bounds) bool {
+	miss := p.descend(q, limits, 12)
+	for before := 1.0; miss > converged && miss < 0.5*before; {
+		before, miss = miss, p.descend(q, limits, 12)
+	}
+	if miss > converged && miss < 1e-3 {
+		// Near a singularity or in a corner of the limits, only a bolder method makes headway.
+		p.polish(q, limits)
+		miss = p.look(q)
+	}
+	return miss*max(p.size, 1) <= accepted
+}
