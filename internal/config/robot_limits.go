@@ -150,3 +150,13 @@ func (a *Arm) RequireStatedLimits() error {
 	return text.Errorf(place.File, place.Line,
 		"real drives need every limit stated; add a [[joint]] entry with its name and these limits to the cell or robot file:%s", &missing)
 }
+
+// AssumedKeys lists the limits of a joint that no file states. It is never nil.
+func (a *Arm) AssumedKeys(joint int) []string {
+	for _, assumed := range a.Assumed {
+		if assumed.Joint == joint {
+			return assumed.Keys
+		}
+	}
+	return []string{}
+}
