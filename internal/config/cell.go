@@ -78,6 +78,7 @@ func ParseCell(path, content string) (*Cell, error) {
 	c.readLoop(top.Table("loop"))
 	c.readListen(top.Table("listen"))
 	c.Tools, c.Frames = readNamedPoses(top.Table("tools")), readNamedPoses(top.Table("frames"))
+	c.readDrives(top)
 	c.readSafety(top)
 	if err := top.Err(); err != nil {
 		return nil, err

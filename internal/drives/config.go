@@ -1,6 +1,11 @@
 package drives
 
-import "time"
+import (
+	"fmt"
+	"strings"
+	"time"
+	"unicode"
+)
 
 // Defaults of a cell's drive settings.
 const (
@@ -12,6 +17,9 @@ const (
 	DefaultMissedAtRest = 10
 )
 
+// WatchdogCycles is the shortest watchdog, in cycles.
+const WatchdogCycles = 4
+
 // Config describes a cell's buses and drives. It is plain data.
 type Config struct {
 	Period   time.Duration // of the control loop
@@ -22,6 +30,9 @@ type Config struct {
 
 	Buses  []Bus
 	Drives []Drive // one for each joint, in the robot's order
+
+	MarkedPose []float64 // the joint positions at the arm's mastering marks; nil if it has none
+	Imagined   bool      // the cell file describes no drives, and these exist only in simulation
 }
 
 // Bus is one CAN interface. All drives on it speak the same protocol.
@@ -30,6 +41,16 @@ type Bus struct {
 	BitRate     int   // bit/s
 	QueueLength int   // frames that the interface's transmit queue holds
 	MasterNode  uint8 // armd's own CANopen node id, for its heartbeat
+}
+
+// CheckInterfaceName refuses a name that Linux would not give a network interface.
+func CheckInterfaceName(name string) error {
+	const longest = 15
+	forbidden := func(r rune) bool { return r == '/' || r == ':' || r == ' ' || !unicode.IsPrint(r) }
+	if name == "" || len(name) > longest || strings.ContainsFunc(name, forbidden) {
+		return fmt.Errorf("%.40q is not the name of a network interface, such as can0; \"ip link show\" lists them", name)
+	}
+	return nil
 }
 
 // Drive is the drive of one joint. Joint position = Sign × counts / CountsPerUnit + Offset.

@@ -8,6 +8,8 @@ type Protocol struct {
 	Variants         []string // the first is the default
 	VariantKey       string   // what a cell file calls the variant
 	MinNode, MaxNode uint8
+	CountsPerTurn    float64 // position units in a turn of the motor, if the protocol fixes that
+	Wrap             Range   // where positions wrap, unless the cell or the drive says otherwise
 
 	// Validate refuses a drive's settings that the protocol cannot honour.
 	Validate func(cfg *Config, d *Drive) error

@@ -37,8 +37,11 @@ func parseInteger(text string) (int64, error) {
 // Type says how an object's bytes are written for people.
 type Type string
 
-// Types lists them all. Those up to f32 fit an expedited transfer.
-var Types = []string{"u8", "u16", "u32", "i8", "i16", "i32", "f32", "text", "hex"}
+// The names of the types.
+var (
+	NumberTypes = []string{"u8", "u16", "u32", "i8", "i16", "i32", "f32"} // these fit an expedited transfer
+	Types       = slices.Concat(NumberTypes, []string{"text", "hex"})
+)
 
 // ParseType reads the name of a type.
 func ParseType(name string) (Type, error) {

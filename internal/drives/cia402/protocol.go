@@ -17,6 +17,7 @@ var Protocol = drives.Protocol{
 	VariantKey: "mode",
 	MinNode:    1,
 	MaxNode:    canopen.MaxNode,
+	Wrap:       wrap32,
 	Validate:   validate,
 	Traffic:    traffic,
 	NewMaster:  newMaster,
@@ -24,6 +25,8 @@ var Protocol = drives.Protocol{
 	Warnings:   warnings,
 	Scan:       scan,
 }
+
+var wrap32 = drives.Range{Min: math.MinInt32, Span: 1 << 32}
 
 func validate(cfg *drives.Config, d *drives.Drive) error {
 	master := cfg.Buses[d.Bus].MasterNode
@@ -40,7 +43,7 @@ func validate(cfg *drives.Config, d *drives.Drive) error {
 	}
 	span := d.Wrap.Span
 	if span == 0 {
-		span = 1 << 32
+		span = wrap32.Span
 	}
 	if travel := d.MaxSpeed * d.CountsPerUnit * cfg.Watchdog.Seconds(); travel > span/2 {
 		return fmt.Errorf("at full speed the count could wrap unnoticed within the watchdog time (%.0f counts of %.0f); check the scale and the wrap", travel, span)

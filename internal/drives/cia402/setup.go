@@ -1,8 +1,6 @@
 package cia402
 
 import (
-	"math"
-
 	"armd/internal/drives"
 	"armd/internal/drives/canopen"
 )
@@ -144,7 +142,7 @@ func (s *setup) positionRange() drives.Range {
 	if s.wrap.Span != 0 {
 		return s.wrap
 	}
-	return drives.Range{Min: math.MinInt32, Span: 1 << 32}
+	return wrap32
 }
 
 // Dictionary stands in for a drive, for [Rehearse].

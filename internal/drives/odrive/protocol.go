@@ -17,14 +17,16 @@ import (
 
 // Protocol is this package's entry in the table of protocols.
 var Protocol = drives.Protocol{
-	Name:      "odrive",
-	Variants:  []string{Variant06, Variant05},
-	MaxNode:   maxNode,
-	Validate:  validate,
-	Traffic:   traffic,
-	NewMaster: newMaster,
-	Explain:   explain,
-	Warnings:  warnings,
+	Name:          "odrive",
+	Variants:      []string{Variant06, Variant05},
+	VariantKey:    "firmware",
+	CountsPerTurn: 1,
+	MaxNode:       maxNode,
+	Validate:      validate,
+	Traffic:       traffic,
+	NewMaster:     newMaster,
+	Explain:       explain,
+	Warnings:      warnings,
 }
 
 // broadcastPeriod is how often the budget lets a drive send its heartbeat, and its position unasked.

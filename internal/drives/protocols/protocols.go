@@ -17,6 +17,15 @@ var Table = []*drives.Protocol{
 	&cia402.Protocol, &odrive.Protocol,
 }
 
+// Names lists the protocols in the order of the table.
+func Names() []string {
+	names := make([]string, len(Table))
+	for i, p := range Table {
+		names[i] = p.Name
+	}
+	return names
+}
+
 // Find returns the protocol of that name, or nil.
 func Find(name string) *drives.Protocol {
 	if i := slices.IndexFunc(Table, func(p *drives.Protocol) bool { return p.Name == name }); i >= 0 {
@@ -46,8 +55,8 @@ func Validate(cfg *drives.Config) error {
 		return fmt.Errorf("a cell has at most %d buses, not %d", drives.MaxBuses, len(cfg.Buses))
 	case cfg.Period <= 0:
 		return errors.New("the loop's period must be positive")
-	case cfg.Watchdog < 4*cfg.Period:
-		return fmt.Errorf("the drives' watchdog, %v, must be at least four cycles, %v", cfg.Watchdog, 4*cfg.Period)
+	case cfg.Watchdog < drives.WatchdogCycles*cfg.Period:
+		return fmt.Errorf("the drives' watchdog, %v, must be at least %d cycles", cfg.Watchdog, drives.WatchdogCycles)
 	}
 	for j := range cfg.Drives {
 		if err := ValidateDrive(cfg, j); err != nil {

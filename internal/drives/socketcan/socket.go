@@ -71,8 +71,8 @@ type Socket struct {
 // Open opens a socket on an interface, which need not be up or even exist yet: until it is, [Socket.Receive]
 // reports it as down.
 func Open(name string) (*Socket, error) {
-	if name == "" || len(name) >= unix.IFNAMSIZ {
-		return nil, fmt.Errorf("%q cannot be the name of a network interface", name)
+	if err := drives.CheckInterfaceName(name); err != nil {
+		return nil, err
 	}
 	fd, err := unix.Socket(unix.AF_CAN, unix.SOCK_RAW|unix.SOCK_NONBLOCK|unix.SOCK_CLOEXEC, unix.CAN_RAW)
 	if errors.Is(err, unix.EAFNOSUPPORT) || errors.Is(err, unix.EPROTONOSUPPORT) {
