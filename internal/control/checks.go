@@ -93,15 +93,25 @@ func (c *Core) checkDrives() {
 	if c.rack.Phase() == drives.Failed && (s.Phase != safety.Resetting || c.resetSent) {
 		c.tripForRack()
 	}
-	var cause safety.Cause
 	switch {
-	case s.Phase == safety.Disabled:
-		cause = c.watch.Moved(c.feedback())
 	case c.rack.Enabled():
-		cause = c.watch.Following(c.gate, c.feedback())
+		c.checkFollowing()
+	case s.Phase == safety.Disabled:
+		if cause := c.watch.Moved(c.feedback()); cause.Exists() {
+			c.trip(cause)
+		}
 	}
-	if cause.Exists() {
-		c.trip(cause)
+}
+
+// checkFollowing goes on through a stop, in which another joint may strike something.
+func (c *Core) checkFollowing() {
+	for j := range c.cfg.Robot.Joints {
+		if cause := c.watch.Following(j, c.gate, &c.status.Drives[j]); cause.Exists() {
+			c.trip(cause)
+			if cause.Reason == safety.FollowingError {
+				c.rack.Withdraw(j)
+			}
+		}
 	}
 }
 

@@ -29,11 +29,14 @@ func (c *Config) Motion() motion.Settings {
 	}
 }
 
-// StopLimit is the longest that braking may take before power is cut. A stop
-// along a path keeps some of each joint's acceleration back for the path's bends,
-// so it takes longer than the joints alone would.
+// StopLimit is the longest that braking may take before power is cut: half a second
+// more than it takes with every joint at top speed.
 func (c *Config) StopLimit() time.Duration {
-	return 3*safety.BrakingTime(c.Robot) + 500*time.Millisecond
+	var top kin.Joints
+	for i, j := range c.Robot.Joints {
+		top[i] = j.Velocity
+	}
+	return safety.BrakingTime(c.Robot, &top) + 500*time.Millisecond
 }
 
 // unreferenced returns the cell as it is while the joints' zeros are unknown:

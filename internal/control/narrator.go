@@ -118,7 +118,7 @@ func (n *Narrator) jointSentence(c safety.Cause) string {
 	}
 	switch c.Reason {
 	case safety.FeedbackLost:
-		return fmt.Sprintf("%s sent no position for %.0f cycles: check its drive's power and cable, then reset", name, c.Value)
+		return fmt.Sprintf("%s sent no position for %s: check its drive's power and cable, then reset", name, units.Format(c.Value, units.Time))
 	case safety.FollowingError:
 		return fmt.Sprintf("%s is %s from its target, where %s is allowed: check for a collision, a closed brake or too much load, then reset", name, value, bound)
 	case safety.MovedWhileOff:

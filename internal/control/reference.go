@@ -29,10 +29,17 @@ func (c *Core) advance() {
 	case c.homing:
 		c.followHoming()
 	case c.rack.Enabled():
-		c.step()
+		if !c.awaitsFeedback() {
+			c.step()
+		}
 	case c.status.Off && c.status.Phase != safety.Faulted || c.status.Phase == safety.Enabling:
 		c.followDrives()
 	}
+}
+
+// awaitsFeedback reports whether a motion is to start from rest, but the encoders are too old.
+func (c *Core) awaitsFeedback() bool {
+	return c.status.Report.Activity == motion.Running && !c.watch.Fresh(c.feedback()) && c.gate.AtRest()
 }
 
 func (c *Core) step() {

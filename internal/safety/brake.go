@@ -29,13 +29,17 @@ func brakingBend(step, jolt float64) float64 {
 	return step/(easings+1) + jolt*easings/2
 }
 
-// BrakingTime is the longest that any one joint needs to stop: from its top
-// speed, having to undo its top acceleration first.
-func BrakingTime(robot *kin.Robot) time.Duration {
-	var longest float64
-	for _, j := range robot.Joints {
-		peak := min(j.Acceleration, math.Sqrt(j.Velocity*j.Jerk))
-		longest = max(longest, j.Velocity/peak+2*peak/j.Jerk)
+// BrakingTime bounds the time in which an arm stops on its path from these joint
+// speeds. Braking there has only about half of the joints' acceleration and jerk,
+// shared among them; the rest is kept for the path's bends. The arm may also have
+// to undo its full acceleration first.
+func BrakingTime(robot *kin.Robot, speeds *kin.Joints) time.Duration {
+	var squares, ramp float64
+	for i := range robot.Joints {
+		j := &robot.Joints[i]
+		alone := speeds[i] / j.Acceleration
+		squares += alone * alone
+		ramp = max(ramp, j.Acceleration/j.Jerk)
 	}
-	return time.Duration(longest * float64(time.Second))
+	return time.Duration((2*math.Sqrt(squares) + 3*ramp) * float64(time.Second))
 }

@@ -28,7 +28,7 @@ type Watch struct {
 	joints    []watchedJoint
 	lag       float64 // s
 	fade      float64 // what is left of a remembered speed after one cycle
-	maxMissed int
+	oldest    time.Duration // the most that feedback may age while the targets move
 	poweredAt time.Duration
 }
 
@@ -49,7 +49,10 @@ type watchedJoint struct {
 // NewWatch returns the watch on a cell's encoders.
 func NewWatch(robot *kin.Robot, cfg *Config, rack *drives.Config) *Watch {
 	lag := (cfg.FollowingLag + pipelineCycles*rack.Period).Seconds()
-	w := &Watch{lag: lag, fade: math.Exp(-rack.Period.Seconds() / lag), maxMissed: rack.MissedMoving}
+	w := &Watch{
+		lag: lag, fade: math.Exp(-rack.Period.Seconds() / lag),
+		oldest: time.Duration(1+rack.MissedMoving+cfg.MissedCycles)*rack.Period + rack.Period/2,
+	}
 	for i := range robot.Joints {
 		j, drive := &robot.Joints[i], &rack.Drives[i]
 		w.joints = append(w.joints, watchedJoint{
@@ -60,24 +63,33 @@ func NewWatch(robot *kin.Robot, cfg *Config, rack *drives.Config) *Watch {
 	return w
 }
 
-// Following checks an arm under torque against the gate's targets.
-func (w *Watch) Following(gate *Gate, feedback []drives.Feedback) Cause {
-	moving := !gate.AtRest()
-	for i := range w.joints {
-		j, f := &w.joints[i], &feedback[i]
-		if j.speed *= w.fade; j.speed < 1e-9 {
-			j.speed = 0 // before it fades into the slow subnormal numbers
-		}
-		j.speed = max(j.speed, gate.Speed(i))
-		if !f.Valid || moving && int(f.Missed) > w.maxMissed {
-			return JointCause(FeedbackLost, i, float64(f.Missed), float64(w.maxMissed))
-		}
-		allowed := j.following + w.lag*j.speed
-		if off := math.Abs(f.Position - gate.target[i]); !f.Homing && !(off <= allowed) {
-			return JointCause(FollowingError, i, off, allowed)
-		}
+// Following checks one joint under torque against the gate's target. Call it in
+// every cycle.
+func (w *Watch) Following(joint int, gate *Gate, f *drives.Feedback) Cause {
+	j := &w.joints[joint]
+	if j.speed *= w.fade; j.speed < 1e-9 {
+		j.speed = 0 // before it fades into the slow subnormal numbers
+	}
+	j.speed = max(j.speed, gate.Speed(joint))
+	if !f.Valid || f.Age > w.oldest && !gate.AtRest() {
+		return JointCause(FeedbackLost, joint, f.Age.Seconds(), w.oldest.Seconds())
+	}
+	allowed := j.following + w.lag*j.speed
+	if off := math.Abs(f.Position - gate.target[joint]); !f.Homing && !(off <= allowed) {
+		return JointCause(FollowingError, joint, off, allowed)
 	}
 	return Cause{}
+}
+
+// Fresh reports whether every encoder is recent enough for a motion to start.
+// At rest, older feedback is ridden through, and the motion waits for better.
+func (w *Watch) Fresh(feedback []drives.Feedback) bool {
+	for i := range feedback {
+		if feedback[i].Age > w.oldest {
+			return false
+		}
+	}
+	return true
 }
 
 // Track remembers where each joint was last seen while it was free to move. Call

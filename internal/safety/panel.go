@@ -36,7 +36,8 @@ type contact struct {
 type channels struct {
 	bits        Levels
 	discrepancy time.Duration
-	agreed      time.Duration // when they last agreed
+	differ      bool
+	since       time.Duration // when they were first seen to differ
 	broken      bool          // they disagreed too long, and have not both opened since
 }
 
@@ -71,7 +72,6 @@ func (p *Panel) Read(now time.Duration, raw Levels, failed bool, s *Switches) {
 	if !p.started {
 		// There is no earlier level to bounce from.
 		p.levels, p.started = raw, true
-		p.estop.agreed, p.enabling.agreed, p.door.agreed = now, now, now
 	}
 	before := p.levels
 	for i := range p.contacts {
@@ -127,12 +127,15 @@ func (c *contact) filter(now time.Duration, raw, levels Levels) Levels {
 func (c *channels) closed(now time.Duration, levels Levels) bool {
 	switch levels & c.bits {
 	case c.bits:
-		c.agreed = now
+		c.differ = false
 		return !c.broken
 	case 0:
-		c.agreed, c.broken = now, false
+		c.differ, c.broken = false, false
 	default:
-		c.broken = c.broken || now-c.agreed > c.discrepancy
+		if !c.differ {
+			c.differ, c.since = true, now
+		}
+		c.broken = c.broken || now-c.since >= c.discrepancy
 	}
 	return false
 }

@@ -1,19 +1,19 @@
 // Package safety decides whether the arm may move: the states and their one
 // transition table, the reasons to stop, the wired switches, the watch on the
 // encoders, and the gate that every target passes.
-
+//
 // Everything here runs in the core and, once built, never allocates, blocks or
 // reads a clock. None of it is safety-rated: a hard-wired relay removes power.
 package safety
 
 // A Phase is where the controller stands in its life cycle.
-
+//
 //	Starting ─► Disabled ─► Enabling ─► Ready ◄─► Moving
 //	              ▲  ▲                    ▲          │ category 2
 //	              │  │                    └─ Stopping ◄┘
 //	              │  └── Disabling ◄── disable, in any powered phase
 //	          Resetting ◄── Faulted ◄── Faulting ◄── a fault, in any phase
-
+//
 // Only Next changes it.
 type Phase uint8
 
@@ -31,6 +31,13 @@ const (
 	Resetting              // the drives are being cleared and set up again
 	numPhases
 )
+
+var phaseNames = [numPhases]string{
+	"Starting", "Disabled", "Enabling", "Ready", "Moving", "Stopping", "Disabling", "Faulting", "Faulted", "Resetting",
+}
+
+// String names the phase for developers. Users see its State.
+func (p Phase) String() string { return phaseNames[p] }
 
 // An Event is what may change the phase.
 type Event uint8
