@@ -1,5 +1,5 @@
 // Package sim simulates an arm's drives, wires and joints, in a time that the caller gives. The same cell
-// serves dryrun, the demo, the tests and, through [Serve], real CAN interfaces.
+// serves dryrun, the demo, the tests and, through a [Bridge], real CAN interfaces.
 //
 // A cycle is Advance, Receive, the controller, Transmit. After NewCell nothing allocates, and the same calls
 // give the same results, so a Cell may run in the core.
@@ -172,3 +172,6 @@ func (c *Cell) Truth(joint int) Truth { return c.stations[joint].joint.Truth() }
 func (c *Cell) Tap(bus int, see func(at time.Duration, f drives.Frame, fromHost bool)) {
 	c.wires[bus].Tap = see
 }
+
+// Now is the time up to which the hardware has run.
+func (c *Cell) Now() time.Duration { return c.now }
