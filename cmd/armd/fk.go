@@ -47,7 +47,7 @@ with position, rotation, quaternion, jacobian and sigma_min in SI units, or with
 			return err
 		}
 		if err := spatial.CheckLimits(arm.Robot, &q); err != nil {
-			fmt.Fprintln(cmd.ErrOrStderr(), "armd: warning:", err)
+			warn(cmd, err.Error())
 		}
 		if *asJSON {
 			return json.NewEncoder(out).Encode(spatial.Forward(chain, &q))

@@ -47,14 +47,27 @@ func (f *robotFlags) cell() (*config.Cell, error) {
 	return arm.SimulatedCell(), nil
 }
 
-// arm loads the robot for offline work, and warns of what is doubtful in its description.
-func (f *robotFlags) arm() (*config.Arm, error) {
+// offlineCell is cell for work that moves nothing. It warns of what is doubtful in the robot's description.
+func (f *robotFlags) offlineCell() (*config.Cell, error) {
 	cell, err := f.cell()
 	if err != nil {
 		return nil, err
 	}
-	for _, doubt := range cell.Doubts {
-		fmt.Fprintln(f.cmd.ErrOrStderr(), "armd: warning:", doubt)
+	warn(f.cmd, cell.Doubts...)
+	return cell, nil
+}
+
+// arm is the robot of offlineCell.
+func (f *robotFlags) arm() (*config.Arm, error) {
+	cell, err := f.offlineCell()
+	if err != nil {
+		return nil, err
 	}
 	return &cell.Arm, nil
+}
+
+func warn(cmd *cobra.Command, warnings ...string) {
+	for _, warning := range warnings {
+		fmt.Fprintln(cmd.ErrOrStderr(), "armd: warning:", warning)
+	}
 }

@@ -23,6 +23,7 @@ const DefaultRobot = "ur10"
 type Arm struct {
 	Robot     *kin.Robot
 	Source    string       // the built-in name or the file that was asked for
+	Files     []string     // those that describe it
 	Base, Tip string       // the links of a URDF; empty for other robots
 	Assumed   []Assumption // limits that no file states
 	Doubts    []string     // values that are legal, but look like mistakes
@@ -77,9 +78,12 @@ func parseArm(name, content, base, tip string) (arm *Arm, err error) {
 	if err != nil {
 		return nil, err
 	}
-	arm.Source = name
-	if arm.Robot.Name == "" || !text.Printable(arm.Robot.Name) {
+	arm.Source, arm.Files = name, append(arm.Files, name)
+	if !isName(arm.Robot.Name) {
 		arm.Robot.Name = strings.TrimSuffix(filepath.Base(name), filepath.Ext(name))
+	}
+	if !isName(arm.Robot.Name) {
+		arm.Robot.Name = "robot"
 	}
 	return arm, nil
 }

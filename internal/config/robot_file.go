@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"unicode/utf8"
 
 	"armd/internal/config/spatial"
 	"armd/internal/config/table"
@@ -54,12 +55,17 @@ func checkVersion(top *table.Table) {
 }
 
 func readName(t *table.Table, fallback string) string {
-	const longest = 200
 	name := t.String("name", fallback)
-	if t.Has("name") && (name == "" || len(name) > longest || !text.Printable(name)) {
-		t.Errorf("name", "name must be 1 to %d printable characters", longest)
+	if t.Has("name") && !isName(name) {
+		t.Errorf("name", "name must be 1 to %d printable characters", longestName)
 	}
 	return name
+}
+
+const longestName = 200
+
+func isName(name string) bool {
+	return name != "" && len(name) <= longestName && utf8.ValidString(name) && text.Printable(name)
 }
 
 func readLinkedURDF(top *table.Table, base, tip string) *Arm {
@@ -69,7 +75,9 @@ func readLinkedURDF(top *table.Table, base, tip string) *Arm {
 		return nil
 	}
 	arm, err := parseURDF(path, content, base, tip)
-	top.Check("urdf", err)
+	if top.Check("urdf", err) {
+		arm.Files = []string{path}
+	}
 	return arm
 }
 

@@ -32,7 +32,7 @@ var ErrTooLarge = errors.New("the file is larger than the limit of 16 MB")
 func ReadFile(path string) (string, error) {
 	file, err := os.Open(path)
 	if err != nil {
-		return "", ioError(path, err)
+		return "", IOError(path, err)
 	}
 	defer file.Close()
 	return Read(path, file)
@@ -42,7 +42,7 @@ func ReadFile(path string) (string, error) {
 func Read(name string, r io.Reader) (string, error) {
 	data, err := io.ReadAll(io.LimitReader(r, MaxSize+1))
 	if err != nil {
-		return "", ioError(name, err)
+		return "", IOError(name, err)
 	}
 	content, err := Decode(data)
 	if err != nil {
@@ -51,8 +51,8 @@ func Read(name string, r io.Reader) (string, error) {
 	return content, nil
 }
 
-// ioError drops the operation and the path from err, since Error has the name already.
-func ioError(name string, err error) error {
+// IOError is an Error for a failed read or write. It drops the operation and the path from err.
+func IOError(name string, err error) error {
 	if pathErr, ok := errors.AsType[*fs.PathError](err); ok {
 		err = pathErr.Err
 	}

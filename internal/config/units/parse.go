@@ -127,6 +127,18 @@ func IsUnit(name string) bool {
 	return ok
 }
 
+// Scale is the size in SI of a unit of the given kind, such as 0.001 for "mm". No unit is SI.
+func Scale(name string, kind Kind) (scale float64, known bool) {
+	if name == "" {
+		return 1, true
+	}
+	u, ok := findUnit(name)
+	if !ok || u.kind != kind {
+		return 0, false
+	}
+	return u.toSI(1), true
+}
+
 // numberOrOne converts text that matched decimal. An overflow gives infinity.
 func numberOrOne(text string) float64 {
 	if text == "" {

@@ -55,6 +55,9 @@ var kinds = [...]struct {
 // String names the kind with its article, as in "an angle".
 func (k Kind) String() string { return kinds[k].name }
 
+// SI is the symbol of the kind's SI unit.
+func (k Kind) SI() string { return kinds[k].si }
+
 // Rate is the kind of k's time derivative: Length gives Speed, Speed gives
 // Acceleration, and so on. It is Number for a kind that has none.
 func (k Kind) Rate() Kind {

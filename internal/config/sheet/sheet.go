@@ -1,0 +1,141 @@
+// Package sheet reads a table of numbers as spreadsheets and instruments save it: with any usual
+// separator and decimal mark, titles above the header, and units in or under it.
+package sheet
+
+import (
+	"encoding/csv"
+	"errors"
+	"io"
+	"regexp"
+	"slices"
+	"strings"
+
+	"armd/internal/config/text"
+)
+
+const (
+	// MaxRows is the most rows under a header.
+	MaxRows = 50_000
+	// The header is looked for in this many lines, and may be this many bytes long.
+	maxPreamble, maxHeader = 500, 64 << 10
+)
+
+// separators are tried in this order. A space stands for any run of blanks.
+const separators = ",;\t| "
+
+// Sheet is a header and the rows under it.
+type Sheet struct {
+	Line     int // of the header, from 1
+	Headings []Heading
+	Rows     []Row // without empty rows, comments and repeats of the header
+}
+
+// Row has a cell, which may be empty, for each heading.
+type Row struct {
+	Line  int // from 1
+	Cells []string
+}
+
+// Parse reads decoded text. Its header is the first of the lines that have the most of the
+// wanted names, which are in the form that Name gives. The sheet is nil if no line has any.
+func Parse(file, content string, wanted []string) (*Sheet, error) {
+	var sheet *Sheet
+	var body string
+	var separator rune
+	most := 0
+	for line, rest := 1, content; line <= maxPreamble && rest != ""; line++ {
+		for _, candidate := range separators {
+			row, _ := newRowReader(rest[:min(len(rest), maxHeader)], candidate, line).next()
+			headings := headingsOf(row.Cells)
+			if count := countWanted(headings, wanted); count > most {
+				sheet, body, separator, most = &Sheet{Line: row.Line, Headings: headings}, rest, candidate, count
+			}
+		}
+		_, rest, _ = strings.Cut(rest, "\n")
+	}
+	if sheet == nil {
+		return nil, nil
+	}
+	firstLine := 1 + strings.Count(content[:len(content)-len(body)], "\n")
+	return sheet, sheet.readRows(file, newRowReader(body, separator, firstLine))
+}
+
+func countWanted(headings []Heading, wanted []string) (count int) {
+	for _, name := range wanted {
+		if slices.ContainsFunc(headings, func(h Heading) bool { return h.Name == name }) {
+			count++
+		}
+	}
+	return count
+}
+
+func (s *Sheet) readRows(file string, reader *rowReader) error {
+	header, _ := reader.next()
+	for {
+		row, err := reader.next()
+		switch {
+		case errors.Is(err, io.EOF):
+			return nil
+		case err != nil:
+			return &text.Error{File: file, Line: row.Line, Err: err}
+		case len(row.Cells) == 0 || isComment(row.Cells[0]) || slices.Equal(row.Cells, header.Cells):
+		case len(row.Cells) > reader.columns:
+			return text.Errorf(file, row.Line, "the row has %d cells, but the header on line %d has %d; "+
+				"with decimal commas, separate the cells by semicolons", len(row.Cells), s.Line, reader.columns)
+		case len(s.Rows) == 0 && s.takeUnits(row):
+		case len(s.Rows) == MaxRows:
+			return text.Errorf(file, row.Line, "the file has more than %d rows", MaxRows)
+		default:
+			row.Cells = append(row.Cells, make([]string, max(0, len(s.Headings)-len(row.Cells)))...)
+			s.Rows = append(s.Rows, row)
+		}
+	}
+}
+
+// isComment tells "# remark" from a spreadsheet's "#N/A" and from a label such as "#12".
+func isComment(cell string) bool { return strings.HasPrefix(cell, "#") && !hashValue.MatchString(cell) }
+
+var hashValue = regexp.MustCompile(`^#(\d+|[A-Z/0]+[!?]?|#{3,})$`)
+
+// A rowReader splits text into trimmed cells, and drops the empty ones at the end of a row.
+type rowReader struct {
+	csv       *csv.Reader
+	separator rune
+	firstLine int
+	columns   int // of the first row, with the empty cells at its end
+}
+
+func newRowReader(content string, separator rune, firstLine int) *rowReader {
+	reader := csv.NewReader(strings.NewReader(content))
+	reader.Comma, reader.FieldsPerRecord, reader.LazyQuotes = separator, -1, true
+	reader.TrimLeadingSpace = separator != '\t' // which it would trim as well
+	return &rowReader{csv: reader, separator: separator, firstLine: firstLine}
+}
+
+func (r *rowReader) next() (Row, error) {
+	cells, err := r.csv.Read()
+	if err != nil {
+		return Row{}, err
+	}
+	line, _ := r.csv.FieldPos(0)
+	row := Row{Line: r.firstLine + line - 1}
+	for _, cell := range cells {
+		if _, later, broken := strings.Cut(cell, "\n"); broken && r.columns > 2 && strings.Count(later, string(r.separator)) >= r.columns-1 {
+			return row, errors.New("a quotation mark opens here and swallows the rows below; close or remove it")
+		}
+		cell = strings.TrimSpace(cell)
+		// Between blanks, "x (mm)" is one heading, and the "#" before a header is none.
+		if last := len(row.Cells) - 1; r.separator == ' ' && last >= 0 && (strings.IndexAny(cell, "([") == 0 || row.Cells[last] == "#") {
+			row.Cells[last] += " " + cell
+		} else {
+			row.Cells = append(row.Cells, cell)
+		}
+	}
+	if r.columns == 0 {
+		r.columns = len(row.Cells)
+	}
+	for len(row.Cells) > 0 && row.Cells[len(row.Cells)-1] == "" {
+		row.Cells = row.Cells[:len(row.Cells)-1]
+	}
+	return row, nil
+}
