@@ -41,6 +41,7 @@ func readDrive(t *table.Table, joint *kin.Joint, buses []drives.Bus) drives.Driv
 
 		Brake:            readBrake(t),
 		Homing:           readHoming(t.Table("homing"), joint),
+		NodeGuarding:     t.Bool("node_guarding", false),
 		AcceptNoWatchdog: t.Bool("accept_no_watchdog", false),
 		DeviceFile:       t.Path("device_file"),
 		Startup:          readStartup(t.Tables("startup")),

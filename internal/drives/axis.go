@@ -26,6 +26,7 @@ type Axis struct {
 	fresh     bool    // raw arrived in this cycle
 	tracking  bool    // counts has followed the samples since the first
 	steady    bool    // the next sample must be continuous with the last
+	away      bool    // it was silent before a reset, so it may have lost power unseen
 	counts    float64 // raw, unwrapped
 	position  float64
 	sampledAt time.Duration
@@ -138,10 +139,20 @@ func (a *Axis) observe(sampledAt time.Duration, cfg *Config) {
 	}
 	before, elapsed := a.position, sampledAt-a.sampledAt+cfg.Period // a sample may come a cycle late
 	a.track()
-	if step := a.position - before; a.steady && !a.searching && math.Abs(step) > a.longestStep(elapsed) {
+	switch step := a.position - before; {
+	case a.steady && !a.searching && math.Abs(step) > a.longestStep(elapsed):
 		a.Fail(Problem{Code: EncoderJump, Value: step})
+	case a.away && a.Drive.Homing != nil && !a.keptCount(step):
+		a.Drive.Referenced = false
 	}
-	a.fresh, a.steady, a.missed, a.sampledAt = false, a.State >= Idle, 0, sampledAt
+	a.fresh, a.away, a.steady, a.missed, a.sampledAt = false, false, a.State >= Idle, 0, sampledAt
+}
+
+// keptCount reports whether a drive that is back shows that its incremental encoder kept counting: it reads
+// what it read before, and that is not the zero at which it would have started afresh.
+func (a *Axis) keptCount(step float64) bool {
+	slack := a.longestStep(0)
+	return math.Abs(step) <= slack && math.Abs(a.raw) > slack*a.Drive.CountsPerUnit
 }
 
 func (a *Axis) longestStep(elapsed time.Duration) float64 {

@@ -74,6 +74,7 @@ type Drive struct {
 
 	Brake            Brake
 	Homing           *Homing // nil if the joint is not homed
+	NodeGuarding     bool    // its watchdog is fed by CANopen guard requests, not by heartbeats
 	AcceptNoWatchdog bool    // run even if the drive cannot be made to stop when armd dies
 	DeviceFile       string  // path of the drive's EDS or DCF file, or empty
 	Startup          []Write // written after armd's own settings, in order

@@ -104,6 +104,7 @@ func (r *Rack) Reset() {
 		l := &r.lines[b]
 		for _, a := range l.axes {
 			if l.Problem.Code != OK || a.Failed() || a.State < Idle {
+				a.away = a.tracking && !a.steady
 				a.problem, a.restart, a.State, a.steady, a.fresh = Problem{}, true, Absent, false, false
 			}
 		}

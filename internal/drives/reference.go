@@ -7,6 +7,12 @@ func (r *Rack) SetOffset(joint int, offset float64) {
 	a.target += offset - a.Drive.Offset
 	a.Drive.Offset, a.Drive.Referenced = offset, true
 	a.position = a.Drive.Position(a.counts)
+	if a.stage == off && a.tracking {
+		// A wrapping count was put on its lap with the old offset, which may have been anything.
+		a.tracking = false
+		a.track()
+		a.target = a.position
+	}
 }
 
 // Referenced reports whether every joint's offset is known.

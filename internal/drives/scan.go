@@ -40,4 +40,5 @@ type Node struct {
 	State         string   `json:"state,omitempty"`
 	Position      *float64 `json:"position,omitempty"`        // in the drive's own units
 	CountsPerTurn float64  `json:"counts_per_turn,omitempty"` // of the output shaft, as the drive claims
+	NodeGuarding  bool     `json:"node_guarding,omitempty"`   // that is its only watchdog
 }

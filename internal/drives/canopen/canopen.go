@@ -50,6 +50,14 @@ func Heartbeat(node uint8) drives.Frame {
 	return drives.Frame{ID: IDHeartbeat + uint32(node), Len: 1, Data: [8]byte{Operational}}
 }
 
+// GuardRequest asks a node for its state. It answers as in a heartbeat, with [GuardToggle] set every other time.
+func GuardRequest(node uint8) drives.Frame {
+	return drives.Frame{ID: drives.FlagRemote | (IDHeartbeat + uint32(node)), Len: 1}
+}
+
+// GuardToggle is the bit that alternates in the answers to [GuardRequest].
+const GuardToggle = 0x80
+
 // Object is the address of a value in a node's dictionary.
 type Object struct {
 	Index uint16
@@ -69,6 +77,8 @@ var (
 	SyncPeriod        = Object{Index: 0x1006}
 	SyncWindow        = Object{Index: 0x1007}
 	DeviceName        = Object{Index: 0x1008}
+	GuardTime         = Object{Index: 0x100C}
+	LifeTimeFactor    = Object{Index: 0x100D}
 	HeartbeatConsumer = Object{Index: 0x1016, Sub: 1}
 	HeartbeatProducer = Object{Index: 0x1017}
 	Identity          = Object{Index: 0x1018}

@@ -26,7 +26,7 @@ func newMaster(cfg *drives.Config, bus *drives.Bus, axes []*drives.Axis) drives.
 		nodes:  make([]node, len(axes)),
 		id:     bus.MasterNode,
 		listen: 20*time.Millisecond + 2*cfg.Period,
-		beat:   masterHeartbeat(cfg) - cfg.Period/2, // so that jitter does not put it off by a cycle
+		beat:   signOfLife(cfg) - cfg.Period/2, // so that jitter does not put it off by a cycle
 	}
 	for i, a := range axes {
 		m.nodes[i] = newNode(cfg, a)
@@ -35,8 +35,9 @@ func newMaster(cfg *drives.Config, bus *drives.Bus, axes []*drives.Axis) drives.
 	return m
 }
 
-// masterHeartbeat is frequent so that a stalled host has nearly the whole watchdog time to come back.
-func masterHeartbeat(cfg *drives.Config) time.Duration {
+// signOfLife is how often armd sends its heartbeat or a guard request. It is frequent so that
+// a stalled host has nearly the whole watchdog time to come back.
+func signOfLife(cfg *drives.Config) time.Duration {
 	return max(min(cfg.Watchdog/10, 10*time.Millisecond), cfg.Period)
 }
 
@@ -121,15 +122,28 @@ func (m *master) Send(now time.Duration, out *drives.Outbox, spare *drives.Spare
 		out.Add(drives.Frame{ID: canopen.IDSync})
 		spare.Charge(drives.FrameBits(0))
 	}
-	if watching && now >= m.nextBeat {
-		out.Add(canopen.Heartbeat(m.id))
-		spare.Charge(drives.FrameBits(1))
-		m.nextBeat = now + m.beat
+	if watching {
+		m.feedWatchdogs(now, out, spare)
 	}
 	if chores {
 		m.turn = (m.turn + 1) % len(m.nodes)
 		for i := range m.nodes {
 			m.nodes[(m.turn+i)%len(m.nodes)].doChores(now, now >= m.quietUntil, out, spare)
+		}
+	}
+}
+
+func (m *master) feedWatchdogs(now time.Duration, out *drives.Outbox, spare *drives.Spare) {
+	if now >= m.nextBeat {
+		out.Add(canopen.Heartbeat(m.id))
+		spare.Charge(drives.FrameBits(1))
+		m.nextBeat = now + m.beat
+	}
+	for i := range m.nodes {
+		if n := &m.nodes[i]; n.axis.Drive.NodeGuarding && n.stage >= starting && now >= n.nextGuard {
+			out.Add(canopen.GuardRequest(n.id))
+			spare.Charge(2 * drives.FrameBits(1))
+			n.nextGuard = now + m.beat
 		}
 	}
 }

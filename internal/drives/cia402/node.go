@@ -50,6 +50,9 @@ type node struct {
 	sdo       canopen.Transfer
 	reading   canopen.Object // what sdo is reading for a running drive's diagnosis
 
+	nextGuard time.Duration
+	guarded   bool // it has answered a guard request, so its life guarding runs
+
 	status    uint16
 	power     PowerState
 	position  int32
@@ -66,10 +69,7 @@ type node struct {
 }
 
 func newNode(cfg *drives.Config, a *drives.Axis) node {
-	n := node{axis: a, cfg: cfg, id: a.Drive.Node, mode: ModeCyclic, setup: newSetup(cfg, &a.Drive)}
-	if a.Drive.Variant == VariantInterpolated {
-		n.mode = ModeInterpolated
-	}
+	n := node{axis: a, cfg: cfg, id: a.Drive.Node, mode: modeOf(&a.Drive), setup: newSetup(cfg, &a.Drive)}
 	n.restart()
 	return n
 }
@@ -94,7 +94,12 @@ func (n *node) park(p drives.Problem) {
 func (n *node) receiveHeartbeat(now time.Duration, f *drives.Frame) drives.Verdict {
 	// A heartbeat from before NMT start can lose arbitration to the first positions.
 	const overtaken = 10
-	switch state := f.Data[0]; {
+	state := f.Data[0]
+	if n.axis.Drive.NodeGuarding && f.Len == 1 && state&^canopen.GuardToggle != canopen.BootUp {
+		state &^= canopen.GuardToggle
+		n.guarded = n.stage >= starting
+	}
+	switch {
 	case f.Len != 1:
 		return drives.Malformed
 	case state == canopen.BootUp && n.stage == running:
@@ -212,7 +217,11 @@ func (n *node) start(now time.Duration, out *drives.Outbox, spare *drives.Spare)
 }
 
 func (n *node) clear(now time.Duration) {
+	unguarded := n.axis.Drive.NodeGuarding && !n.guarded && !n.axis.Drive.AcceptNoWatchdog
 	switch elapsed := now - n.since; {
+	case unguarded && elapsed > startTimeout:
+		n.park(drives.Problem{Code: drives.NoWatchdog})
+	case unguarded:
 	case n.power == SwitchOnDisabled || n.power == ReadyToSwitchOn:
 		n.stage, n.emergency, n.axis.State = running, 0, drives.Idle
 	case n.power == Faulted && elapsed > faultTimeout:

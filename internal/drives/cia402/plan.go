@@ -84,9 +84,9 @@ func (p *plan) set(o canopen.Object, size uint8, value uint32, n need, lack uint
 
 func newPlan(cfg *drives.Config, d *drives.Drive) plan {
 	var p plan
-	mode, target := uint8(ModeCyclic), TargetPosition
-	if d.Variant == VariantInterpolated {
-		mode, target = ModeInterpolated, InterpolationPoint
+	mode, target := modeOf(d), TargetPosition
+	if mode == ModeInterpolated {
+		target = InterpolationPoint
 	}
 	modes := modeBit(mode)
 	if d.Homing != nil {
@@ -126,12 +126,27 @@ func (p *plan) stopping(cfg *drives.Config, d *drives.Drive) {
 	p.add(write, FaultOption, 2, quickRampThenOff, optional, lacksFaultOption)
 	p.add(write, DisableOption, 2, rampFirst, optional, 0)
 	p.set(ConnectionLost, 2, raiseFault, guardIfPresent, lacksConnectionLost)
-	watch := uint32(cfg.Buses[d.Bus].MasterNode)<<16 | uint32(cfg.Watchdog.Milliseconds())
-	p.set(canopen.HeartbeatConsumer, 4, watch, guard, lacksWatchdog)
-	p.add(write, canopen.HeartbeatProducer, 2, uint32(max(driveHeartbeat, cfg.Period).Milliseconds()), optional, lacksHeartbeat)
+	if d.NodeGuarding {
+		p.guarding(cfg)
+	} else {
+		p.heartbeats(cfg, cfg.Buses[d.Bus].MasterNode)
+	}
 	if d.FollowingWindow > 0 {
 		p.add(write, FollowingWindow, 4, magnitude(d, d.FollowingWindow), optional, lacksFollowingWindow)
 	}
+}
+
+func (p *plan) heartbeats(cfg *drives.Config, master uint8) {
+	p.set(canopen.HeartbeatConsumer, 4, uint32(master)<<16|uint32(cfg.Watchdog.Milliseconds()), guard, lacksWatchdog)
+	p.add(write, canopen.HeartbeatProducer, 2, uint32(max(driveHeartbeat, cfg.Period).Milliseconds()), optional, lacksHeartbeat)
+}
+
+// guarding arms the older watchdog, whose time is a guard time multiplied by a factor.
+func (p *plan) guarding(cfg *drives.Config) {
+	guardTime := (signOfLife(cfg) + time.Millisecond - 1).Truncate(time.Millisecond)
+	p.set(canopen.HeartbeatProducer, 2, 0, guardIfPresent, 0) // a node that sends heartbeats does not guard
+	p.set(canopen.GuardTime, 2, uint32(guardTime.Milliseconds()), guard, lacksWatchdog)
+	p.set(canopen.LifeTimeFactor, 1, uint32(min(cfg.Watchdog/guardTime, math.MaxUint8)), guard, lacksWatchdog)
 }
 
 func (p *plan) timing(period time.Duration, mode uint8) {

@@ -9,6 +9,7 @@ import (
 	"fmt"
 	"strings"
 
+	"armd/internal/drives"
 	"armd/internal/drives/canopen"
 )
 
@@ -56,6 +57,13 @@ const (
 	VariantCyclic       = "csp"
 	VariantInterpolated = "interpolated"
 )
+
+func modeOf(d *drives.Drive) uint8 {
+	if d.Variant == VariantInterpolated {
+		return ModeInterpolated
+	}
+	return ModeCyclic
+}
 
 // Modes is the value of [SupportedModes].
 type Modes uint32

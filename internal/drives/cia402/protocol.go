@@ -64,8 +64,10 @@ func validateWrite(w drives.Write) error {
 		return errors.New("a value has 1 to 4 bytes")
 	case o == Controlword || o == ModeRequest || o == TargetPosition || o == InterpolationPoint:
 		return errors.New("armd commands the drive through this object; remove the write")
-	case o == canopen.HeartbeatConsumer:
+	case o == canopen.HeartbeatConsumer || o == canopen.GuardTime || o == canopen.LifeTimeFactor:
 		return errors.New("this is the drive's watchdog; set watchdog in [drives] instead")
+	case o == canopen.HeartbeatProducer || o == canopen.SyncID || o == canopen.SyncCounter:
+		return errors.New("armd sets heartbeats and SYNC itself, and the bus budget depends on that; remove the write")
 	case o.Index >= canopen.RPDOSettings.Index && o.Index < canopen.TPDOMap.Index+0x200:
 		return errors.New("armd sets the PDOs itself, and the bus budget depends on that; remove the write")
 	case o == ConnectionLost && w.Value == 0:
@@ -77,12 +79,20 @@ func validateWrite(w drives.Write) error {
 }
 
 func traffic(cfg *drives.Config, on []*drives.Drive) []drives.Flow {
+	guarded := 0
+	for _, d := range on {
+		if d.NodeGuarding {
+			guarded++
+		}
+	}
 	return []drives.Flow{
 		{Name: "target", Count: len(on), Bytes: pdoBytes, FromHost: true},
 		{Name: "SYNC", Count: 1, FromHost: true},
 		{Name: "position", Count: len(on), Bytes: pdoBytes},
-		{Name: "armd's heartbeat", Count: 1, Bytes: 1, Every: masterHeartbeat(cfg), FromHost: true},
-		{Name: "heartbeat", Count: len(on), Bytes: 1, Every: driveHeartbeat},
+		{Name: "armd's heartbeat", Count: 1, Bytes: 1, Every: signOfLife(cfg), FromHost: true},
+		{Name: "heartbeat", Count: len(on) - guarded, Bytes: 1, Every: driveHeartbeat},
+		{Name: "guard request", Count: guarded, Bytes: 1, Every: signOfLife(cfg), FromHost: true},
+		{Name: "guard answer", Count: guarded, Bytes: 1, Every: signOfLife(cfg)},
 	}
 }
 
@@ -139,26 +149,35 @@ func explainModes(d *drives.Drive, object canopen.Object, value uint32) string {
 	if object == ModeDisplay {
 		return fmt.Sprintf("object %v stays at mode %d", object, int8(value))
 	}
-	asked := d.Variant
-	if d.Homing != nil {
-		asked += " and homing"
+	modes, missing := Modes(value), d.Variant
+	if modes.Has(modeOf(d)) {
+		missing = "homing"
 	}
-	text := fmt.Sprintf("the cell asks for %s, but object %v lists %v", asked, object, Modes(value))
-	if d.Variant == VariantCyclic && !Modes(value).Has(ModeCyclic) && Modes(value).Has(ModeInterpolated) {
+	text := fmt.Sprintf("object %v lists %v, but not %s", object, modes, missing)
+	if missing == VariantCyclic && modes.Has(ModeInterpolated) {
 		text += `; try mode = "interpolated"`
 	}
 	return text
 }
 
 func explainWatchdog(object canopen.Object, abort canopen.Abort) string {
-	what := "its heartbeat consumer"
-	if object == ConnectionLost {
-		what = "its reaction to a lost heartbeat"
+	what := "its node guarding"
+	switch object {
+	case canopen.Object{}:
+		return "it does not answer guard requests"
+	case canopen.HeartbeatConsumer:
+		what = "its heartbeat consumer"
+	case ConnectionLost:
+		what = "its reaction to a lost master"
 	}
 	if abort == 0 {
 		return fmt.Sprintf("%s, object %v, does not keep what is written to it", what, object)
 	}
-	return fmt.Sprintf("%s, object %v, cannot be set: %v", what, object, abort)
+	text := fmt.Sprintf("%s, object %v, cannot be set: %v", what, object, abort)
+	if object == canopen.HeartbeatConsumer {
+		text += "; if it has objects 0x100C and 0x100D, set node_guarding = true"
+	}
+	return text
 }
 
 func warnings(_ *drives.Drive, skipped uint32) []string {
@@ -167,7 +186,7 @@ func warnings(_ *drives.Drive, skipped uint32) []string {
 		lack uint32
 		text string
 	}{
-		{lacksWatchdog, "its watchdog (0x1016, 0x6007) is not armed, as the cell accepts: it will not stop by itself if armd dies"},
+		{lacksWatchdog, "its watchdog is not armed, as the cell accepts: it will not stop by itself if armd dies"},
 		{lacksConnectionLost, "it has no object 0x6007, so what it does when armd's heartbeat stops is the vendor's choice: test that it stops"},
 		{lacksQuickStopOption, "it has no object 0x605A, so how it makes a quick stop is the vendor's choice"},
 		{lacksFaultOption, "object 0x605E is left out, so how it stops on a fault is the vendor's choice"},

@@ -108,6 +108,9 @@ func (q *interview) describe() drives.Node {
 	if counts, ok := q.number(ActualPosition); ok {
 		n.Position = new(float64(int32(counts)))
 	}
+	if _, watches := q.number(canopen.HeartbeatConsumer); !watches {
+		_, n.NodeGuarding = q.number(canopen.GuardTime)
+	}
 	n.CountsPerTurn = q.countsPerTurn()
 	return n
 }
@@ -121,7 +124,10 @@ func (q *interview) countsPerTurn() float64 {
 	if gear == 0 {
 		gear = 1
 	}
-	return q.ratio(EncoderResolution) * gear
+	if encoder := q.ratio(EncoderResolution); encoder > 1 { // 1 is what an unset drive says
+		return encoder * gear
+	}
+	return 0
 }
 
 func (q *interview) ratio(o canopen.Object) float64 {
