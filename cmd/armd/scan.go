@@ -2,8 +2,6 @@ package main
 
 import (
 	"encoding/json"
-	"fmt"
-	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -17,23 +15,21 @@ func newScanCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "scan INTERFACE...",
 		Short: "List the drives on CAN buses",
-		Long: `List the nodes on CAN buses, with their identity, modes, state and position in counts.
+		Long: `List the nodes on CAN buses, with their identity, modes, state and position.
+A position is in counts, or in motor turns for an ODrive.
 It only listens and reads: nothing is enabled, reset or changed.`,
 		Example: `  armd scan can0
   armd scan can0 can1 --json > scan.json`,
 		Args: cobra.MinimumNArgs(1),
 		RunE: func(cmd *cobra.Command, interfaces []string) error {
-			nodes, err := commission.Scan(cmd.Context(), interfaces)
+			survey, err := commission.Scan(cmd.Context(), interfaces)
 			switch {
 			case err != nil:
 				return err
-			case len(nodes) == 0:
-				return fmt.Errorf("no node answers on %s: check the drives' power, the cable, its termination and the bit rate",
-					strings.Join(interfaces, " or "))
 			case asJSON:
-				return json.NewEncoder(cmd.OutOrStdout()).Encode(commission.Survey{Version: commission.SurveyVersion, Nodes: nodes})
+				return json.NewEncoder(cmd.OutOrStdout()).Encode(survey)
 			}
-			return commission.WriteNodes(cmd.OutOrStdout(), nodes)
+			return commission.WriteNodes(cmd.OutOrStdout(), survey.Nodes)
 		},
 	}
 	cmd.Flags().BoolVar(&asJSON, "json", false, "print JSON, which 'armd init --scan' reads")

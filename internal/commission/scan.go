@@ -18,9 +18,9 @@ import (
 // overhear is long enough for a few heartbeats of drives that send them unasked.
 const overhear = 350 * time.Millisecond
 
-// Scan lists the nodes on the interfaces, in their order and then by node id. It enables and changes nothing.
-func Scan(ctx context.Context, interfaces []string) ([]drives.Node, error) {
-	nodes := []drives.Node{}
+// Scan finds the nodes on the interfaces. It enables and changes nothing, and finding none is an error.
+func Scan(ctx context.Context, interfaces []string) (*Survey, error) {
+	survey := &Survey{Version: SurveyVersion}
 	for i, name := range interfaces {
 		if slices.Contains(interfaces[:i], name) {
 			return nil, fmt.Errorf("%s is named twice", name)
@@ -29,14 +29,22 @@ func Scan(ctx context.Context, interfaces []string) ([]drives.Node, error) {
 		if err != nil {
 			return nil, err
 		}
-		found, err := ScanPort(name, port)
+		nodes, err := ScanPort(name, port)
 		_ = port.Close() // nothing is waiting to be written
 		if err != nil {
 			return nil, err
 		}
-		nodes = append(nodes, found...)
+		bus := SurveyedBus{Interface: name}
+		if !port.Link.Virtual {
+			bus.BitRate, bus.QueueLength = port.Link.BitRate, port.Link.QueueLength
+		}
+		survey.Buses, survey.Nodes = append(survey.Buses, bus), append(survey.Nodes, nodes...)
 	}
-	return nodes, nil
+	if len(survey.Nodes) == 0 {
+		return nil, fmt.Errorf("no node answers on %s: check the drives' power, the cable, its termination and the bit rate",
+			strings.Join(interfaces, " or "))
+	}
+	return survey, nil
 }
 
 // ScanPort lists the nodes on one bus.

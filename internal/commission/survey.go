@@ -6,19 +6,28 @@ import (
 
 	"armd/internal/config/text"
 	"armd/internal/drives"
+	"armd/internal/drives/protocols"
 )
 
 // SurveyVersion is the version of the format that "armd scan --json" prints.
 const SurveyVersion = 1
 
-// Survey is a scan as it is saved.
+// Survey is what a scan found.
 type Survey struct {
 	Version int           `json:"version"`
-	Nodes   []drives.Node `json:"nodes"`
+	Buses   []SurveyedBus `json:"buses"`
+	Nodes   []drives.Node `json:"nodes"` // in the order of the buses, and then by node id
+}
+
+// SurveyedBus is how an interface was set up. What it would not tell is left out.
+type SurveyedBus struct {
+	Interface   string `json:"interface"`
+	BitRate     int    `json:"bitrate,omitempty"`
+	QueueLength int    `json:"queue_length,omitempty"`
 }
 
 // ReadSurvey reads a saved scan.
-func ReadSurvey(path string) ([]drives.Node, error) {
+func ReadSurvey(path string) (*Survey, error) {
 	contents, err := text.ReadFile(path)
 	if err != nil {
 		return nil, err
@@ -30,5 +39,13 @@ func ReadSurvey(path string) ([]drives.Node, error) {
 	if survey.Version != SurveyVersion {
 		return nil, fmt.Errorf("%s is a scan of version %d, and this armd reads version %d; scan again", path, survey.Version, SurveyVersion)
 	}
-	return survey.Nodes, nil
+	for _, n := range survey.Nodes {
+		if n.Protocol != "" && protocols.Find(n.Protocol) == nil {
+			return nil, fmt.Errorf("%s: node %d has the unknown protocol %.40q; scan again", path, n.ID, n.Protocol)
+		}
+		if err := drives.CheckInterfaceName(n.Interface); err != nil {
+			return nil, fmt.Errorf("%s: node %d: %w", path, n.ID, err)
+		}
+	}
+	return &survey, nil
 }

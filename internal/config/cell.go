@@ -80,6 +80,7 @@ func ParseCell(path, content string) (*Cell, error) {
 	c.Tools, c.Frames = readNamedPoses(top.Table("tools")), readNamedPoses(top.Table("frames"))
 	c.readDrives(top)
 	c.readSafety(top)
+	c.capHoming()
 	if err := top.Err(); err != nil {
 		return nil, err
 	}

@@ -23,6 +23,22 @@ func Listen(port Port, span time.Duration) ([]Frame, error) {
 	}
 }
 
+// Ask sends a frame and waits for the first one that answers it. It does not run in the core.
+func Ask(port Port, request Frame, timeout time.Duration, answers func(*Frame) bool) (reply Frame, answered bool, err error) {
+	if err := port.Send(request); err != nil {
+		return Frame{}, false, err
+	}
+	for deadline := time.Now().Add(timeout); ; {
+		reply, ok, err := port.Receive(max(time.Until(deadline), 0))
+		switch {
+		case ok && answers(&reply):
+			return reply, true, nil
+		case !ok || time.Since(deadline) > timeout: // a busy bus never falls silent
+			return Frame{}, false, err
+		}
+	}
+}
+
 // Node is a device that a scan found. What it would not tell is left out.
 type Node struct {
 	Interface string `json:"interface"`

@@ -96,23 +96,18 @@ func (c Client) segment(o Object, request drives.Frame, want uint8) (drives.Fram
 }
 
 func (c Client) exchange(request drives.Frame, matches func(*drives.Frame) bool) (drives.Frame, error) {
-	if err := c.Port.Send(request); err != nil {
-		return drives.Frame{}, err
+	reply, answered, err := drives.Ask(c.Port, request, c.Timeout, func(f *drives.Frame) bool {
+		return f.ID == IDSDOReply+uint32(c.Node) && f.Len == 8 && matches(f)
+	})
+	switch {
+	case err != nil:
+		return reply, err
+	case !answered:
+		return reply, AbortTimeout
+	case abortIn(&reply) != 0:
+		return reply, abortIn(&reply)
 	}
-	for deadline := time.Now().Add(c.Timeout); ; {
-		reply, ok, err := c.Port.Receive(max(time.Until(deadline), 0))
-		switch {
-		case err != nil:
-			return reply, err
-		case ok && reply.ID == IDSDOReply+uint32(c.Node) && reply.Len == 8 && matches(&reply):
-			if abort := abortIn(&reply); abort != 0 {
-				return reply, abort
-			}
-			return reply, nil
-		case !ok || time.Since(deadline) > c.Timeout: // a busy bus never falls silent
-			return reply, AbortTimeout
-		}
-	}
+	return reply, nil
 }
 
 // giveUp tells the node that the transfer is over, and returns why.

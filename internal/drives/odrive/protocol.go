@@ -27,6 +27,7 @@ var Protocol = drives.Protocol{
 	NewMaster:     newMaster,
 	Explain:       explain,
 	Warnings:      warnings,
+	Scan:          scan,
 }
 
 // broadcastPeriod is how often the budget lets a drive send its heartbeat, and its position unasked.

@@ -17,6 +17,8 @@ import (
 
 // Port is a blocking [drives.Port] on an interface, for the commissioning tools. It does not run in the core.
 type Port struct {
+	Link Link
+
 	name string
 	conn net.Conn
 }
@@ -34,17 +36,19 @@ func Dial(ctx context.Context, name string) (*Port, error) {
 	if err != nil {
 		return nil, fmt.Errorf("cannot open %s: %w", name, err)
 	}
-	return &Port{name: name, conn: conn}, nil
+	return &Port{Link: link, name: name, conn: conn}, nil
 }
 
 // Close closes the port.
 func (p *Port) Close() error { return p.conn.Close() }
 
-// Send implements [drives.Port], for data frames with 11-bit identifiers.
+// Send implements [drives.Port], for frames with 11-bit identifiers.
 func (p *Port) Send(f drives.Frame) error {
 	ctx, cancel := context.WithTimeout(context.Background(), time.Second)
 	defer cancel()
-	err := socketcan.NewTransmitter(p.conn).TransmitFrame(ctx, can.Frame{ID: f.ID, Length: f.Len, Data: f.Data})
+	err := socketcan.NewTransmitter(p.conn).TransmitFrame(ctx, can.Frame{
+		ID: f.ID &^ drives.FlagRemote, IsRemote: f.ID&drives.FlagRemote != 0, Length: f.Len, Data: f.Data,
+	})
 	switch {
 	case errors.Is(err, unix.ENOBUFS) || errors.Is(err, os.ErrDeadlineExceeded):
 		return fmt.Errorf("nothing on %s acknowledges frames: check the drives' power, the cable, its termination and the bit rate", p.name)
