@@ -29,7 +29,7 @@ func sleepUntil(deadline time.Duration) {
 type Tick struct {
 	Slot   time.Duration // the point of the grid that this cycle stands for
 	Woke   time.Duration // the clock on waking
-	Late   time.Duration // from the deadline to waking
+	Late   time.Duration // from the first slot after the last tick to waking, so a stall in mid-cycle counts too
 	Missed int           // slots that passed with no cycle since the last tick
 }
 
@@ -60,8 +60,8 @@ func (p *Pacer) deadlineAfter(now time.Duration) time.Duration {
 }
 
 func (p *Pacer) tick(deadline, woke time.Duration) Tick {
-	late := woke - deadline
-	slot := deadline + late.Round(p.period)
+	late := woke - p.slot - p.period
+	slot := deadline + (woke - deadline).Round(p.period)
 	missed := int((slot-p.slot)/p.period) - 1
 	p.slot = slot
 	return Tick{Slot: slot, Woke: woke, Late: late, Missed: missed}

@@ -1,7 +1,9 @@
 package rt
 
 import (
+	"errors"
 	"fmt"
+	"os"
 	"runtime"
 
 	"golang.org/x/sys/unix"
@@ -54,4 +56,18 @@ func CPUs() ([]int, error) {
 		}
 	}
 	return cpus, nil
+}
+
+// KeepCPUsAwake keeps every CPU out of the sleep states that are slow to wake
+// from, until the file is closed.
+func KeepCPUsAwake() (*os.File, error) {
+	file, err := os.OpenFile("/dev/cpu_dma_latency", os.O_WRONLY, 0)
+	if err != nil {
+		return nil, err
+	}
+	var microseconds [4]byte
+	if _, err := file.Write(microseconds[:]); err != nil {
+		return nil, errors.Join(err, file.Close())
+	}
+	return file, nil
 }
