@@ -7,6 +7,7 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"io"
 	"io/fs"
 	"os"
 	"path/filepath"
@@ -90,6 +91,17 @@ func (s *Store) Open(name, file string) (*os.File, error) {
 		return nil, fmt.Errorf("%w file: %s has %s", ErrNotFound, id, strings.Join(s.files(id), ", "))
 	}
 	return os.OpenInRoot(s.dir, filepath.Join(id, file))
+}
+
+// Copy writes one of an incident's files to w.
+func (s *Store) Copy(w io.Writer, name, file string) error {
+	opened, err := s.Open(name, file)
+	if err != nil {
+		return err
+	}
+	defer opened.Close()
+	_, err = io.Copy(w, opened)
+	return err
 }
 
 func (s *Store) find(name string) (string, error) {

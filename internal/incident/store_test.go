@@ -42,16 +42,11 @@ func wantListed(t *testing.T, store *Store, want ...string) []Summary {
 
 func readFile(t *testing.T, store *Store, name, file string) string {
 	t.Helper()
-	opened, err := store.Open(name, file)
-	if err != nil {
+	var text strings.Builder
+	if err := store.Copy(&text, name, file); err != nil {
 		t.Fatal(err)
 	}
-	defer opened.Close()
-	data, err := io.ReadAll(opened)
-	if err != nil {
-		t.Fatal(err)
-	}
-	return string(data)
+	return text.String()
 }
 
 func TestIncidentsAreFoundByIDNumberOrLast(t *testing.T) {
