@@ -1,0 +1,39 @@
+package main
+
+import (
+	"encoding/json"
+
+	"github.com/spf13/cobra"
+
+	"armd/internal/preflight"
+)
+
+func init() { register(groupDaemon, newCheckCommand) }
+
+func newCheckCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "check --config FILE",
+		Short: "Check a cell file, its bus budget and this machine",
+		Long: `Check a cell file, its bus budget and this machine, and give the remedy for
+whatever is wrong. It sends no frame and moves nothing.
+
+The real-time rights are those of whoever runs the check; the service has its own.
+The exit status is 1 if a check fails, and 0 if there are only warnings.`,
+		Example: `  sudo armd check --config /etc/armd/cell.toml
+  armd check --config configs/vcan.toml --json`,
+		Args: cobra.NoArgs,
+	}
+	path := cmd.Flags().String("config", "", "the cell `FILE`")
+	_ = cmd.MarkFlagRequired("config")
+	asJSON := cmd.Flags().Bool("json", false, "answer in JSON")
+	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
+		report := preflight.ThisMachine().Check(*path)
+		if !*asJSON {
+			report.Print(cmd.OutOrStdout())
+		} else if err := json.NewEncoder(cmd.OutOrStdout()).Encode(map[string]any{"findings": report}); err != nil {
+			return err
+		}
+		return report.Err()
+	}
+	return cmd
+}

@@ -1,0 +1,39 @@
+package preflight
+
+import (
+	"armd/internal/config"
+	"armd/internal/drives/protocols"
+)
+
+// Check reads a cell file and reports on it and on the machine.
+func (m *Machine) Check(path string) Report {
+	var r Report
+	cell, err := config.LoadCell(path)
+	if err == nil {
+		err = cell.RequireDrives()
+	}
+	if err != nil {
+		r.add("cell file", Failed, err.Error(), "mend the file; the other checks need it")
+		return r
+	}
+	r.ok("cell file", "%s: %s, %d joints, at %.0f Hz", path, cell.Robot.Name, len(cell.Robot.Joints), 1/cell.Period.Seconds())
+	if err := cell.RequireStatedLimits(); err != nil {
+		r.add("joint limits", Failed, err.Error(), "take them from the arm's data sheet")
+	}
+	for _, warning := range cell.Warnings {
+		r.addError("cell file", Warning, warning)
+	}
+	for bus := range cell.Drives.Buses { // a cell that is over its budget does not load
+		r.ok("bus budget", "%v", protocols.Budget(&cell.Drives, bus))
+	}
+	for _, bus := range cell.Drives.Buses {
+		m.checkLink(&r, bus)
+	}
+	m.checkLines(&r, &cell.Safety.Wiring)
+
+	m.checkKernel(&r)
+	m.checkRights(&r, cell.RealTime)
+	m.checkIsolation(&r, cell.RealTime.CPU)
+	m.checkGovernor(&r, cell.RealTime.CPU)
+	return r
+}

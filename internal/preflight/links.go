@@ -1,0 +1,77 @@
+package preflight
+
+import (
+	"fmt"
+	"strings"
+
+	"armd/internal/drives"
+	"armd/internal/safety"
+)
+
+// checkLink compares a CAN interface with what the cell says of it.
+func (m *Machine) checkLink(r *Report, bus drives.Bus) {
+	name := bus.Interface
+	unit := "armd-can@" + name
+	if strings.HasPrefix(name, "vcan") {
+		unit = "armd-vcan@" + name
+	}
+	link, err := m.Link(name)
+	switch {
+	case !m.has("sys/class/net/%s", name):
+		r.add("interface", Failed, name+" does not exist", "plug its adapter in, if it has one, then: systemctl enable --now "+unit)
+	case err != nil:
+		r.add("interface", Failed, err.Error(), "name one that `ip link show type can` lists")
+	case !link.Up && link.Virtual:
+		r.add("interface", Failed, name+" is down", "ip link set "+name+" up")
+	case !link.Up:
+		r.add("interface", Failed, name+" is down", "systemctl enable --now "+unit)
+	case link.Virtual:
+		r.ok("interface", "%s is up; it is virtual, so there is no bit rate or queue length to check", name)
+	default:
+		r.ok("interface", "%s is up", name)
+		change := func(setting string, value int) string {
+			return fmt.Sprintf("write %s=%d to /etc/armd/%s.conf, then: systemctl restart %s", setting, value, name, unit)
+		}
+		checkBitRate(r, bus, link.BitRate, change("BITRATE", bus.BitRate))
+		checkQueue(r, bus, link.QueueLength, change("TXQUEUELEN", bus.QueueLength))
+	}
+}
+
+func checkBitRate(r *Report, bus drives.Bus, rate int, remedy string) {
+	switch rate {
+	case bus.BitRate:
+		r.ok("bit rate", "%s runs at %d bit/s", bus.Interface, rate)
+	case 0:
+		r.add("bit rate", Warning, bus.Interface+" does not report its bit rate",
+			fmt.Sprintf("make sure that the adapter is set to %d bit/s", bus.BitRate))
+	default:
+		r.add("bit rate", Failed, fmt.Sprintf("%s runs at %d bit/s, and the cell says %d", bus.Interface, rate, bus.BitRate), remedy)
+	}
+}
+
+func checkQueue(r *Report, bus drives.Bus, length int, remedy string) {
+	detail := fmt.Sprintf("%s queues %d frames", bus.Interface, length)
+	switch {
+	case length < bus.QueueLength:
+		r.add("queue length", Failed, fmt.Sprintf("%s, and the cell counts on %d", detail, bus.QueueLength), remedy)
+	case length > bus.QueueLength:
+		r.add("queue length", Warning, fmt.Sprintf("%s, not %d, so a blocked bus is noticed later", detail, bus.QueueLength), remedy)
+	default:
+		r.ok("queue length", "%s", detail)
+	}
+}
+
+// checkLines finds each GPIO line of the wiring, without requesting it.
+func (m *Machine) checkLines(r *Report, wiring *safety.Wiring) {
+	pins := append(wiring.InputPins(), wiring.OutputPins()...)
+	if len(pins) == 0 {
+		r.ok("GPIO lines", "the cell uses none")
+	}
+	for _, pin := range pins {
+		if err := m.TryLine(pin); err != nil {
+			r.addError("GPIO line", Failed, err.Error())
+		} else {
+			r.ok("GPIO line", "%s: %s is there and free", pin.Role, pin.Line)
+		}
+	}
+}
