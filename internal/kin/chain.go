@@ -107,7 +107,7 @@ func (c *Chain) Place(q *Joints, out *Posture) {
 		if !l.prismatic {
 			angle += l.multiplier * q[l.joint]
 		}
-		sin[i], cos[i] = math.Sincos(angle)
+		sin[i], cos[i] = Sincos(angle)
 	}
 	for i := range links {
 		l := &links[i]

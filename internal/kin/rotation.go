@@ -46,7 +46,7 @@ func (m Mat3) IsRotation(tolerance float64) bool {
 
 // AxisAngle is the rotation by angle about a unit axis.
 func AxisAngle(axis Vec3, angle float64) Mat3 {
-	sin, cos := math.Sincos(angle / 2)
+	sin, cos := Sincos(angle / 2)
 	return Quat{cos, sin * axis.X, sin * axis.Y, sin * axis.Z}.Matrix()
 }
 

@@ -65,29 +65,51 @@ func (s *SVD) measure() {
 	}
 }
 
+// rounds lists every pair of n columns as a tournament would: in rounds of pairs that share no
+// column, so that the processor can overlap their work.
+var rounds = func() (rounds [MaxJoints + 1][][]pair) {
+	for n := range rounds {
+		circle := n - 1 + n%2 // the columns that go round; with even n the last stays put
+		for turn := range circle {
+			var round []pair
+			if n%2 == 0 {
+				round = append(round, pair{uint8(turn), uint8(circle)})
+			}
+			for k := 1; 2*k < circle; k++ {
+				round = append(round, pair{uint8((turn + k) % circle), uint8((turn + circle - k) % circle)})
+			}
+			rounds[n] = append(rounds[n], round)
+		}
+	}
+	return rounds
+}()
+
+type pair struct{ a, b uint8 }
+
 // sweep makes every pair of columns perpendicular in turn, and reports whether that was the last
 // sweep needed: a rotation spoils earlier pairs by no more than its angle times their skew.
 func (s *SVD) sweep() bool {
-	var worstSkew, worstAngle float64 // both squared
-	// Pairs a fixed gap apart hardly depend on each other, which lets the processor overlap them.
-	for gap := 1; gap < s.n; gap++ {
-		for a, b := 0, gap; b < s.n; a, b = a+1, b+1 {
-			aa, bb, ab := s.squares[a], s.squares[b], s.image[a].dot(&s.image[b])
+	var skews, angles float64 // sums of squares
+	var turns [MaxJoints / 2]struct{ sin, cos float64 }
+	for _, round := range rounds[s.n] {
+		for i, p := range round {
+			aa, bb, ab := s.squares[p.a], s.squares[p.b], s.image[p.a].dot(&s.image[p.b])
 			if aa < negligible || bb < negligible || ab*ab <= skewTolerance*skewTolerance*aa*bb {
+				turns[i].sin = 0
 				continue
 			}
 			tan, cos := jacobiAngle(bb-aa, ab)
-			s.rotate(a, b, cos, tan*cos)
-			s.squares[a], s.squares[b] = aa-tan*ab, bb+tan*ab
-			if skew := ab * ab / (aa * bb); skew > worstSkew {
-				worstSkew = skew
-			}
-			if tan*tan > worstAngle {
-				worstAngle = tan * tan
+			turns[i].sin, turns[i].cos = tan*cos, cos
+			s.squares[p.a], s.squares[p.b] = aa-tan*ab, bb+tan*ab
+			skews, angles = skews+ab*ab/(aa*bb), angles+tan*tan
+		}
+		for i, p := range round {
+			if turns[i].sin != 0 {
+				s.rotate(p, turns[i].cos, turns[i].sin)
 			}
 		}
 	}
-	return worstSkew*worstAngle <= skewTolerance*skewTolerance
+	return skews*angles <= skewTolerance*skewTolerance
 }
 
 // jacobiAngle solves tan 2θ = 2·overlap / difference for the smaller θ.
@@ -102,11 +124,11 @@ func jacobiAngle(difference, overlap float64) (tan, cos float64) {
 	return tan, 1 / math.Sqrt(1+tan*tan)
 }
 
-func (s *SVD) rotate(a, b int, cos, sin float64) {
-	p, q := &s.image[a], &s.image[b]
+func (s *SVD) rotate(columns pair, cos, sin float64) {
+	p, q := &s.image[columns.a], &s.image[columns.b]
 	p.Linear, q.Linear = p.Linear.Scale(cos).AddScaled(-sin, q.Linear), q.Linear.Scale(cos).AddScaled(sin, p.Linear)
 	p.Angular, q.Angular = p.Angular.Scale(cos).AddScaled(-sin, q.Angular), q.Angular.Scale(cos).AddScaled(sin, p.Angular)
-	u, v := s.right[a][:s.n], s.right[b][:s.n]
+	u, v := s.right[columns.a][:s.n], s.right[columns.b][:s.n]
 	for k := range u {
 		u[k], v[k] = cos*u[k]-sin*v[k], cos*v[k]+sin*u[k]
 	}

@@ -96,6 +96,15 @@ func (a *arm) size(t kin.Twist) float64 {
 	return math.Hypot(t.Linear.Norm()/a.chain.Length, t.Angular.Norm())
 }
 
+// miss is the error that counts. An arm with fewer than six joints answers for position only.
+func (a *arm) miss(wanted, actual *kin.Pose) (kin.Twist, float64) {
+	miss := kin.PoseError(wanted, actual)
+	if a.n < 6 {
+		miss.Angular = kin.Vec3{}
+	}
+	return miss, max(miss.Linear.Norm(), miss.Angular.Norm())
+}
+
 // caution is the share of its speed that motion toward a singularity keeps.
 func (a *arm) caution(dexterity float64) float64 {
 	const least = 0.2

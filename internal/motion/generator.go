@@ -30,6 +30,7 @@ type Generator struct {
 	gain     float64 // the speed of the latest jog, as a multiple of the active one's
 	attempts int     // of the active request
 	missed   float64 // radians by which the last attempt at a setpoint missed its orientation
+	pursued  bool    // the pursuit has had its turn at this setpoint
 	report   Report
 
 	follower follower
@@ -191,7 +192,8 @@ func (g *Generator) follow() {
 func (g *Generator) pursue() {
 	if g.active.Kind == Servo && g.next.Kind == 0 && g.report.Activity == Running && g.pursuit.settled() {
 		// A line covers the last of the way exactly, or finds just what is in the way.
-		g.next = Request{Kind: Servo, Target: g.pursuit.setpoint, Speed: g.active.Speed}
+		g.next, g.pursued = g.active, true
+		g.next.Target = g.pursuit.setpoint
 	}
 	g.pursuit.step(&g.ik, g.throttle())
 	g.pursuit.position(&g.q)
@@ -212,6 +214,9 @@ func (g *Generator) conclude() {
 		g.launch()
 	case g.active.Kind == Servo && g.n < 6 && (f.end.Cause == Nothing || g.onSetpoint()):
 		g.refineOrientation()
+	case g.active.Kind == Servo && f.end.Cause == Unreachable && !g.pursued:
+		// The tool of a planar or pan-tilt arm cannot follow every line, but can still get nearer.
+		g.beginPursuit()
 	case f.end.Cause != Nothing:
 		g.finish(Held, f.end)
 	default:

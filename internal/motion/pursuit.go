@@ -31,6 +31,8 @@ type pursuit struct {
 	smoothed [2]kin.Pose // the setpoint after one first-order lag, and after two
 	age      float64     // seconds since the setpoint was renewed
 	interval float64     // its usual age when that happens
+	nearest  float64     // that the tool has been to it, as a size
+	futile   float64     // seconds of trying since then
 	limit    Limit
 }
 
@@ -51,7 +53,7 @@ func (p *pursuit) aim(r *Request) {
 		p.setpoint.R = r.Target.R
 	}
 	p.interval += (min(p.age, mostSmoothing) - p.interval) / 4
-	p.age = 0
+	p.age, p.nearest, p.futile = 0, math.Inf(1), 0
 }
 
 func (p *pursuit) position(q *kin.Joints) {
@@ -69,9 +71,13 @@ func (p *pursuit) atRest() bool {
 	return true
 }
 
-// settled reports whether the setpoint has stopped changing and the arm has all but stopped too.
+// settled reports whether the setpoint has stopped changing, and the arm has all but stopped too or
+// gets no nearer.
 func (p *pursuit) settled() bool {
-	const creeping = 2e-3
+	const creeping, patience = 2e-3, 1.0
+	if p.futile > patience {
+		return true
+	}
 	for _, axis := range p.axes[:p.n] {
 		if math.Abs(axis.v) > creeping {
 			return false
@@ -92,6 +98,7 @@ func (p *pursuit) step(ik *kin.CLIK, override float64) {
 		var q, rates kin.Joints
 		p.position(&q)
 		p.ratchet(&q, &sample{points: zone.PointsOf(&ik.Posture), dexterity: ik.Dexterity()})
+		p.gauge(&ik.Posture.Tool)
 		p.steer(ik, &q, override, &rates)
 		next := p.toward(&rates)
 		blocked := p.checkStop(&next)
@@ -102,6 +109,15 @@ func (p *pursuit) step(ik *kin.CLIK, override float64) {
 		p.limit = blocked
 	}
 	p.axes = p.toward(&kin.Joints{})
+}
+
+// gauge notes whether the tool still gets nearer to the setpoint.
+func (p *pursuit) gauge(tool *kin.Pose) {
+	miss, _ := p.miss(&p.setpoint, tool)
+	p.futile += p.Period
+	if distance := p.size(miss); distance < p.nearest-splineError {
+		p.nearest, p.futile = distance, 0
+	}
 }
 
 func (p *pursuit) toward(rates *kin.Joints) (next [kin.MaxJoints]state) {

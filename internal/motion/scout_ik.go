@@ -88,15 +88,6 @@ func (s *scout) correct(at *station) {
 	}
 }
 
-// miss is the error that counts. An arm with fewer than six joints answers for position only.
-func (s *scout) miss(wanted, actual *kin.Pose) (kin.Twist, float64) {
-	miss := kin.PoseError(wanted, actual)
-	if s.n < 6 {
-		miss.Angular = kin.Vec3{}
-	}
-	return miss, max(miss.Linear.Norm(), miss.Angular.Norm())
-}
-
 func (s *scout) accurate(p *piece, next *station, halfway float64) bool {
 	var q kin.Joints
 	p.position(0.5, &q)

@@ -3,6 +3,7 @@ package motion
 import (
 	"math"
 
+	"armd/internal/kin"
 	"armd/internal/safety/zone"
 )
 
@@ -25,14 +26,17 @@ func (a *arm) carries(p *piece, e effort) bool {
 // limitSpeed finds the vigour below which any motion along a piece keeps every limit and cap.
 func (a *arm) limitSpeed(p *piece, e effort, seen *survey, manual bool) {
 	p.speed = math.Inf(1)
+	var ripple kin.Joints // how far a slope can stray from the chord between two samples
 	for i := range a.joints {
 		slope, bend, twist := p.steepness(i)
+		ripple[i] = twist * p.span * p.span / 32
 		top, cause := a.topSpeed(i, manual)
 		p.lower(top/slope, Limit{Cause: cause, Index: uint8(i)})
 		p.lower(a.bendSpeed(i, e, slope, bend, twist), Limit{Cause: JointAcceleration, Index: uint8(i)})
 	}
+	unseen := a.sweep(&ripple) * a.chain.Length
 	for point := range zone.Point(zone.PointCount) {
-		speed := peak(seen[0].speeds[point], seen[1].speeds[point], seen[2].speeds[point])
+		speed := unseen + peak(seen[0].speeds[point], seen[1].speeds[point], seen[2].speeds[point])
 		if manual {
 			p.lower(a.ManualPointSpeed/speed, Limit{Cause: ManualCap, Point: point})
 		}

@@ -14,6 +14,7 @@ func (g *Generator) Start(r *Request) Refusal {
 		return refusal
 	}
 	g.report.Activity, g.report.Outcome, g.report.Moving = Running, Unfinished, true
+	g.pursued = false
 	switch {
 	case g.continuesJog(r):
 		g.next.Kind, g.gain = 0, norm(&r.Rates, kin.MaxJoints)/norm(&g.active.Rates, kin.MaxJoints)
@@ -99,13 +100,7 @@ func (g *Generator) launch() {
 		g.follower.begin(effort{r.Acceleration, r.Jerk})
 		return
 	case Stream:
-		var axes [kin.MaxJoints]state
-		for i := range g.n {
-			axes[i].p = g.q[i]
-		}
-		g.source = pursuing
-		g.pursuit.begin(&axes, tool, g.manual) // the stop from rest is always safe
-		g.pursuit.aim(r)
+		g.beginPursuit()
 		return
 	case Servo:
 		twist := kin.PoseError(&r.Target, tool)
@@ -130,6 +125,17 @@ func (g *Generator) launch() {
 	}
 	g.source = scouted
 	g.follower.begin(g.scout.effort())
+}
+
+// beginPursuit sends the pursuit after the active request's target, from rest.
+func (g *Generator) beginPursuit() {
+	var axes [kin.MaxJoints]state
+	for i := range g.n {
+		axes[i].p = g.q[i]
+	}
+	g.source = pursuing
+	g.pursuit.begin(&axes, &g.ik.Posture.Tool, g.manual) // the stop from rest is always safe
+	g.pursuit.aim(&g.active)
 }
 
 // jogCourse is the path of a Cartesian jog, with s in seconds.

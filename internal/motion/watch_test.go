@@ -9,6 +9,7 @@ import (
 	"armd/internal/kin"
 	"armd/internal/motion"
 	"armd/internal/safety/zone"
+	"armd/internal/testkit/arms"
 )
 
 const period = 1e-3
@@ -66,8 +67,8 @@ func (w *watch) note(format string, args ...any) {
 
 func (w *watch) failf(format string, args ...any) {
 	w.t.Helper()
-	w.t.Fatalf("cycle %d at %v, σ_min %.3g, %+v: %s\nafter:\n%s", w.cycles, w.Target()[:w.chain.N], w.SigmaMin(), w.Report(),
-		fmt.Sprintf(format, args...), strings.Join(w.history[max(0, len(w.history)-6):], "\n"))
+	w.t.Fatalf("%s\nin cycle %d at %v, σ_min %.3g, %+v\nafter:\n%s", fmt.Sprintf(format, args...), w.cycles, w.Target()[:w.chain.N],
+		w.SigmaMin(), w.Report(), strings.Join(w.history[max(0, len(w.history)-6):], "\n"))
 }
 
 func (w *watch) tool() kin.Pose { return w.chain.Forward(w.Target()) }
@@ -235,4 +236,41 @@ func jointJog(joint int, rate float64) motion.Request {
 
 func lineTo(p kin.Vec3, speed, blend float64) motion.Move {
 	return motion.Move{Kind: motion.MoveLine, Target: kin.Pose{P: p}, KeepOrientation: true, Speed: speed, Blend: blend}
+}
+
+// eachArm runs a test on every built-in arm, and on every published one, that has this many joints.
+func eachArm(t *testing.T, least, most int, test func(w *watch)) {
+	run := func(t *testing.T, all []arms.Arm) {
+		for _, arm := range all {
+			if n := len(arm.Robot.Joints); n >= least && n <= most {
+				t.Run(arm.Name, func(t *testing.T) { test(newWatch(t, arm.Robot)) })
+			}
+		}
+	}
+	run(t, arms.BuiltIn(t))
+	t.Run("published", func(t *testing.T) { run(t, arms.Published(t)) })
+}
+
+func watchArm(t testing.TB, name string, zones ...zone.Zone) *watch {
+	return newWatch(t, arms.Load(t, name), zones...)
+}
+
+func (w *watch) mustMove(moves ...motion.Move) {
+	w.t.Helper()
+	if err := w.move(moves...); err != nil {
+		w.failf("refused: %v", err)
+	}
+}
+
+// hold jogs for some seconds and lets go.
+func (w *watch) hold(jog motion.Request, seconds float64) {
+	w.t.Helper()
+	w.request(jog)
+	w.run(seconds)
+	w.Stop()
+	w.finish(motion.Stopped)
+}
+
+func (w *watch) explain() string {
+	return motion.Explain(w.chain, &w.settings, w.Report().Limit, w.Target())
 }
