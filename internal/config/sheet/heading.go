@@ -53,7 +53,7 @@ func headingsOf(cells []string) []Heading {
 func (s *Sheet) takeUnits(row Row) bool {
 	unitIn := func(cell string) string { return strings.Trim(cell, "()[]{} ") }
 	if !slices.ContainsFunc(row.Cells, func(cell string) bool { return units.IsUnit(unitIn(cell)) }) ||
-		slices.ContainsFunc(row.Cells, func(cell string) bool { return strings.IndexAny(cell, "0123456789") == 0 }) {
+		slices.ContainsFunc(row.Cells, func(cell string) bool { return HasDigit(cell) }) {
 		return false
 	}
 	for i, cell := range row.Cells[:min(len(row.Cells), len(s.Headings))] {

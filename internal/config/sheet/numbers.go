@@ -17,7 +17,7 @@ type Column struct {
 var (
 	// The groups are sign, whole part, decimal mark, and the rest.
 	groupedNumber = regexp.MustCompile(`^([-+]?)([1-9]\d{0,2}(?:(?:,\d{3})+|(?:\.\d{3})+|(?:[ '’]\d{3})+))(?:([.,])(\d.*)|(\s*\pL.*)?)$`)
-	anyDigit      = regexp.MustCompile(`\d`)
+	anyDigit      = regexp.MustCompile(`\p{Nd}`)
 )
 
 // Column studies how the numbers in a column are written.
@@ -60,11 +60,14 @@ func (c Column) Read(cell string) (units.Quantity, error) {
 func HasDigit(cell string) bool { return anyDigit.MatchString(cell) }
 
 // unwrap removes what spreadsheets put round a number: an apostrophe or ="…" to keep it as
-// text, and an accountant's brackets for a minus.
+// text, and an accountant's ways to write a minus.
 func unwrap(cell string) string {
 	cell = units.Plain(strings.Trim(cell, `='"`))
 	if inner, opened := strings.CutPrefix(cell, "("); opened && strings.HasSuffix(inner, ")") {
 		return "-" + strings.TrimSuffix(inner, ")")
+	}
+	if digits, negative := strings.CutSuffix(cell, "-"); negative && HasDigit(digits) {
+		return "-" + digits
 	}
 	return cell
 }

@@ -55,7 +55,7 @@ func (t *Table) Choice(key, fallback string, choices ...string) string {
 	if !t.Has(key) {
 		return fallback
 	}
-	word := strings.TrimSpace(t.String(key, fallback))
+	word := units.Plain(t.String(key, fallback))
 	i := slices.IndexFunc(choices, func(choice string) bool { return strings.EqualFold(choice, word) })
 	if i < 0 {
 		t.Errorf(key, "unknown %s %.60q; %s", key, word, text.Suggest(word, choices))

@@ -18,6 +18,7 @@ import (
 	"golang.org/x/text/encoding"
 	"golang.org/x/text/encoding/charmap"
 	"golang.org/x/text/encoding/htmlindex"
+	"golang.org/x/text/encoding/japanese"
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/encoding/unicode/utf32"
 )
@@ -63,7 +64,7 @@ var lineEnds = strings.NewReplacer("\r\r\n", "\n", "\r\n", "\n", "\r", "\n")
 
 // Decode turns a file's bytes into UTF-8 with \n line ends and no byte-order mark.
 // It recognises UTF-8, UTF-16 and UTF-32. Anything else is in the code page that its
-// XML declaration names, or else in Windows-1252.
+// XML declaration names, or else is read as Windows-1252 unless it is plainly Shift JIS.
 func Decode(data []byte) (string, error) {
 	if len(data) > MaxSize {
 		return "", ErrTooLarge
@@ -102,7 +103,21 @@ func detect(data []byte) encoding.Encoding {
 			return declared
 		}
 	}
+	if hidesBackslash(data) {
+		return japanese.ShiftJIS
+	}
 	return charmap.Windows1252
+}
+
+// hidesBackslash spots a Shift JIS character whose second byte is that of a backslash. Other
+// code pages, read as Windows-1252, garble only their own letters; this would break the syntax.
+func hidesBackslash(data []byte) bool {
+	for i := 1; i < len(data); i++ {
+		if data[i] == '\\' && data[i-1] >= 0x81 && data[i-1] <= 0x9f {
+			return true
+		}
+	}
+	return false
 }
 
 // mostlyZero spots UTF-16 without a mark: in most of the leading pairs of bytes, the
@@ -118,9 +133,11 @@ func mostlyZero(data []byte, index int) bool {
 }
 
 // Printable reports whether a name is safe to show: it has no line ends, terminal escapes
-// or other control characters.
+// or other control characters. Joiners and soft hyphens are part of ordinary writing.
 func Printable(name string) bool {
-	return !strings.ContainsFunc(name, func(r rune) bool { return !strconv.IsGraphic(r) })
+	return !strings.ContainsFunc(name, func(r rune) bool {
+		return !strconv.IsGraphic(r) && !strings.ContainsRune("\u00ad\u200c\u200d", r)
+	})
 }
 
 // NewReader decodes a stream as it comes, judging its encoding by the first bytes. It keeps

@@ -7,6 +7,8 @@ import (
 	"regexp"
 	"strconv"
 	"strings"
+
+	"golang.org/x/text/width"
 )
 
 // maxText bounds the length of one typed quantity, in bytes.
@@ -80,8 +82,8 @@ var (
 	typography   = strings.NewReplacer("−", "-", "–", "-", "—", "-", "‐", "-", "‑", "-", "\u00a0", " ", "\u202f", " ", "\u2009", " ")
 )
 
-// Plain replaces typographic minus signs and spaces by those on the keyboard.
-func Plain(text string) string { return strings.TrimSpace(typography.Replace(text)) }
+// Plain replaces typographic minus signs and spaces, and full-width characters, by those on the keyboard.
+func Plain(text string) string { return strings.TrimSpace(typography.Replace(width.Fold.String(text))) }
 
 // Read parses a quantity of any kind: a number or a multiple or fraction of pi, then
 // an optional unit. The value is always finite.

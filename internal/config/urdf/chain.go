@@ -15,8 +15,8 @@ const (
 
 // Chain is one serial arm of a Model.
 type Chain struct {
-	// Robot has the file's limits. Those that the file leaves out are zero: always the
-	// acceleration and jerk, and both Min and Max when there is no range.
+	// Robot has the file's limits. Those that the file leaves out are zero, as are both
+	// Min and Max when there is no range.
 	Robot     *kin.Robot
 	Base, Tip string
 	Lines     []int   // where each of Robot.Joints is defined
@@ -77,6 +77,7 @@ func (b *builder) build(base, tip *link) {
 	b.findLeaders(path)
 	for _, j := range path {
 		b.checkOrigin(j)
+		b.checkSpelling(j)
 		pending = pending.Mul(j.origin)
 		if j.drivable() && b.err == nil {
 			b.addAxis(j, pending)
@@ -133,38 +134,11 @@ func (b *builder) leaderOf(j *joint) (leader *joint, multiplier, offset float64)
 	return leader, multiplier, offset
 }
 
-func (b *builder) limitsOf(j *joint) kin.Joint {
-	limit := j.element.child("limit")
-	out := kin.Joint{Name: j.name, Min: b.number(limit, "lower", 0), Max: b.number(limit, "upper", 0)}
-	switch velocity := b.number(limit, "velocity", 0); {
-	case velocity < 0 && velocity != -1: // -1 is Gazebo's "no limit"
-		b.failf(limit.line, "joint %q has a negative velocity limit, %g", j.name, velocity)
-	case velocity > 0 && velocity < endless:
-		out.Velocity = velocity
-	}
-	span := max(math.Abs(out.Min), math.Abs(out.Max))
-	switch {
-	case j.kind == "continuous", j.kind == "revolute" && out.Min <= -endless && out.Max >= endless:
-		out.Type, out.Min, out.Max = kin.Continuous, math.Inf(-1), math.Inf(1)
-	case out.Min > out.Max:
-		b.failf(limit.line, "joint %q has crossed limits: lower, %g, is above upper, %g", j.name, out.Min, out.Max)
-	case out.Min == out.Max && out.Min != 0:
-		b.failf(limit.line, "joint %q cannot move: lower and upper are both %g; make it a fixed joint", j.name, out.Min)
-	case j.kind == "prismatic":
-		out.Type = kin.Prismatic
-		if span >= endless {
-			out.Min, out.Max = 0, 0
-		}
-	case span > endless:
-		b.failf(limit.line, "joint %q is limited on one side only; give both limits, or make it continuous", j.name)
-	case span > 8*math.Pi:
-		b.doubtf(limit.line, "joint %q may turn from %g to %g rad, which looks like degrees", j.name, out.Min, out.Max)
-	}
-	return out
-}
-
 func (b *builder) doubtf(line int, format string, args ...any) {
-	b.chain.Doubts = append(b.chain.Doubts, text.Errorf(b.file, line, format, args...))
+	const most = 20
+	if len(b.chain.Doubts) < most {
+		b.chain.Doubts = append(b.chain.Doubts, text.Errorf(b.file, line, format, args...))
+	}
 }
 
 func (b *builder) checkOrigin(j *joint) {
@@ -192,24 +166,10 @@ func (b *builder) addAxis(j *joint, origin kin.Pose) {
 	})
 	if leader != j && multiplier != 0 {
 		driven := &robot.Joints[index]
+		hadRange := driven.Min < driven.Max
 		narrow(driven, b.limitsOf(j), multiplier, offset)
-		if driven.Min > driven.Max {
+		if hadRange && driven.Min >= driven.Max {
 			b.failf(j.line, "joint %q mimics %q, but no position is within the limits of both", j.name, leader.name)
 		}
-	}
-}
-
-// narrow tightens a driven joint's limits so that a joint that mimics it keeps its own.
-func narrow(driven *kin.Joint, follower kin.Joint, multiplier, offset float64) {
-	if follower.Velocity > 0 {
-		driven.Velocity = min(driven.Velocity, follower.Velocity/math.Abs(multiplier))
-	}
-	if follower.Type == kin.Continuous || follower.Min == follower.Max || driven.Min == driven.Max {
-		return
-	}
-	from, to := (follower.Min-offset)/multiplier, (follower.Max-offset)/multiplier
-	driven.Min, driven.Max = max(driven.Min, min(from, to)), min(driven.Max, max(from, to))
-	if driven.Type == kin.Continuous {
-		driven.Type = kin.Revolute
 	}
 }

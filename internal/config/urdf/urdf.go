@@ -4,13 +4,10 @@ package urdf
 
 import (
 	"maps"
-	"math"
 	"slices"
-	"strconv"
 	"strings"
 
 	"armd/internal/config/text"
-	"armd/internal/config/units"
 	"armd/internal/kin"
 )
 
@@ -106,8 +103,7 @@ func (m *Model) addJoint(e *element) {
 	}
 	j.parent, j.child = m.end(j, "parent"), m.end(j, "child")
 	origin := e.child("origin")
-	rpy := m.vector(origin, "rpy", kin.Vec3{})
-	j.origin = kin.Pose{R: kin.FromRPY(rpy.X, rpy.Y, rpy.Z), P: m.vector(origin, "xyz", kin.Vec3{})}
+	j.origin = kin.Pose{R: m.rotation(origin), P: m.vector(origin, "xyz", kin.Vec3{})}
 	if m.err != nil {
 		return
 	}
@@ -144,61 +140,4 @@ func (l *link) descendsFrom(ancestor *link) bool {
 		l = l.parent.parent
 	}
 	return l == ancestor
-}
-
-// value is an attribute that bears on the kinematics, and so must not be a xacro expression.
-func (m *Model) value(e *element, attribute string) string {
-	value := e.attribute(attribute)
-	if m.err == nil && (strings.Contains(value, "${") || strings.Contains(value, "$(")) {
-		m.err = xacroError(m.file, e.line)
-	}
-	return value
-}
-
-// word is a required name or keyword.
-func (m *Model) word(e *element, attribute string) string {
-	const longest = 200
-	value := m.value(e, attribute)
-	if value == "" {
-		m.failf(e.line, "<%s> has no %s", e.name, attribute)
-	} else if len(value) > longest || !text.Printable(value) {
-		m.failf(e.line, "<%s> %s must be at most %d printable characters", e.name, attribute, longest)
-	}
-	return value[:min(len(value), longest)]
-}
-
-// number reads an optional attribute. It may be infinite, which some tools write for "no limit".
-func (m *Model) number(e *element, attribute string, fallback float64) float64 {
-	if word := m.value(e, attribute); word != "" {
-		return m.parseNumber(e, attribute, word)
-	}
-	return fallback
-}
-
-func (m *Model) parseNumber(e *element, attribute, word string) float64 {
-	number, err := strconv.ParseFloat(units.Plain(word), 64)
-	switch {
-	case strings.Contains(word, ","):
-		m.failf(e.line, "<%s> %s has a comma in %.40q: URDF takes decimal points, and spaces between numbers", e.name, attribute, word)
-	case err != nil || math.IsNaN(number):
-		m.failf(e.line, "<%s> %s has %.40q, which is not a number", e.name, attribute, word)
-	}
-	return number
-}
-
-func (m *Model) vector(e *element, attribute string, fallback kin.Vec3) kin.Vec3 {
-	words := strings.Fields(m.value(e, attribute))
-	if len(words) == 0 {
-		return fallback
-	}
-	var numbers [3]float64
-	for i, word := range words[:min(len(words), 3)] {
-		numbers[i] = m.parseNumber(e, attribute, word)
-	}
-	if len(words) != 3 {
-		m.failf(e.line, "<%s> %s needs three numbers, but has %d", e.name, attribute, len(words))
-	} else if !kin.Vec(numbers).Finite() {
-		m.failf(e.line, "<%s> %s has a number that is not finite", e.name, attribute)
-	}
-	return kin.Vec(numbers)
 }

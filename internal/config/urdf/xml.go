@@ -72,6 +72,9 @@ func readXML(file, content string) (*element, error) {
 			if isXacro(tag.Name, len(open)) {
 				return nil, xacroError(file, line)
 			}
+			if inner == document && len(document.children) == 0 && tag.Name.Local != "robot" {
+				return nil, foreignError(file, line, tag.Name.Local)
+			}
 			e := &element{name: tag.Name.Local, line: line, attributes: tag.Attr}
 			if open = append(open, e); len(open) <= keptDepth+1 {
 				inner.children = append(inner.children, e)
@@ -97,13 +100,18 @@ func rootOf(file string, open []*element, line int) (*element, error) {
 		return nil, text.Errorf(file, line, "the file ends inside <%.60s> from line %d; is it cut short?", inner.name, inner.line)
 	case len(inner.children) == 0:
 		return nil, text.Errorf(file, 1, "this is not a URDF: it has no <robot> element")
-	case inner.children[0].name != "robot":
-		return nil, text.Errorf(file, inner.children[0].line,
-			"this is not a URDF: it begins with <%.60s> and not <robot>; export the model as URDF", inner.children[0].name)
 	case len(inner.children) > 1:
 		return nil, text.Errorf(file, inner.children[1].line, "<%.60s> stands after the end of <robot>", inner.children[1].name)
 	}
 	return inner.children[0], nil
+}
+
+func foreignError(file string, line int, root string) error {
+	advice := "export the model as URDF"
+	if strings.EqualFold(root, "html") {
+		advice = "it is a web page, so download the raw file"
+	}
+	return text.Errorf(file, line, "this is not a URDF: it begins with <%.60s> and not <robot>; %s", root, advice)
 }
 
 // withoutRemarks leaves only the line ends of comments, declarations and CDATA. The XML
