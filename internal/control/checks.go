@@ -150,9 +150,6 @@ var rackReasons = [drives.NumCodes]safety.Reason{
 // checkSupervisor stops an arm that nobody is asking for any more.
 func (c *Core) checkSupervisor() {
 	s, timeout := &c.status, c.cfg.Safety.SupervisorTimeout
-	if c.In.NumCommands > 0 {
-		c.unheard = 0
-	}
 	if c.unheard > timeout && s.Phase.Powered() {
 		c.trip(safety.Cause{Reason: safety.SupervisorLost, Bound: timeout.Seconds()})
 	}

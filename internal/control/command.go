@@ -42,6 +42,8 @@ const (
 	Home      // Index, Deadline: that joint's drive searches for its reference point
 	SetOffset // Index, Value: that joint's offset, which makes it referenced; at rest
 	ExpectAt  // Q: where the arm stood when armd last ran; while disabled
+
+	endOfOps
 )
 
 // A Command is one message from the supervisor. It is plain data, and the core
@@ -70,6 +72,8 @@ type Command struct {
 	Request motion.Request
 	Knot    motion.Knot
 }
+
+func (op Op) known() bool { return op >= Heartbeat && op < endOfOps }
 
 // mayMove reports whether the operation could start or prolong motion, of the arm or a gripper.
 func (op Op) mayMove() bool {

@@ -134,7 +134,7 @@ func (c *Core) readFeedback() {
 		s.Drives[j] = c.rack.Feedback(j)
 		s.Actual[j] = s.Drives[j].Position
 	}
-	c.watch.Track(s.Time, c.feedback(), !s.Off)
+	c.watch.Track(s.Time, c.feedback(), !s.Off, s.Cause.Reason.IsFault())
 }
 
 func (c *Core) feedback() []drives.Feedback { return c.status.Drives[:len(c.cfg.Robot.Joints)] }

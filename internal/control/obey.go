@@ -11,6 +11,9 @@ func (c *Core) obey() {
 	for i := range min(c.In.NumCommands, MaxCommands) {
 		command := &c.In.Commands[i]
 		s.Handled = command.ID
+		if command.Op.known() {
+			c.unheard = 0
+		}
 		if refusal := c.execute(command); refusal.Cause.Exists() {
 			refusal.ID = command.ID
 			s.Refusals[s.Refused%MaxCommands] = refusal
@@ -117,6 +120,9 @@ func (c *Core) reset() safety.Reason {
 		return c.wiringFault()
 	case s.Cause.Reason == safety.DoorOpen && c.interlock() == safety.DoorOpen:
 		return safety.DoorOpen
+	}
+	if s.Cause.Reason == safety.MovedWhileOff {
+		c.watch.Accept(c.feedback())
 	}
 	c.fire(safety.Reset)
 	c.cut, c.resetSent = false, false

@@ -79,8 +79,7 @@ func (c *Core) progress() {
 	case safety.Moving, safety.Stopping, safety.Faulting:
 		c.awaitRest()
 	case safety.Disabling:
-		c.awaitDrives()
-		c.limitStop(c.stopLimit + c.cfg.Safety.DriveTimeout)
+		c.awaitOff()
 	case safety.Resetting:
 		c.awaitReset()
 	default:
@@ -99,6 +98,15 @@ func (c *Core) awaitDrives() {
 		c.because(safety.None)
 	}
 	c.fire(safety.DrivesUp)
+}
+
+func (c *Core) awaitOff() {
+	limit := c.stopLimit
+	if c.atRest() {
+		limit += c.cfg.Safety.DriveTimeout
+	}
+	c.awaitDrives()
+	c.limitStop(limit)
 }
 
 func (c *Core) awaitPower() {

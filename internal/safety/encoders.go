@@ -11,7 +11,7 @@ import (
 const (
 	// pipelineCycles is how long a target takes to reach a drive and show in its feedback.
 	pipelineCycles = 3
-	// coastTime is how long a joint may go on moving after its torque has gone.
+	// coastTime is how long a joint may go on moving after a fault has taken its torque.
 	coastTime = time.Second
 	// dropFactor times the bound on moving while off is how far a joint may fall
 	// when its drive dies under load, before the brake holds.
@@ -26,10 +26,10 @@ const (
 // fresh and near their targets, and that nothing moves while switched off.
 type Watch struct {
 	joints    []watchedJoint
-	lag       float64 // s
-	fade      float64 // what is left of a remembered speed after one cycle
+	lag       float64       // s
+	fade      float64       // what is left of a remembered speed after one cycle
 	oldest    time.Duration // the most that feedback may age while the targets move
-	poweredAt time.Duration
+	freeUntil time.Duration // the joints may still be coasting
 }
 
 type watchedJoint struct {
@@ -94,11 +94,11 @@ func (w *Watch) Fresh(feedback []drives.Feedback) bool {
 
 // Track remembers where each joint was last seen while it was free to move. Call
 // it in every cycle.
-func (w *Watch) Track(now time.Duration, feedback []drives.Feedback, powered bool) {
-	if powered {
-		w.poweredAt = now
+func (w *Watch) Track(now time.Duration, feedback []drives.Feedback, powered, faulted bool) {
+	if powered && faulted {
+		w.freeUntil = now + coastTime
 	}
-	free := w.poweredAt != 0 && now-w.poweredAt < coastTime
+	free := powered || now < w.freeUntil
 	for i := range w.joints {
 		j, f := &w.joints[i], &feedback[i]
 		switch {
@@ -114,8 +114,7 @@ func (w *Watch) Track(now time.Duration, feedback []drives.Feedback, powered boo
 	}
 }
 
-// Moved returns a joint that has moved while switched off. It does so once:
-// from then on the new position is the one to keep.
+// Moved returns a joint that has moved while switched off.
 func (w *Watch) Moved(feedback []drives.Feedback) Cause {
 	for i := range w.joints {
 		j, f := &w.joints[i], &feedback[i]
@@ -124,7 +123,6 @@ func (w *Watch) Moved(feedback []drives.Feedback) Cause {
 		}
 		change, bound := f.Position-j.parked, j.moved+j.slack
 		if math.Abs(change) > bound && j.braked && !j.excused {
-			j.accept(f)
 			return JointCause(MovedWhileOff, i, change, bound)
 		}
 		if j.unseen {
@@ -132,6 +130,15 @@ func (w *Watch) Moved(feedback []drives.Feedback) Cause {
 		}
 	}
 	return Cause{}
+}
+
+// Accept takes the joints to be where they read, unless that is a whole turn off.
+func (w *Watch) Accept(feedback []drives.Feedback) {
+	for i := range w.joints {
+		if j, f := &w.joints[i], &feedback[i]; f.Valid && !j.turnedWhole(f.Position) {
+			j.accept(f)
+		}
+	}
 }
 
 // TurnOff returns a joint that reads a whole turn from where it can be, as when a

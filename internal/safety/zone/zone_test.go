@@ -34,7 +34,9 @@ func TestClearance(t *testing.T) {
 
 func TestClearAlongAgreesWithDenseSampling(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 1))
-	vector := func() kin.Vec3 { return kin.Vec3{X: random.NormFloat64(), Y: random.NormFloat64(), Z: random.NormFloat64()} }
+	vector := func() kin.Vec3 {
+		return kin.Vec3{X: random.NormFloat64(), Y: random.NormFloat64(), Z: random.NormFloat64()}
+	}
 	for range 1000 {
 		z := Zone{
 			Shape: Shape(random.IntN(2)), Rule: Rule(random.IntN(3)), HalfSize: kin.Vec3{X: 1, Y: 0.5, Z: random.Float64() / 100},
