@@ -37,6 +37,7 @@ func readDrive(t *table.Table, joint *kin.Joint, buses []drives.Bus) drives.Driv
 		Prismatic:       joint.Type == kin.Prismatic,
 		Centre:          joint.Middle(),
 		MaxSpeed:        joint.Velocity,
+		MaxAcceleration: joint.Acceleration,
 		FollowingWindow: t.Between("following_window", kind, 0, 1e-6, 1),
 
 		Brake:            readBrake(t),

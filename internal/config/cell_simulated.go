@@ -42,7 +42,7 @@ func simulatedDrives(robot *kin.Robot, period time.Duration) drives.Config {
 		config.Drives = append(config.Drives, drives.Drive{
 			Joint: joint.Name, Protocol: "cia402", Variant: "csp", Bus: bus, Node: uint8(i + 1),
 			CountsPerUnit: simulatedCounts(joint), Sign: 1, Referenced: true,
-			Prismatic: joint.Type == kin.Prismatic, Centre: joint.Middle(), MaxSpeed: joint.Velocity,
+			Prismatic: joint.Type == kin.Prismatic, Centre: joint.Middle(), MaxSpeed: joint.Velocity, MaxAcceleration: joint.Acceleration,
 			Brake: drives.Brake{Kind: drives.DriveBrake, Release: 20 * time.Millisecond, Engage: 20 * time.Millisecond},
 		})
 	}

@@ -33,10 +33,11 @@ type Axis struct {
 	missed    int
 
 	// Power.
-	stage  stage
-	since  time.Duration // when the stage began
-	target float64       // joint position
-	still  int           // cycles for which target has not changed
+	stage       stage
+	since       time.Duration // when the stage began
+	stopTimeout time.Duration
+	target      float64 // joint position
+	still       int     // cycles for which target has not changed
 
 	// Homing.
 	homing     bool // the drive is not following targets

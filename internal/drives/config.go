@@ -70,6 +70,7 @@ type Drive struct {
 	Prismatic       bool
 	Centre          float64 // middle of the joint's range: a wrapping count is first taken on the lap nearest it
 	MaxSpeed        float64 // the joint's speed limit: feedback that moves much faster has jumped
+	MaxAcceleration float64 // its acceleration limit, for the time that a stop may take
 	FollowingWindow float64 // rad or m, for the drive's own following-error check; 0 leaves the drive's setting
 
 	Brake            Brake

@@ -39,10 +39,18 @@ var stageWants = [...]Want{
 	engaging: WantTorque, settling: WantSettle, stopping: WantStop, dropping: WantOff,
 }
 
-const (
-	enableTimeout = 3 * time.Second // some drives align their motor first
-	stopTimeout   = time.Second     // for a drive to give up torque, beyond its brake's delay
-)
+const enableTimeout = 3 * time.Second // some drives align their motor first
+
+// stopTimeout is how long a drive is given to come to rest, close its brake and give up torque. One that
+// no longer hears armd begins only when its watchdog expires.
+func stopTimeout(cfg *Config, d *Drive) time.Duration {
+	const shortest, margin = time.Second, 250 * time.Millisecond
+	var braking time.Duration
+	if d.MaxAcceleration > 0 {
+		braking = time.Duration(min(d.MaxSpeed/d.MaxAcceleration, 60) * float64(time.Second))
+	}
+	return max(shortest, cfg.Watchdog+braking+margin) + d.Brake.Engage
+}
 
 // sequence moves the joint at most one stage on, and sets Want.
 func (a *Axis) sequence(now time.Duration, power Power) {
@@ -99,24 +107,20 @@ func (a *Axis) firstFallingStage() stage {
 
 func (a *Axis) fallingStage(elapsed time.Duration) stage {
 	engage := a.Drive.Brake.Engage
-	// A silent drive's last state says nothing, and waiting for it to change would only hold up the reset.
-	torque := a.State > Idle && a.problem.Code != FeedbackLost && a.problem.Code != FeedbackFrozen
-	finished := !torque || elapsed > engage+stopTimeout
+	// A silent drive keeps its last state, and so is given the whole time: it may be waiting for its watchdog.
+	finished := a.State <= Idle || elapsed > a.stopTimeout
 	switch {
 	case a.stage == engaging && elapsed >= engage:
 		return settling
 	case a.stage == settling && finished && (elapsed >= engage || a.Drive.Brake.Kind != DriveBrake):
 		return dropping
-	case a.stage == stopping && finished && elapsed >= engage && (a.steady || elapsed > blindStop):
+	case a.stage == stopping && finished && elapsed >= engage:
 		return dropping
-	case a.stage == dropping && finished:
+	case a.stage == dropping && (finished || !a.steady):
 		return off
 	}
 	return a.stage
 }
-
-// blindStop is how long a drive that sends no feedback is given to brake before its torque is dropped.
-const blindStop = 500 * time.Millisecond
 
 // aim sets the joint's target: the controller's if it is in charge, else the position that moves nothing.
 func (a *Axis) aim(target float64, commanded bool) {
@@ -127,5 +131,14 @@ func (a *Axis) aim(target float64, commanded bool) {
 		a.target, a.still = target, 0
 	default:
 		a.still = min(a.still, math.MaxInt32) + 1
+	}
+}
+
+// Withdraw has one joint's drive stop on its own ramp and switch off, while the others follow their
+// targets. It is for a joint that cannot follow: it would push on against whatever holds it, and leap to
+// its target if that gave way.
+func (r *Rack) Withdraw(joint int) {
+	if a := &r.axes[joint]; a.stage == on {
+		a.stage, a.since = stopping, r.now
 	}
 }
