@@ -50,6 +50,12 @@ type Hidden struct{ Name, Why string }
 // Calibrate fits the links, joint offsets, base and tool of a robot to measured points. It refuses
 // points that are too few or too alike, and points that no arm like this one explains.
 func Calibrate(nominal *kin.Robot, points []Point, keep Keep) (*Result, error) {
+	if err := checkCount(nominal, points); err != nil {
+		return nil, err
+	}
+	if err := checkScale(nominal, points); err != nil {
+		return nil, diagnose(nominal, points, err)
+	}
 	if err := checkPoses(nominal, points); err != nil {
 		return nil, err
 	}

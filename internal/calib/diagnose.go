@@ -23,6 +23,16 @@ const (
 	largestSlipZero = 0.25
 )
 
+// checkScale refuses points that lie much further apart than their joint values take the tool.
+func checkScale(robot *kin.Robot, points []Point) error {
+	measured, predicted := median(distancesFromMiddle(measurements(points))), median(distancesFromMiddle(predictions(robot, points)))
+	if measured > 5*predicted && measured > 0.2*sizeOf(robot) {
+		return fmt.Errorf("they spread over %s, where their joint values move the tool by %s",
+			units.Format(2*measured, units.Length), units.Format(2*predicted, units.Length))
+	}
+	return nil
+}
+
 // verdict is nil if the fit explains the points, and is still much like the nominal arm.
 func (a *attempt) verdict() error {
 	f, count, inliers := a.whole, float64(len(a.points)), floats.Sum(a.weights)

@@ -19,10 +19,9 @@ const (
 	proposeIt                = "`armd calibrate --propose %d` lists good ones"
 )
 
-// checkPoses refuses points whose joint values are too few or too alike.
-func checkPoses(robot *kin.Robot, points []Point) error {
-	f := newModel(robot).newFit()
-	possible := f.possible()
+// checkCount refuses points that have too few different poses.
+func checkCount(robot *kin.Robot, points []Point) error {
+	possible := newModel(robot).newFit().possible()
 	needed := fewestPoses(possible)
 	if _, distinct := numberPoses(points); len(points) < needed {
 		return fmt.Errorf("too few poses: %d, but the %d parameters of this arm need at least %d, and %d are better; "+proposeIt,
@@ -31,6 +30,14 @@ func checkPoses(robot *kin.Robot, points []Point) error {
 		return fmt.Errorf("the poses are too similar: the %d points repeat %d, and at least %d different ones are needed; "+proposeIt,
 			len(points), distinct, needed, 4*needed)
 	}
+	return nil
+}
+
+// checkPoses refuses points whose poses are too alike.
+func checkPoses(robot *kin.Robot, points []Point) error {
+	f := newModel(robot).newFit()
+	possible := f.possible()
+	needed := fewestPoses(possible)
 	if still := len(stillJoints(robot, points, scantTravel)); 2*still > len(robot.Joints) {
 		return fmt.Errorf("the poses are too similar: %d of the %d joints hardly move; move every joint over much of its range: "+proposeIt,
 			still, len(robot.Joints), 4*needed)

@@ -72,12 +72,12 @@ func ParseCell(path, content string) (*Cell, error) {
 	c := defaultCell()
 	c.Path, c.Text = path, content
 	checkVersion(top)
+	c.Tools, c.Frames = readNamedPoses(top.Table("tools")), readNamedPoses(top.Table("frames"))
 	if !c.readRobot(top) {
 		return nil, top.Err()
 	}
 	c.readLoop(top.Table("loop"))
 	c.readListen(top.Table("listen"))
-	c.Tools, c.Frames = readNamedPoses(top.Table("tools")), readNamedPoses(top.Table("frames"))
 	c.readDrives(top)
 	c.readSafety(top)
 	c.capHoming()

@@ -73,22 +73,13 @@ func TestPublishedFilesGiveTheirArmUnasked(t *testing.T) {
 		arm, err := config.LoadArm(path, "", "")
 		switch {
 		case strings.HasSuffix(name, ".xacro"):
-			wantError(t, err, "unexpanded xacro", "xacro "+path+" > ")
+			testkit.WantError(t, err, "unexpanded xacro", "xacro "+path+" > ")
 		case name == "openarm_v2.urdf":
-			wantError(t, err, "2 arms", "--base "+base+" --tip "+tip+"   (7 joints)", "--tip openarm_right_ee_base_link")
+			testkit.WantError(t, err, "2 arms", "--base "+base+" --tip "+tip+"   (7 joints)", "--tip openarm_right_ee_base_link")
 		case err != nil:
 			t.Error(err)
 		case arm.Base != base || arm.Tip != tip || arm.Doubts != nil:
 			t.Errorf("%s: %s to %s with doubts %q, want %s to %s", name, arm.Base, arm.Tip, arm.Doubts, base, tip)
-		}
-	}
-}
-
-func wantError(t *testing.T, err error, parts ...string) {
-	t.Helper()
-	for _, part := range parts {
-		if err == nil || !strings.Contains(err.Error(), part) {
-			t.Errorf("error is %v, want it to hold %q", err, part)
 		}
 	}
 }

@@ -26,6 +26,7 @@ func parseRobotFile(file, content, base, tip string) (*Arm, error) {
 		return nil, text.Errorf(file, top.Line("robot"), "this is a cell file, not a robot file: give it with --config")
 	}
 	checkVersion(top)
+	top.Has("joint") // a known key, even if an earlier problem leaves the entries unread
 	arm := &Arm{Robot: &kin.Robot{Mount: kin.Identity, Flange: kin.Identity, Tool: kin.Identity}}
 	switch hasURDF, hasTable := top.Has("urdf"), top.Has("convention"); {
 	case hasURDF && hasTable:

@@ -39,25 +39,39 @@ type Row struct {
 // Parse reads decoded text. Its header is the first of the lines that have the most of the
 // wanted names, which are in the form that Name gives. The sheet is nil if no line has any.
 func Parse(file, content string, wanted []string) (*Sheet, error) {
-	var sheet *Sheet
-	var body string
-	var separator rune
-	most := 0
+	var best header
 	for line, rest := 1, content; line <= maxPreamble && rest != ""; line++ {
-		for _, candidate := range separators {
-			row, _ := newRowReader(rest[:min(len(rest), maxHeader)], candidate, line).next()
-			headings := headingsOf(row.Cells)
-			if count := countWanted(headings, wanted); count > most {
-				sheet, body, separator, most = &Sheet{Line: row.Line, Headings: headings}, rest, candidate, count
-			}
+		// A remark that lists the columns gives way to a header that has real separators.
+		if h := readHeader(rest, line, wanted); h.found > best.found || h.found == best.found && best.separator == ' ' && h.separator != ' ' {
+			best = h
 		}
 		_, rest, _ = strings.Cut(rest, "\n")
 	}
-	if sheet == nil {
+	if best.found == 0 {
 		return nil, nil
 	}
-	firstLine := 1 + strings.Count(content[:len(content)-len(body)], "\n")
-	return sheet, sheet.readRows(file, newRowReader(body, separator, firstLine))
+	sheet := &Sheet{Headings: best.headings}
+	return sheet, sheet.readRows(file, newRowReader(best.text, best.separator, best.line))
+}
+
+// A header is one way to read a line as the header.
+type header struct {
+	text      string // from that line to the end of the file
+	line      int
+	separator rune
+	headings  []Heading
+	found     int // how many of the wanted names it has
+}
+
+func readHeader(rest string, line int, wanted []string) (best header) {
+	for _, separator := range separators {
+		row, _ := newRowReader(rest[:min(len(rest), maxHeader)], separator, line).next()
+		headings := headingsOf(row.Cells)
+		if found := countWanted(headings, wanted); found > best.found {
+			best = header{rest, line, separator, headings, found}
+		}
+	}
+	return best
 }
 
 func countWanted(headings []Heading, wanted []string) (count int) {
@@ -70,7 +84,8 @@ func countWanted(headings []Heading, wanted []string) (count int) {
 }
 
 func (s *Sheet) readRows(file string, reader *rowReader) error {
-	header, _ := reader.next()
+	first, _ := reader.next()
+	s.Line = first.Line
 	for {
 		row, err := reader.next()
 		switch {
@@ -78,7 +93,7 @@ func (s *Sheet) readRows(file string, reader *rowReader) error {
 			return nil
 		case err != nil:
 			return &text.Error{File: file, Line: row.Line, Err: err}
-		case len(row.Cells) == 0 || isComment(row.Cells[0]) || slices.Equal(row.Cells, header.Cells):
+		case len(row.Cells) == 0 || isComment(row.Cells[0]) || slices.Equal(row.Cells, first.Cells):
 		case len(row.Cells) > reader.columns:
 			return text.Errorf(file, row.Line, "the row has %d cells, but the header on line %d has %d; "+
 				"with decimal commas, separate the cells by semicolons", len(row.Cells), s.Line, reader.columns)

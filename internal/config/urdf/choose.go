@@ -32,7 +32,9 @@ func (j *joint) grips() bool {
 func (m *Model) chooseTip(base *link) (*link, error) {
 	starts := m.roots
 	if base != nil {
-		starts = []*link{base.anchor()}
+		if starts = []*link{base}; len(base.branches()) == 0 { // a frame beside the arm
+			starts[0] = base.anchor()
+		}
 	}
 	var tips []*link
 	for _, start := range starts {
