@@ -32,7 +32,7 @@ func (s *Solver) classify() {
 		}
 	}
 	if !s.pose.redundant {
-		s.pose.eliminate = s.chain.N == 6
+		s.pose.eliminate = true
 		s.pose.plan = s.firstPlan(s.geometry.axes, false)
 	}
 	// Joints at the end that turn about the tool point have no say in where it is.

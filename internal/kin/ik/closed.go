@@ -133,7 +133,7 @@ func (p *problem) solveNearlyIdeal(wish *kin.Joints) bool {
 	for i := range candidates {
 		q, known := candidates[i].q, len(p.found)
 		p.polish(&q, anywhere)
-		if p.offer(&q) != known && p.task.eliminate {
+		if p.offer(&q) != known && p.task.rank == 6 {
 			sure = false // with six joints every candidate should be a solution of its own
 		}
 	}

@@ -9,15 +9,19 @@ import (
 	"armd/internal/kin"
 )
 
-// stride is the joint distance between the points of a traced continuum.
-const stride = 0.1
+const (
+	// stride is the joint distance between the points of a traced continuum.
+	stride = 0.1
+	// flatBelow is the σ_min under which a solution may lie on a continuum.
+	flatBelow = 1e-7
+)
 
 // settleContinua is for singular solutions that were found numerically. Where some lie on one
 // continuum, it lists in their place the point of it that is within limits and nearest the seed.
 func (p *problem) settleContinua() {
 	for i := 0; i < len(p.found); i++ {
 		f := &p.found[i]
-		if !f.singular {
+		if !f.singular || !p.isSingular(&f.q, flatBelow) {
 			continue
 		}
 		curve := p.trace(f.q, anywhere)
@@ -39,7 +43,7 @@ func (p *problem) settleContinua() {
 	// Two curves through one surface of solutions slide to the same place.
 	for i := len(p.found) - 1; i > 0; i-- {
 		for k := range i {
-			if p.found[i].singular && p.merge(&p.found[k], &p.found[i]) {
+			if p.merge(&p.found[k], &p.found[i]) {
 				p.found = slices.Delete(p.found, i, i+1)
 				break
 			}
@@ -78,7 +82,8 @@ func (p *problem) trace(q kin.Joints, limits bounds) []kin.Joints {
 			behind, _ = p.walk(q, heading, limits)
 			slices.Reverse(behind)
 		}
-		if len(ahead)+len(behind) > 0 {
+		// One stride may only have landed on a neighbouring root.
+		if max(len(ahead), len(behind)) > 1 || (limits == withinLimits && len(ahead)+len(behind) > 0) {
 			return slices.Concat(behind, []kin.Joints{q}, ahead)
 		}
 	}
@@ -115,9 +120,9 @@ func (p *problem) walk(start, heading kin.Joints, limits bounds) (path []kin.Joi
 		p.correct(&next, 1e-7, 30)
 		moved, _ := p.difference(&q, &next)
 		f := finding{q: next}
-		// Only a full first stride counts: a short one might stay within a multiple root's valley.
 		if !p.verify(&f) || moved.Dot(&heading, n) < length/3 || (limits == withinLimits && f.excess > 0) {
-			if len(path) == 0 && limits == anywhere {
+			// The first strides must be full ones: short ones might stay within a multiple root's valley.
+			if len(path) < 2 && limits == anywhere {
 				break
 			}
 			length /= 2

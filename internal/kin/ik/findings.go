@@ -11,9 +11,10 @@ const (
 	accepted = 0.95 * Tolerance
 	// singularBelow is the σ_min, roughly, under which a solution is flagged.
 	singularBelow = 1e-5
-	// twinsWithin is the joint distance under which two singular solutions are one double root.
-	// A fold that the target misses by 1e-12 m splits its root by a few microradians.
-	twinsWithin = 1e-5
+	// Two solutions are one double root if they are within twinsWithin of each other, and the
+	// configuration between them is within foldWithin of the target, in metres or radians.
+	twinsWithin = 1e-4
+	foldWithin  = 2.5e-12
 )
 
 // finding is a verified solution on its way into the list.
@@ -55,7 +56,7 @@ func (p *problem) examine(q *kin.Joints) (finding, bool) {
 	if f.excess > 0 && f.excess < 1e-4 {
 		inside := finding{q: f.q}
 		p.confine(&inside.q)
-		p.descend(&inside.q, withinLimits, 20)
+		p.polish(&inside.q, withinLimits)
 		if p.verify(&inside) {
 			f = inside
 		}
@@ -99,23 +100,30 @@ func (p *problem) merge(known, f *finding) bool {
 		if !ok {
 			return false
 		}
-		if apart < twinsWithin && between.singular && between.excess <= min(known.excess, f.excess) &&
-			between.residual < max(known.residual, f.residual)+1e-11 {
+		if apart < twinsWithin && between.singular && (between.excess == 0 || min(known.excess, f.excess) > 0) &&
+			between.residual < max(known.residual, f.residual)+foldWithin {
 			*known = between
 			return true
 		}
-		if between.residual > 2*max(known.residual, f.residual)+4e-15*p.size {
+		if apart > 1e-6 && between.residual > 2*max(known.residual, f.residual)+4e-15*p.size {
 			return false
 		}
 	}
-	if (f.excess == 0) != (known.excess == 0) {
-		if f.excess == 0 {
-			*known = *f
-		}
-	} else if f.residual < known.residual/4 {
+	if p.prefers(f, known) {
 		*known = *f
 	}
 	return true
+}
+
+// prefers chooses between two findings of one solution: by the limits, by accuracy, and then by the seed.
+func (p *problem) prefers(f, other *finding) bool {
+	switch rounding := 4e-15 * max(p.size, 1); {
+	case (f.excess == 0) != (other.excess == 0):
+		return f.excess == 0
+	case max(f.residual, other.residual) > rounding:
+		return f.residual < other.residual
+	}
+	return f.distance < other.distance
 }
 
 // list appends the findings with their labels, nearest the seed first.

@@ -45,7 +45,7 @@ func (p *problem) chooseFreeJoints(wish *kin.Joints) bool {
 			sure = false
 		}
 		// With fewer joints than equations, a joint that one equation leaves free another may fix.
-		if s.misses && s.moves && p.task.rank < p.task.rows && !p.target.PositionOnly {
+		if p.task.rank < p.task.rows && !p.target.PositionOnly && !s.suitsEveryValue() {
 			sure = false
 		}
 	}
@@ -73,6 +73,18 @@ func (s *sweep) search() {
 			step /= 2
 		}
 	}
+}
+
+// suitsEveryValue reports whether the branch is a true continuum, or does not depend on the free joints.
+func (s *sweep) suitsEveryValue() bool {
+	wish := s.best.wish
+	for i := range s.joints {
+		if s.free.has(i) {
+			wish[i] += 1 / float64(i+1)
+		}
+	}
+	s.try(wish)
+	return !s.misses || !s.moves
 }
 
 // ideal reports whether the free joints are at the seed, so that nothing could be better.

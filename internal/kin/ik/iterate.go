@@ -27,7 +27,7 @@ var Methods = []Method{Newton, Gradient, LM, Hybrid}
 type Iteration struct {
 	Method        Method
 	Step          float64 // the gradient's α; zero chooses it at each step by Armijo's rule
-	Skew          float64 // the skew-symmetric gain that takes the gradient out of a stall; zero stops there, but for Hybrid
+	Skew          float64 // the skew-symmetric gain that leads out of a stall; zero is none for Gradient, and one for the others
 	Tolerance     float64 // metres and radians, each on its own
 	MaxIterations int
 	Observe       func(Miss) // if not nil, is given the miss at the seed and after each step
@@ -86,7 +86,7 @@ func (o *Outcome) Err() error {
 
 // Iterate runs one iteration from the seed.
 func (s *Solver) Iterate(how Iteration, target Target, seed kin.Joints) *Outcome {
-	if how.Method == Hybrid {
+	if how.Method != Gradient {
 		how.Skew = cmp.Or(how.Skew, 1)
 	}
 	it := iterator{problem: s.newProblem(target, seed), Iteration: how, q: seed, alpha: 1, lastStall: math.Inf(1)}

@@ -99,7 +99,7 @@ func (it *iterator) newton(step *mat.VecDense) Stop {
 func (it *iterator) levenbergMarquardt(step *mat.VecDense) Stop {
 	var downhill mat.VecDense
 	if downhill.MulVec(it.j.T(), it.e); it.isStall(&downhill) {
-		return Stalled
+		return it.sidestep(step)
 	}
 	var normal mat.SymDense
 	normal.SymOuterK(1, it.j.T())

@@ -10,7 +10,7 @@ const exact = 1e-15
 // the miss worse are allowed: near a singularity the way to the root is a curved valley.
 func (p *problem) polish(q *kin.Joints, limits bounds) {
 	trial, best := *q, p.look(q)
-	for miss, idle, step := best, 0, 0; best > exact && step < 80; step++ {
+	for miss, idle, step := best, 0, 0; best > exact && step < 200; step++ {
 		before := trial
 		trial = p.stepFrom(&before, miss+1e-12, limits)
 		miss = p.look(&trial)

@@ -3,7 +3,7 @@
 // New classifies the arm from its axes alone and picks one of three methods:
 //
 //   - a closed form (closed.go), where axes meet or are parallel, or there are few joints;
-//   - elimination (general.go), for any other six joints, and to back up the closed form of a
+//   - elimination (general.go), for any other arm of up to six joints, and to back up the closed form of a
 //     nearly ideal arm near its singularities;
 //   - a numerical search (search.go), for redundant arms, mimic chains and the rest.
 //
@@ -54,6 +54,7 @@ type Solver struct {
 	anatomy        anatomy
 
 	orderings func() []ordering // for elimination, best first
+	padded    func() *Solver    // for elimination with fewer than six joints
 	seeds     func() *seedTable
 }
 
@@ -63,7 +64,7 @@ type task struct {
 	rank      int   // of the Jacobian, away from singularities
 	redundant bool  // solutions form a continuum everywhere
 	plan      *plan // the closed form, if there is one
-	eliminate bool  // six independent joints and a whole pose
+	eliminate bool  // a whole pose, and at most six joints, all independent
 }
 
 // New studies the arm. That is quick: what costs more is prepared when it is first needed.
@@ -78,6 +79,7 @@ func New(chain *kin.Chain) *Solver {
 	s.classify()
 	s.anatomy = s.newAnatomy()
 	s.orderings = sync.OnceValue(s.rankOrderings)
+	s.padded = sync.OnceValue(s.newPadded)
 	s.seeds = sync.OnceValue(s.newSeedTable)
 	return s
 }
