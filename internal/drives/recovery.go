@@ -96,6 +96,7 @@ func (r *Rack) giveUp() {
 
 // Reset starts recovery if the rack has Failed and is Off; otherwise it does nothing. Each drive that has a
 // problem, or is on a bus that has one, is set up from the beginning and cleared of its fault. Nothing is enabled.
+// Call it between Read and Write, so that the masters hear of it before they hear the old faults again.
 func (r *Rack) Reset() {
 	if r.phase != Failed || !r.Off() {
 		return

@@ -39,7 +39,11 @@ func (r *Rack) StartHoming(joint int) bool {
 // StopHoming breaks off a search. [Rack.Homing] stays true until the joint is at rest and follows targets again.
 func (r *Rack) StopHoming() {
 	for j := range r.axes {
-		r.axes[j].stopHoming = true
+		a := &r.axes[j]
+		if !a.stopHoming && a.searching && a.Want != WantHome { // its master has not heard of the search yet
+			a.EndHoming()
+		}
+		a.stopHoming = true
 	}
 }
 

@@ -11,9 +11,10 @@ import (
 )
 
 // ParseObject reads an address as manuals write it: a hexadecimal index such as 0x6041, 6041 or 6041h, and
-// optionally a colon and a sub-index, which is decimal unless marked as hexadecimal.
+// optionally a colon and a sub-index, which is decimal unless marked as hexadecimal. A full stop may
+// stand for the colon, and 1018sub2 is read as device files mean it.
 func ParseObject(text string) (Object, error) {
-	indexText, subText, hasSub := strings.Cut(strings.ToLower(strings.TrimSpace(text)), ":")
+	indexText, subText, hasSub := strings.Cut(subSpellings.Replace(strings.ToLower(strings.TrimSpace(text))), ":")
 	index, err := strconv.ParseUint(strings.TrimSuffix(strings.TrimPrefix(indexText, "0x"), "h"), 16, 16)
 	var sub int64
 	if err == nil && hasSub {
@@ -24,6 +25,8 @@ func ParseObject(text string) (Object, error) {
 	}
 	return Object{uint16(index), uint8(sub)}, nil
 }
+
+var subSpellings = strings.NewReplacer(".", ":", "sub", ":0x")
 
 // parseInteger takes decimal, 0x1F and 1Fh. A leading zero does not mean octal.
 func parseInteger(text string) (int64, error) {

@@ -2,7 +2,6 @@ package cia402
 
 import (
 	"encoding/binary"
-	"math"
 	"time"
 
 	"armd/internal/drives"
@@ -78,11 +77,13 @@ func (n *node) targetFrame(now time.Duration) drives.Frame {
 	if n.axis.Want == drives.WantHome && n.homing.stage == notHoming && !n.dropped {
 		n.enterHoming(leavingMode, now)
 	}
-	target := int64(n.axis.Target())
-	n.freeze.target = target
+	// On the way into homing the drive still follows, and would creep after a target that trails its sag.
+	if n.homing.stage == notHoming || n.homing.stage >= searching {
+		n.freeze.target = int64(n.axis.Target())
+	}
 	f := drives.Frame{ID: canopen.IDRPDO + uint32(n.id), Len: pdoBytes}
 	binary.LittleEndian.PutUint16(f.Data[:], n.controlword())
-	binary.LittleEndian.PutUint32(f.Data[2:], uint32(target))
+	binary.LittleEndian.PutUint32(f.Data[2:], uint32(n.freeze.target))
 	return f
 }
 
@@ -125,47 +126,4 @@ func (n *node) clearingWord() uint16 {
 		return quickStop
 	}
 	return disableVoltage
-}
-
-// freezeWatch tells a PDO that repeats an old position from a joint that really stands still, by reading the
-// position through SDO when the target moves and the PDO does not. A blocked joint reads the same both ways,
-// and is left to the following-error check.
-type freezeWatch struct {
-	position int32
-	target   int64 // the latest sent
-	anchor   int64 // the target when position last changed, or was last confirmed
-	same     int   // samples since then
-	suspect  bool  // the position should be read
-	moved    float64
-	doubted  int  // samples since a reading disagreed by moved counts; 0 if none did
-	stuck    bool // lasts through resets, until position changes
-}
-
-const (
-	freezeSamples = 8  // of an unchanged position before it is suspect
-	freezeTravel  = 16 // counts that the target must have moved meanwhile
-	freezeGrace   = 3  // samples in which the PDO may catch up with a reading
-)
-
-func (w *freezeWatch) watch(a *drives.Axis, position int32) {
-	if position != w.position {
-		*w = freezeWatch{position: position, target: w.target, anchor: w.target}
-		return
-	}
-	if w.doubted > 0 {
-		if w.doubted++; w.doubted > freezeGrace {
-			w.stuck, w.doubted = true, 0
-			a.Fail(drives.Problem{Code: drives.FeedbackFrozen, Value: w.moved * a.Drive.Sign / a.Drive.CountsPerUnit})
-		}
-	}
-	if w.same++; w.same >= freezeSamples && w.target != w.anchor && a.State == drives.Following &&
-		math.Abs(a.Distance(float64(w.anchor), float64(w.target))) > freezeTravel {
-		w.suspect, w.same, w.anchor = true, 0, w.target
-	}
-}
-
-func (w *freezeWatch) compare(a *drives.Axis, actual int32) {
-	if moved := a.Distance(float64(w.position), float64(actual)); math.Abs(moved) > freezeTravel/2 && w.doubted == 0 {
-		w.moved, w.doubted = moved, 1
-	}
 }

@@ -1,6 +1,7 @@
 package cia402
 
 import (
+	"math"
 	"time"
 
 	"armd/internal/drives"
@@ -11,7 +12,7 @@ import (
 //
 //	leavingMode → enteringHoming → searching → halting → seeding → restoringMode → resuming
 //
-// Breaking off at any point still goes through the last four, so the drive always ends in its usual mode.
+// Breaking off at any point still goes through the last three, so the drive always ends in its usual mode.
 type homingStage uint8
 
 const (
@@ -28,7 +29,8 @@ const (
 type homing struct {
 	stage     homingStage
 	since     time.Duration
-	samples   int // the node's count when the stage began
+	samples   int   // the node's count when the stage began
+	position  int32 // and its position then
 	found     bool
 	requested bool // the mode request is answered; its display is being read
 }
@@ -42,7 +44,7 @@ const (
 func (h *homing) usesTargets() bool { return h.stage == notHoming || h.stage == resuming }
 
 func (n *node) enterHoming(s homingStage, now time.Duration) {
-	n.homing = homing{stage: s, since: now, samples: n.samples, found: n.homing.found && s > searching}
+	n.homing = homing{stage: s, since: now, samples: n.samples, position: n.position, found: n.homing.found && s > searching}
 	n.sdo = canopen.Transfer{}
 }
 
@@ -53,7 +55,10 @@ func (n *node) advanceHoming(now time.Duration) {
 	case h.stage == notHoming:
 	case n.axis.Failed(): // the reset will restore the mode
 		n.enterHoming(notHoming, now)
-	case h.stage <= searching && n.axis.Want != drives.WantHome:
+	case h.stage < searching && n.axis.Want != drives.WantHome: // nothing has moved yet
+		n.axis.EndSearch(false)
+		n.enterHoming(seeding, now)
+	case h.stage == searching && n.axis.Want != drives.WantHome:
 		n.enterHoming(halting, now)
 	case h.stage == enteringHoming:
 		n.changeMode(ModeHoming, searching, now)
@@ -64,7 +69,7 @@ func (n *node) advanceHoming(now time.Duration) {
 		n.enterHoming(h.stage+1, now)
 	case h.stage == searching:
 		n.judgeSearch(now, elapsed)
-	case h.stage == halting && (h.found || n.status&bitStill != 0 || n.power != Operating):
+	case h.stage == halting && (h.found || n.hasHalted()):
 		n.axis.EndSearch(h.found)
 		n.enterHoming(seeding, now)
 	case h.stage == resuming && (n.status&bitFollowing != 0 || n.power != Operating):
@@ -73,6 +78,17 @@ func (n *node) advanceHoming(now time.Duration) {
 	case elapsed > haltTimeout:
 		n.failHoming()
 	}
+}
+
+// hasHalted reports whether an interrupted search has come to rest, and if not starts to watch afresh. A drive
+// may say so while it still ramps down, so the position must agree.
+func (n *node) hasHalted() bool {
+	const dither = 4 // counts
+	h, d := &n.homing, &n.axis.Drive
+	moved := math.Abs(n.axis.Distance(float64(h.position), float64(n.position)))
+	h.samples, h.position = n.samples, n.position
+	crawl := d.Homing.CreepSpeed * d.CountsPerUnit * n.cfg.Period.Seconds() // a fifth of the creep speed
+	return n.power != Operating || n.status&bitStill != 0 && moved <= max(crawl, dither)
 }
 
 func (n *node) judgeSearch(now, elapsed time.Duration) {

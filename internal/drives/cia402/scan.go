@@ -16,7 +16,7 @@ const (
 	scanBatch    = 4
 	scanInterval = 6 * time.Millisecond
 	scanTimeout  = 250 * time.Millisecond
-	scanRounds   = 2 // some drives ignore their first request
+	scanRounds   = 3 // some drives ignore their first requests
 )
 
 // scan asks every node id for its device type, and those that answer for the rest. It only reads.
