@@ -85,12 +85,15 @@ func decodeEstimate(f *drives.Frame) (e estimate, ok bool) {
 
 type heartbeat struct {
 	errors uint32
+	// ofAxis is errors without firmware 0.5's flags, one of which means "trajectory done" in 0.6.
+	// It can be read before the firmware is known to be the one that the cell says.
+	ofAxis uint32
 	state  uint8
 	result uint8 // firmware 0.6: how the last change of state went
 }
 
 func decodeHeartbeat(f *drives.Frame, fw *firmware) (h heartbeat, ok bool) {
-	h = heartbeat{errors: le.Uint32(f.Data[:]), state: f.Data[4]}
+	h = heartbeat{errors: le.Uint32(f.Data[:]), ofAxis: le.Uint32(f.Data[:]), state: f.Data[4]}
 	if !fw.componentFlags {
 		h.result = f.Data[5]
 		return h, f.Len >= 7

@@ -122,7 +122,7 @@ func (n *node) setUp(h heartbeat, now time.Duration) {
 	case n.stage == heard || n.cycles < settling:
 	case h.state == stateIdle && n.stage == disarming:
 		n.enter(clearing, now)
-	case h.state == stateIdle && h.errors == 0 && n.stage == clearing:
+	case h.state == stateIdle && h.ofAxis == 0 && n.stage == clearing:
 		n.enter(proving, now)
 	case h.state == stateIdle && h.errors == 0 && n.sampled:
 		n.enter(running, now)
@@ -144,8 +144,8 @@ func (n *node) judgeWatchdog(h heartbeat, now time.Duration) {
 	switch {
 	case h.errors&n.firmware.watchdogError != 0:
 		n.enter(clearingAgain, now)
-	case h.errors == n.firmware.other().watchdogError:
-		n.axis.Fail(drives.Problem{Code: drives.SetupMismatch, Detail: h.errors})
+	case h.ofAxis == n.firmware.other().watchdogError:
+		n.axis.Fail(drives.Problem{Code: drives.SetupMismatch, Detail: h.ofAxis})
 	case silence <= n.cfg.Watchdog+n.cfg.Watchdog/10+2*n.cfg.Period:
 	case n.overdueAt == 0 || n.overdueAt == now:
 		n.overdueAt = now // these may have lain in the socket while the host was stalled; a later one decides
