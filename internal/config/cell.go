@@ -80,7 +80,6 @@ func ParseCell(path, content string) (*Cell, error) {
 	c.readListen(top.Table("listen"))
 	c.readDrives(top)
 	c.readSafety(top)
-	c.capHoming()
 	if err := top.Err(); err != nil {
 		return nil, err
 	}

@@ -1,7 +1,6 @@
 package config
 
 import (
-	"fmt"
 	"slices"
 	"strings"
 	"time"
@@ -156,27 +155,6 @@ func (c *Cell) validateDrives(buses, byJoint []*table.Table) {
 	for bus, entry := range buses {
 		if err := protocols.ValidateBus(cfg, bus); err != nil {
 			entry.Errorf("", "%w", err)
-		}
-	}
-}
-
-// capHoming holds homing to manual mode's caps. The drive moves its joint by itself, so the gate cannot slow it,
-// and the pose is unknown, so the arm is taken to be stretched out. The safety settings must have been read.
-func (c *Cell) capHoming() {
-	for j, d := range c.Drives.Drives {
-		if d.Homing == nil {
-			continue
-		}
-		highest := c.Safety.ManualSpeed
-		if !d.Prismatic {
-			beyond := *c.Robot
-			beyond.Axes = beyond.Axes[slices.IndexFunc(beyond.Axes, func(a kin.Axis) bool { return a.Joint == j }):]
-			highest = min(c.Safety.ManualJointSpeed, c.Safety.ManualSpeed/beyond.Size())
-		}
-		if d.Homing.Speed > highest {
-			d.Homing.Speed, d.Homing.CreepSpeed = highest, min(d.Homing.CreepSpeed, highest)
-			c.Warnings = append(c.Warnings, fmt.Sprintf("joint %d (%s) homes at %s, the most that manual mode allows it",
-				j+1, d.Joint, units.Format(highest, positionKind(&c.Robot.Joints[j]).Rate())))
 		}
 	}
 }

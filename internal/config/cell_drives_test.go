@@ -46,7 +46,7 @@ brake_engage = "40ms"
 `
 
 func TestDrivesAreReadInTheRobotsOrder(t *testing.T) {
-	cell, err := ParseCell("cell.toml", drivenCell+`homing = { order = 2, method = -3, speed = "40deg/s", position = "10deg" }`)
+	cell, err := ParseCell("cell.toml", drivenCell+`homing = { order = 2, method = -3, speed = 0.5, position = "10deg" }`)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -61,17 +61,14 @@ func TestDrivesAreReadInTheRobotsOrder(t *testing.T) {
 		"startup":     {slide.Startup, []drives.Write{{Index: 0x6085, Size: 4, Value: 2_000_000}, {Index: 0x60C0, Size: 2, Value: 0xFFFE}}},
 		"marked pose": {cell.Drives.MarkedPose, []float64{math.Pi / 2, 0.1}},
 		"method":      {turn.Homing.Method, int8(-3)},
-		// 250 mm/s at the end of a 0.5 m link and a slide of 0.5 m.
-		"homing speed": {turn.Homing.Speed, 0.25},
+		"creep speed": {turn.Homing.CreepSpeed, 0.05},
 	} {
 		if !reflect.DeepEqual(pair[0], pair[1]) {
 			t.Errorf("%s is %v, not %v", name, pair[0], pair[1])
 		}
 	}
-	for _, want := range []string{"joint 2 (slide) has no brake", "joint 1 (turn) homes at 14.3°/s"} {
-		if !strings.Contains(strings.Join(cell.Warnings, "\n"), want) {
-			t.Errorf("%q is not among %q", want, cell.Warnings)
-		}
+	if want := "joint 2 (slide) has no brake"; !strings.Contains(strings.Join(cell.Warnings, "\n"), want) {
+		t.Errorf("%q is not among %q", want, cell.Warnings)
 	}
 }
 
