@@ -2,7 +2,6 @@ package config_test
 
 import (
 	"fmt"
-	"os"
 	"path/filepath"
 	"regexp"
 	"slices"
@@ -75,11 +74,7 @@ func exampleCells(t testing.TB) map[string]string {
 	}
 	cells := map[string]string{}
 	for _, path := range paths {
-		content, err := os.ReadFile(path)
-		if err != nil {
-			t.Fatal(err)
-		}
-		cells[path] = string(content)
+		cells[path] = readFile(t, path)
 	}
 	return cells
 }
@@ -111,11 +106,7 @@ func FuzzTOML(f *testing.F) {
 	for _, c := range brokenTables {
 		f.Add(strings.Replace(twoRows, c[0], c[1], 1))
 	}
-	general, err := os.ReadFile("testdata/axes_v1.toml")
-	if err != nil {
-		f.Fatal(err)
-	}
-	f.Add(string(general))
+	f.Add(readFile(f, "testdata/axes_v1.toml"))
 	dir, namesPath := f.TempDir(), regexp.MustCompile(`=\s*["']+[./\\]`)
 	f.Fuzz(func(t *testing.T, content string) {
 		if namesPath.MatchString(content) {

@@ -3,7 +3,6 @@ package config_test
 import (
 	"encoding/json"
 	"math"
-	"os"
 	"strings"
 	"testing"
 
@@ -16,11 +15,7 @@ import (
 
 func readShared(t *testing.T, name string) []string {
 	t.Helper()
-	data, err := os.ReadFile(testkit.Shared(t, name))
-	if err != nil {
-		t.Fatal(err)
-	}
-	return strings.Split(strings.TrimSpace(string(data)), "\n")
+	return strings.Split(strings.TrimSpace(readFile(t, testkit.Shared(t, name))), "\n")
 }
 
 func TestPublishedArmsAgreeWithKDL(t *testing.T) {
