@@ -278,12 +278,10 @@ func TestNoBurstOverflowsTheTransmitQueue(t *testing.T) {
 
 func TestANewMasterLeavesAnothersDrivesAlone(t *testing.T) {
 	b := bench.New(t, bench.Cell(t))
-	b.Sleep(time.Second)
 	b.Tamper = func(rx *drives.Received) { rx[0].Add(drives.Frame{ID: 0x080}) }
-	b.Wire = nil
 	b.Fails(drives.SecondMaster)
 	b.Run(time.Second)
-	if i := slices.IndexFunc(b.Wire, func(s bench.Sighting) bool { return s.ID == 0 && s.Data[1] <= 3 }); i >= 0 {
-		t.Errorf("it sent %v", b.Wire[i].Frame)
+	if sent := b.Rack.Bus(0).Sent; sent != 0 {
+		t.Errorf("it sent %d frames", sent)
 	}
 }

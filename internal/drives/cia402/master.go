@@ -45,7 +45,7 @@ func signOfLife(cfg *drives.Config) time.Duration {
 func (m *master) Receive(now time.Duration, f *drives.Frame) drives.Verdict {
 	verdict := m.route(now, f)
 	if verdict == drives.Rival {
-		m.quietUntil = now + m.listen
+		m.started, m.quietUntil = true, now+m.listen
 	}
 	return verdict
 }
@@ -59,6 +59,9 @@ func (m *master) route(now time.Duration, f *drives.Frame) drives.Verdict {
 	case canopen.IDTPDO:
 		return n.receivePDO(f)
 	case canopen.IDHeartbeat:
+		if n.stage == booting && !m.hasBus(now) {
+			return drives.Accepted // another master may have reset it, and be about to set it up
+		}
 		return n.receiveHeartbeat(now, f)
 	case canopen.IDEmergency:
 		return n.receiveEmergency(f)
@@ -75,6 +78,9 @@ func (m *master) route(now time.Duration, f *drives.Frame) drives.Verdict {
 	}
 	return drives.Foreign
 }
+
+// hasBus reports whether the master has listened for long enough without hearing another.
+func (m *master) hasBus(now time.Duration) bool { return m.started && now >= m.quietUntil }
 
 // judgeStranger looks at a frame whose identifier names none of the drives.
 func (m *master) judgeStranger(f *drives.Frame) drives.Verdict {
@@ -128,7 +134,7 @@ func (m *master) Send(now time.Duration, out *drives.Outbox, spare *drives.Spare
 	if chores {
 		m.turn = (m.turn + 1) % len(m.nodes)
 		for i := range m.nodes {
-			m.nodes[(m.turn+i)%len(m.nodes)].doChores(now, now >= m.quietUntil, out, spare)
+			m.nodes[(m.turn+i)%len(m.nodes)].doChores(now, m.hasBus(now), out, spare)
 		}
 	}
 }
