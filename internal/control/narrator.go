@@ -125,6 +125,9 @@ func (n *Narrator) jointSentence(c safety.Cause) string {
 		return fmt.Sprintf("%s moved by %s while switched off: check its brake, and that it is where it reads; reset accepts the new position", name, value)
 	case safety.TurnOff:
 		return fmt.Sprintf("%s reads %s, a whole turn from %s, so its encoder has lost count: restore the count or master the arm, then enable", name, value, bound)
+	case safety.HomingTooFast:
+		return fmt.Sprintf("%s homes at %s, and manual mode allows it %s: lower its homing speed, or home in automatic mode",
+			name, units.Format(c.Value, position.Rate()), units.Format(c.Bound, position.Rate()))
 	case safety.GateNotFinite:
 		return "the gate refused a target for " + name + " that is not a number" + gateAdvice
 	case safety.GatePosition:

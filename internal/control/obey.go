@@ -195,20 +195,6 @@ func (c *Core) resume(command *Command) safety.Cause {
 	return safety.Cause{}
 }
 
-func (c *Core) home(command *Command) safety.Cause {
-	switch cause := c.obstacle(); {
-	case cause.Exists():
-		return cause
-	case !c.idle():
-		return safety.Cause{Reason: safety.Busy}
-	case int(command.Index) >= len(c.cfg.Robot.Joints) || !c.rack.StartHoming(int(command.Index)):
-		return safety.Cause{Reason: safety.BadCommand}
-	}
-	c.homing, c.status.Motion = true, command.ID
-	c.begin(command)
-	return safety.Cause{}
-}
-
 // begin is the one way into phase Moving.
 func (c *Core) begin(command *Command) {
 	c.fire(safety.Move)

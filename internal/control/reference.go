@@ -73,17 +73,6 @@ func (c *Core) freeze() {
 	c.reseed(c.gate.Target())
 }
 
-// followHoming keeps the reference with a joint that its drive is moving.
-func (c *Core) followHoming() {
-	var held kin.Joints
-	c.rack.Held((*[kin.MaxJoints]float64)(&held))
-	c.homing = c.rack.Homing()
-	c.reseed(&held)
-	if !c.homing && c.status.CutShort == safety.None {
-		c.status.Report.Outcome = motion.Arrived
-	}
-}
-
 // followDrives keeps the reference where the drives stand while they are not
 // following it, so that enabling moves nothing. A joint that is within a count
 // of its reference keeps that: the drive cannot tell the difference.

@@ -74,6 +74,7 @@ const (
 	NeedsManual
 	ModeKeyed
 	Unreferenced
+	HomingTooFast
 	TurnOff
 	NoMotion
 	ShuttingDown
@@ -146,6 +147,7 @@ var reasonNames = [numReasons]string{
 	NeedsManual:          "needs_manual",
 	ModeKeyed:            "mode_keyed",
 	Unreferenced:         "unreferenced",
+	HomingTooFast:        "homing_too_fast",
 	TurnOff:              "one_turn_off",
 	NoMotion:             "no_motion",
 	ShuttingDown:         "shutting_down",

@@ -1,0 +1,56 @@
+package control
+
+import (
+	"armd/internal/kin"
+	"armd/internal/motion"
+	"armd/internal/safety"
+)
+
+// home lets a drive search for its reference point. That is the one motion that is
+// not made of targets, so the gate cannot check it.
+func (c *Core) home(command *Command) safety.Cause {
+	joint := int(command.Index)
+	switch cause := c.obstacle(); {
+	case cause.Exists():
+		return cause
+	case !c.idle():
+		return safety.Cause{Reason: safety.Busy}
+	case joint >= len(c.cfg.Robot.Joints) || c.cfg.Drives.Drives[joint].Homing == nil:
+		return safety.Cause{Reason: safety.BadCommand}
+	}
+	speed, allowed := c.cfg.Drives.Drives[joint].Homing.Speed, c.manualHomingSpeed(joint)
+	if c.status.Mode == safety.Manual && speed > allowed {
+		return safety.JointCause(safety.HomingTooFast, joint, speed, allowed)
+	}
+	if !c.rack.StartHoming(joint) {
+		return safety.Cause{Reason: safety.Busy}
+	}
+	c.homing, c.status.Motion = true, command.ID
+	c.begin(command)
+	return safety.Cause{}
+}
+
+// manualHomingSpeed is the fastest that a joint may go within manual mode's caps. Before
+// homing nobody knows how the arm is bent, so it is taken to be stretched out.
+func (c *Core) manualHomingSpeed(joint int) float64 {
+	caps, beyond := &c.cfg.Safety, *c.cfg.Robot
+	if beyond.Joints[joint].Type == kin.Prismatic {
+		return caps.ManualSpeed
+	}
+	for beyond.Axes[0].Joint != joint {
+		beyond.Axes = beyond.Axes[1:]
+	}
+	beyond.Tool = c.generator.Chain().Tool()
+	return min(caps.ManualJointSpeed, caps.ManualSpeed/beyond.Size())
+}
+
+// followHoming keeps the reference with a joint that its drive is moving.
+func (c *Core) followHoming() {
+	var held kin.Joints
+	c.rack.Held((*[kin.MaxJoints]float64)(&held))
+	c.homing = c.rack.Homing()
+	c.reseed(&held)
+	if !c.homing && c.status.CutShort == safety.None {
+		c.status.Report.Outcome = motion.Arrived
+	}
+}
