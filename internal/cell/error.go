@@ -51,6 +51,14 @@ func errorf(code Code, format string, args ...any) error {
 	return &Error{Code: code, Message: fmt.Sprintf(format, args...)}
 }
 
+// coded gives another package's error a code. It keeps nil.
+func coded(code Code, err error) error {
+	if err == nil {
+		return nil
+	}
+	return errorf(code, "%v", err)
+}
+
 // AsError gives any error of this package or of the store its code.
 func AsError(err error) *Error {
 	if coded, ok := errors.AsType[*Error](err); ok {

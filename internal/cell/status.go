@@ -27,8 +27,9 @@ type Status struct {
 	Limiter        string  `json:"limiter" doc:"A stable name for what holds the motion back, or empty."`
 	LimiterMessage string  `json:"limiter_message"`
 
-	Control *Client        `json:"control" doc:"Who has control, or null."`
-	Program *ProgramStatus `json:"program" doc:"The program that runs or is paused, or null."`
+	Control      *Client        `json:"control" doc:"Who has control, or null."`
+	Program      *ProgramStatus `json:"program" doc:"The program that runs or is paused, or null."`
+	ProgramError string         `json:"program_error" doc:"Why the last program ended early, until the next starts."`
 
 	Period   float64 `json:"period"`
 	Cycles   uint64  `json:"cycles"`

@@ -32,6 +32,12 @@ type Mastering struct {
 	Offsets []float64 // rad or m, for each joint
 }
 
+// Parked is where an arm stood when it was switched off.
+type Parked struct {
+	Robot  string
+	Joints []float64 // rad or m
+}
+
 func encodePoint(p Point) string {
 	return header("A point taught to armd") + field("robot", p.Robot) + list("joints", p.Joints...) + poseFields(p.Pose) + field("tool", p.Tool)
 }
@@ -66,6 +72,16 @@ func decodeMastering(content string) (Mastering, error) {
 	return decodeTOML(content, func(t *table.Table) Mastering {
 		return Mastering{t.String("robot", ""), readJoints(t, "offsets")}
 	}, "robot", "offsets")
+}
+
+func encodeParked(p Parked) string {
+	return header("Where armd last switched the arm off") + field("robot", p.Robot) + list("joints", p.Joints...)
+}
+
+func decodeParked(content string) (Parked, error) {
+	return decodeTOML(content, func(t *table.Table) Parked {
+		return Parked{t.String("robot", ""), readJoints(t, "joints")}
+	}, "robot", "joints")
 }
 
 // A program's version is a comment at its end, so that lines keep their numbers. A file

@@ -35,6 +35,7 @@ type Store struct {
 
 	selection Shelf[string]
 	mastering Shelf[Mastering]
+	parked    Shelf[Parked]
 
 	dir      string // for messages
 	mu       sync.RWMutex
@@ -82,6 +83,7 @@ func newStore(dir string, files folder) *Store {
 	s.Programs = Shelf[string]{s, script.Program, "programs", ".armd", encodeProgram, decodeProgram}
 	s.selection = Shelf[string]{s, "setting", ".", ".toml", encodeSelection, decodeSelection}
 	s.mastering = Shelf[Mastering]{s, "setting", ".", ".toml", encodeMastering, decodeMastering}
+	s.parked = Shelf[Parked]{s, "setting", ".", ".toml", encodeParked, decodeParked}
 	return s
 }
 
@@ -102,6 +104,17 @@ func (s *Store) Mastering() (Mastering, error) { return s.mastering.getOrZero("m
 
 // SetMastering stores the joint offsets.
 func (s *Store) SetMastering(m Mastering) error { return s.mastering.Put("mastering", m) }
+
+// Parked gives where the arm stood when it was last switched off. It has no joints if that is not known.
+func (s *Store) Parked() (Parked, error) { return s.parked.getOrZero("parked") }
+
+// SetParked stores where the arm stands. Without joints it withdraws that.
+func (s *Store) SetParked(p Parked) error {
+	if p.Joints == nil {
+		return s.parked.Delete("parked")
+	}
+	return s.parked.Put("parked", p)
+}
 
 // Damaged reports every stored file that cannot be read.
 func (s *Store) Damaged() []error {

@@ -1,0 +1,111 @@
+package cell
+
+import (
+	"cmp"
+	"context"
+	"time"
+
+	"armd/internal/config"
+	"armd/internal/control"
+	"armd/internal/kin"
+	"armd/internal/rig"
+	"armd/internal/store"
+)
+
+// What stands in a dry run for the operator, who would end what goes on for ever.
+const (
+	dryRunPasses   = 3           // of "repeat forever"
+	dryRunPatience = time.Minute // with an endless jog, or an input that does not come
+)
+
+// VirtualOptions is what a Virtual cell is made of.
+type VirtualOptions struct {
+	Cell  *config.Cell
+	Store *store.Store // nil for an empty one in memory
+	Start *kin.Joints  // nil for the arm's working pose
+	// Observe, if set, sees every cycle from the one in which the drives have come up.
+	Observe func(*control.Status)
+}
+
+// A Virtual cell is the supervisor, the core and simulated drives in virtual time. Cycles
+// run only within Play, and the same scripts always give the same cycles.
+type Virtual struct {
+	*Supervisor
+	Rig *rig.Rig
+}
+
+// NewVirtual returns a cell whose drives have come up, and which is disabled.
+func NewVirtual(o VirtualOptions) (*Virtual, error) {
+	start := o.Start
+	if start == nil {
+		start = new(kin.NewChain(o.Cell.Robot).WorkingPose())
+	}
+	r, err := rig.New(o.Cell.Control(), *start)
+	if err != nil {
+		return nil, err
+	}
+	r.Start()
+	link := &rigLink{rig: r}
+	s := New(Options{Cell: o.Cell, Store: cmp.Or(o.Store, store.Memory()), Link: link, Simulated: true})
+	s.lockstep, s.dryRun = true, true
+	// One cycle sends the core what the store remembers, and the next shows it in force.
+	for _, link.observe = range []func(*control.Status){nil, o.Observe} {
+		if err := s.pump(context.Background()); err != nil {
+			return nil, err
+		}
+	}
+	return &Virtual{s, r}, nil
+}
+
+// Play runs a script to its end, and then until the arm has come to rest. The error is an
+// *Error, unless it is the context's.
+func (v *Virtual) Play(ctx context.Context, script string, progress func(Message)) error {
+	j, err := v.submit(Request{Client: Client{ID: "script", Name: "the script"}, Script: script, Progress: progress})
+	if err != nil {
+		return err
+	}
+	for !j.done || j.err != nil && (!v.now.Settled() || v.now.Handled < v.lastID) {
+		if err := v.pump(ctx); err != nil {
+			return err
+		}
+	}
+	return j.err
+}
+
+// submit starts a script, and returns when it first has to wait for a cycle.
+func (v *Virtual) submit(r Request) (*job, error) {
+	j, err := v.prepare(r)
+	if err != nil {
+		return nil, err
+	}
+	v.mu.Lock()
+	defer v.mu.Unlock()
+	j.launch()
+	v.awaitIdle()
+	return j, nil
+}
+
+// rigLink runs a cycle each time that it is asked for one.
+type rigLink struct {
+	rig     *rig.Rig
+	observe func(*control.Status)
+}
+
+func (l *rigLink) Send(c *control.Command) bool { return l.rig.Send(c) }
+
+// Simulate always has room, and the supervisor has checked the action.
+func (l *rigLink) Simulate(a rig.Action) bool {
+	l.rig.Apply(a)
+	return true
+}
+
+func (l *rigLink) Receive(ctx context.Context) (*control.Status, error) {
+	if err := ctx.Err(); err != nil {
+		return nil, err
+	}
+	status := l.rig.Step()
+	if l.observe != nil {
+		l.observe(status)
+	}
+	return status, nil
+}
