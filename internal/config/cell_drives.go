@@ -2,6 +2,7 @@ package config
 
 import (
 	"slices"
+	"strconv"
 	"strings"
 	"time"
 
@@ -136,6 +137,9 @@ func jointOfDrive(entry *table.Table, joints []kin.Joint, place int) int {
 		names = append(names, joint.Name)
 	}
 	joint := slices.Index(names, name)
+	if number, err := strconv.Atoi(name); joint < 0 && err == nil && number >= 1 && number <= len(joints) {
+		joint = number - 1
+	}
 	if joint < 0 {
 		entry.Errorf("joint", "the robot has no joint %.60q; %s", name, text.Suggest(name, names))
 	}

@@ -90,9 +90,9 @@ func (b Budget) Check() error {
 	return nil
 }
 
-// highestRate is the fastest loop within budget whose period is a whole number of milliseconds.
+// highestRate is the fastest loop within budget whose period in milliseconds and rate in hertz are whole numbers.
 func (b Budget) highestRate() float64 {
-	for b.Period = time.Millisecond; b.Load() > MaxLoad && b.Period < time.Second; {
+	for b.Period = time.Millisecond; (b.Load() > MaxLoad || time.Second%b.Period != 0) && b.Period < time.Second; {
 		b.Period += time.Millisecond
 	}
 	return 1 / b.Period.Seconds()

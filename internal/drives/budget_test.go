@@ -31,6 +31,7 @@ func TestABusOverItsBudgetIsRefusedWithTheArithmetic(t *testing.T) {
 		{3, ms, nil},
 		{4, ms, []string{"975 µs", "500 Hz"}},
 		{6, ms, []string{"6 × 115 µs target + 1 × 55 µs SYNC + 6 × 115 µs position = 1435 µs", "1000 µs cycle (144%)", "500 Hz"}},
+		{8, ms, []string{"250 Hz"}},
 		{7, 2 * ms, nil},
 		{8, 4 * ms, []string{"11 frames", "holds 10", "txqueuelen"}},
 	} {
