@@ -8,23 +8,10 @@ import (
 	"io"
 	"strings"
 
+	"armd/internal/cell"
 	"armd/internal/script"
 	"armd/internal/sim"
 )
-
-// Snapshot is the answer to "show": what is really happening at the joints.
-type Snapshot struct {
-	Time   float64 `json:"t"` // seconds since the drives were switched on
-	Joints []Joint `json:"joints"`
-}
-
-// Joint is one joint of a Snapshot, in SI units.
-type Joint struct {
-	Position float64 `json:"position"`
-	Velocity float64 `json:"velocity"`
-	Torque   bool    `json:"torque"`
-	Braked   bool    `json:"braked"`
-}
 
 // Converse answers each line of in with one line: "ok" to a sim line, a Snapshot to "show", or "error: " and the cause.
 // It returns when in ends or out fails; the drives go on.
@@ -45,7 +32,7 @@ func (h *Host) Converse(in io.Reader, out io.Writer) {
 }
 
 func (h *Host) answer(line string) (string, error) {
-	if strings.EqualFold(strings.TrimSpace(line), "show") {
+	if command, _, _ := strings.Cut(line, "#"); strings.EqualFold(strings.Trim(command, "\uFEFF \t"), "show") {
 		return h.show()
 	}
 	lines, errs := script.Parse(line)
@@ -63,7 +50,7 @@ func (h *Host) answer(line string) (string, error) {
 }
 
 func (h *Host) cause(fault script.SimFault) error {
-	action, err := plantAction(h.Cell, fault)
+	action, err := cell.PlantAction(h.Cell, fault)
 	if err != nil {
 		return err
 	}
@@ -84,13 +71,4 @@ func (h *Host) show() (string, error) {
 	}
 	text, err := json.Marshal(snapshot)
 	return string(text), err
-}
-
-// Take fills in the time, and as many joints as the snapshot has.
-func (s *Snapshot) Take(c *sim.Cell) {
-	s.Time = c.Now().Seconds()
-	for j := range s.Joints {
-		truth := c.Truth(j)
-		s.Joints[j] = Joint{Position: truth.Position, Velocity: truth.Velocity, Torque: truth.Torque, Braked: truth.Braked}
-	}
 }

@@ -129,12 +129,12 @@ func (h *Host) Run(ctx context.Context) error {
 		if err := rt.SetPriority(max(h.Cell.RealTime.Priority-1, 1)); err != nil {
 			h.Warn(fmt.Sprintf("no real-time scheduling (%v): on a busy machine the drives answer late, and armd stops with feedback_lost", err))
 		}
-		return rt.Uninterrupted(func() { h.loop(group) })
+		return rt.Uninterrupted(func() { h.loop(group.Wait) })
 	})
 }
 
-func (h *Host) loop(group *socketcan.Group) {
-	for epoch := rt.Now(); !h.stopped.Load(); group.Wait(idleStep) {
+func (h *Host) loop(wait func(time.Duration)) {
+	for epoch := rt.Now(); !h.stopped.Load(); wait(idleStep) {
 		h.bridge.Step(rt.Now() - epoch)
 		if errand := h.errand.Load(); errand != nil {
 			(*errand)()
