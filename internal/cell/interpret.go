@@ -42,6 +42,9 @@ func (j *job) runLine(at place) error {
 	}
 	defer func() { j.granted = false }()
 	j.rehearsed = j.rehearsed && at.program != "" && predictable(at.Statement)
+	if j.s.announce != nil {
+		j.s.announce(&j.at.Line)
+	}
 	return j.perform(at.Statement)
 }
 

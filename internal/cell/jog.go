@@ -67,8 +67,8 @@ var jogKinds = map[script.Space]motion.Kind{
 	script.ToolFrame: motion.JogTool, script.Cylinder: motion.JogCylinder, script.Elbow: motion.JogElbow,
 }
 
-// fastestJog is far above any limit, and so is reduced like any speed above one.
-const fastestJog = 1e3
+// fastestSpeed is far above any limit, and so is reduced like any speed above one.
+const fastestSpeed = 1e3
 
 func (sc *scene) jogRequest(jog script.Jog) (motion.Request, error) {
 	request := motion.Request{Kind: jogKinds[jog.Space]}
@@ -84,11 +84,11 @@ func (sc *scene) jogRequest(jog script.Jog) (motion.Request, error) {
 		}
 		used, request.Rates[index], fastest = append(used, index), axis.Speed, max(fastest, math.Abs(axis.Speed))
 	}
-	if fastest > fastestJog {
-		request.Rates.Scale(fastestJog/fastest, kin.MaxJoints)
+	if fastest > fastestSpeed {
+		request.Rates.Scale(fastestSpeed/fastest, kin.MaxJoints)
 	}
 	if jog.By > 0 {
-		request.Travel = jog.By / min(fastest, fastestJog)
+		request.Travel = jog.By / min(fastest, fastestSpeed)
 	}
 	worldFromFrame, err := sc.frame(jog.Frame)
 	request.Frame = worldFromFrame.R

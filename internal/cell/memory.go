@@ -5,6 +5,7 @@ import (
 	"math"
 	"sync"
 
+	"armd/internal/config/spatial"
 	"armd/internal/control"
 	"armd/internal/kin"
 	"armd/internal/safety"
@@ -49,12 +50,37 @@ func (s *Supervisor) recall() {
 	case len(mastering.Offsets) != len(robot.Joints), s.simulated && mastering.Robot != robot.Name:
 		warn(fmt.Errorf("the stored offsets are those of %.64q, and are not used for this arm", mastering.Robot))
 	default:
-		s.memory.offsets = mastering.Offsets
+		if s.memory.offsets = mastering.Offsets; warn(s.checkMastering(&mastering)) {
+			s.memory.offsets = nil
+		}
 	}
 	// A simulated arm starts afresh each time.
 	if parked, err := s.store.Parked(); !warn(err) && !s.simulated && len(parked.Joints) == len(robot.Joints) {
 		s.memory.parked = parked.Joints
 	}
+}
+
+// checkMastering refuses offsets that were found with another sign or gear ratio, and warns
+// of those that overrule the cell file.
+func (s *Supervisor) checkMastering(m *store.Mastering) error {
+	overruled := false
+	for joint, counts := range m.Counts {
+		if math.Abs(counts/s.signedCounts(joint)-1) > 1e-9 {
+			return fmt.Errorf("the sign or the counts of %s have changed, so the stored offsets are not used: home or master the arm again",
+				spatial.JointLabel(s.cell.Robot, joint))
+		}
+		drive := &s.cell.Drives.Drives[joint]
+		overruled = overruled || drive.Referenced && drive.Offset != m.Offsets[joint]
+	}
+	if overruled {
+		s.warnings = append(s.warnings, "the offsets in the state folder's mastering.toml are in force, and not the cell's own: delete that file to go back to those")
+	}
+	return nil
+}
+
+func (s *Supervisor) signedCounts(joint int) float64 {
+	drive := &s.cell.Drives.Drives[joint]
+	return drive.Sign * drive.CountsPerUnit
 }
 
 // restore tells the core what was recalled, as soon as it can take it.
@@ -84,13 +110,13 @@ func (s *Supervisor) restore() {
 }
 
 // keptCount reports whether a stored offset still holds. A joint that is homed forgets its
-// count with its power, so it must still read where it was parked.
+// count with its power, so it must still read just where it was parked.
 func (s *Supervisor) keptCount(joint int, offset float64) bool {
 	if s.cell.Drives.Drives[joint].Homing == nil {
 		return true
 	}
 	feedback, parked := &s.now.Drives[joint], s.memory.parked
-	bound := s.cell.Safety.MovedWhileOff.Of(&s.cell.Robot.Joints[joint])
+	bound := safety.Amount{Angle: 2e-4, Length: 5e-5}.Of(&s.cell.Robot.Joints[joint])
 	return parked != nil && math.Abs(feedback.Position-feedback.Offset+offset-parked[joint]) <= bound
 }
 

@@ -55,7 +55,7 @@ func (p *plan) add(line script.Move, blends bool, tag uint32) ([]motion.Knot, er
 func (p *plan) restart() { p.route = p.planner.Begin(new(p.route.End())) }
 
 func (p *plan) resolve(line script.Move, from *kin.Joints) (move motion.Move, err error) {
-	move.Speed = line.Speed.Fraction + line.Speed.Linear
+	move.Speed, move.Measure = speedOf(line.Speed)
 	if line.Shape == script.JointMove {
 		move.Joints, err = p.joints(line, from)
 		return move, err
@@ -68,6 +68,16 @@ func (p *plan) resolve(line script.Move, from *kin.Joints) (move motion.Move, er
 	via, err := p.pose(line.Via, line.Frame)
 	move.Kind, move.Via = motion.MoveArc, via.Pose.P
 	return move, err
+}
+
+func speedOf(speed script.Speed) (float64, motion.Measure) {
+	switch {
+	case speed.Linear > 0:
+		return min(speed.Linear, fastestSpeed), motion.ToolSpeed
+	case speed.Angular > 0:
+		return min(speed.Angular, fastestSpeed), motion.TurnRate
+	}
+	return speed.Fraction, motion.Share
 }
 
 // namesJoints reports a move that ends at the same joint values wherever it starts.

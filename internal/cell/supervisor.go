@@ -12,6 +12,7 @@ import (
 	"armd/internal/motion"
 	"armd/internal/rig"
 	"armd/internal/safety"
+	"armd/internal/script"
 	"armd/internal/store"
 )
 
@@ -48,6 +49,7 @@ type Supervisor struct {
 	simulated bool
 	lockstep  bool // time is virtual: no cycle runs while a job does
 	dryRun    bool // nobody is there to end what would go on for ever
+	announce  func(*script.Line)
 	warnings  []string
 
 	// mu guards all below, and every job. A job holds it except while it waits, plans

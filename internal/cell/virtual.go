@@ -9,6 +9,7 @@ import (
 	"armd/internal/control"
 	"armd/internal/kin"
 	"armd/internal/rig"
+	"armd/internal/script"
 	"armd/internal/store"
 )
 
@@ -25,6 +26,8 @@ type VirtualOptions struct {
 	Start *kin.Joints  // nil for the arm's working pose
 	// Observe, if set, sees every cycle from the one in which the drives have come up.
 	Observe func(*control.Status)
+	// Announce, if set, sees each line just before it is performed. It must not call the cell.
+	Announce func(*script.Line)
 }
 
 // A Virtual cell is the supervisor, the core and simulated drives in virtual time. Cycles
@@ -47,7 +50,7 @@ func NewVirtual(o VirtualOptions) (*Virtual, error) {
 	r.Start()
 	link := &rigLink{rig: r}
 	s := New(Options{Cell: o.Cell, Store: cmp.Or(o.Store, store.Memory()), Link: link, Simulated: true})
-	s.lockstep, s.dryRun = true, true
+	s.lockstep, s.dryRun, s.announce = true, true, o.Announce
 	// One cycle sends the core what the store remembers, and the next shows it in force.
 	for _, link.observe = range []func(*control.Status){nil, o.Observe} {
 		if err := s.pump(context.Background()); err != nil {
@@ -59,8 +62,8 @@ func NewVirtual(o VirtualOptions) (*Virtual, error) {
 
 // Play runs a script to its end, and then until the arm has come to rest. The error is an
 // *Error, unless it is the context's.
-func (v *Virtual) Play(ctx context.Context, script string, progress func(Message)) error {
-	j, err := v.submit(Request{Client: Client{ID: "script", Name: "the script"}, Script: script, Progress: progress})
+func (v *Virtual) Play(ctx context.Context, source string, progress func(Message)) error {
+	j, err := v.submit(Request{Client: Client{ID: "script", Name: "the script"}, Script: source, Progress: progress})
 	if err != nil {
 		return err
 	}

@@ -26,7 +26,8 @@ type Move struct {
 	Target          kin.Pose   // the end of the others: worldFromTool
 	KeepOrientation bool       // ignore Target.R
 	Via             kin.Vec3   // a point on the arc
-	Speed           float64    // a share of the speed limits for MoveJoints, else m/s; 0 leaves it to the limits
+	Speed           float64    // 0 leaves it to the limits
+	Measure         Measure    // of Speed
 	Blend           float64    // metres from the end within which it may round off into the next
 	Tag             uint32     // comes back in the Report while the arm is in this move
 }
@@ -72,11 +73,8 @@ func NewPlanner(chain *kin.Chain, settings Settings) *Planner {
 // SetTool moves the tool point for the routes that follow.
 func (p *Planner) SetTool(flangeFromTool kin.Pose) { p.chain.SetTool(flangeFromTool) }
 
-// trace gives the knots of one move, from its start. There are none if it goes nowhere.
-func (p *Planner) trace(from *kin.Joints, m *Move) ([]Knot, error) {
-	if !m.wellFormed() {
-		return nil, errMalformed
-	}
+// lay is trace for a move whose Speed is in its natural measure.
+func (p *Planner) lay(from *kin.Joints, m *Move) ([]Knot, error) {
 	if m.Kind == MoveJoints {
 		return p.traceJoints(from, m)
 	}
@@ -104,7 +102,7 @@ func (p *Planner) trace(from *kin.Joints, m *Move) ([]Knot, error) {
 }
 
 func (m *Move) wellFormed() bool {
-	return m.Kind <= MoveArc && (m.Speed == 0 || within(m.Speed, leastRate, mostValue)) && within(m.Blend, 0, mostValue) &&
+	return m.Kind <= MoveArc && m.Measure <= TurnRate && (m.Speed == 0 || within(m.Speed, leastRate, mostValue)) && within(m.Blend, 0, mostValue) &&
 		norm(&m.Joints, kin.MaxJoints) <= mostValue && m.Target.P.Norm() <= mostValue && m.Via.Norm() <= mostValue &&
 		(m.Kind == MoveJoints || m.KeepOrientation || m.Target.Valid())
 }

@@ -30,6 +30,7 @@ type Point struct {
 type Mastering struct {
 	Robot   string
 	Offsets []float64 // rad or m, for each joint
+	Counts  []float64 // in a radian or metre, with the drive's sign: an offset holds for no other
 }
 
 // Parked is where an arm stood when it was switched off.
@@ -65,13 +66,17 @@ func decodeSelection(content string) (string, error) {
 }
 
 func encodeMastering(m Mastering) string {
-	return header("The joint offsets that armd found by mastering") + field("robot", m.Robot) + list("offsets", m.Offsets...)
+	return header("The joint offsets that armd found by mastering") + field("robot", m.Robot) + list("offsets", m.Offsets...) + list("counts", m.Counts...)
 }
 
 func decodeMastering(content string) (Mastering, error) {
 	return decodeTOML(content, func(t *table.Table) Mastering {
-		return Mastering{t.String("robot", ""), readJoints(t, "offsets")}
-	}, "robot", "offsets")
+		m := Mastering{t.String("robot", ""), readJoints(t, "offsets"), readJoints(t, "counts")}
+		if len(m.Counts) != len(m.Offsets) {
+			t.Errorf("counts", "counts needs one value for each offset")
+		}
+		return m
+	}, "robot", "offsets", "counts")
 }
 
 func encodeParked(p Parked) string {
