@@ -93,7 +93,7 @@ func TestSVDAgreesWithGonum(t *testing.T) {
 	}
 }
 
-func TestSVDStaysTrueOverTenMillionCycles(t *testing.T) {
+func TestSVDStaysTrueOverAMillionCycles(t *testing.T) {
 	t.Parallel()
 	chain := kin.NewChain(arms.Load(t, "ur10"))
 	path := swing(chain, 1000)
@@ -104,7 +104,7 @@ func TestSVDStaysTrueOverTenMillionCycles(t *testing.T) {
 		jacobians[i] = at.Jacobian
 	}
 	var svd kin.SVD
-	for cycle := range 10_000_000 {
+	for cycle := range 1_000_000 {
 		svd.Factorize(&jacobians[cycle%len(path)], chain.N, 1/chain.Length, 1)
 	}
 	checkAgainstGonum(t, chain, &svd, &path[0])

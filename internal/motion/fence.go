@@ -95,8 +95,12 @@ func (f *fence) look(q, slope *kin.Joints, cartesian bool, out *sample) {
 	} else {
 		f.chain.Evaluate(q, &f.ik.Posture)
 	}
-	out.points = zone.PointsOf(&f.ik.Posture)
-	out.speeds[zone.Tool], out.speeds[zone.Flange], out.speeds[zone.Elbow] = f.chain.PointSpeeds(&f.ik.Posture, slope)
+	out.points, out.speeds = zone.PointsOf(&f.ik.Posture), f.pointSpeeds(&f.ik.Posture, slope)
+}
+
+func (a *arm) pointSpeeds(at *kin.Posture, rates *kin.Joints) (speeds [zone.PointCount]float64) {
+	speeds[zone.Tool], speeds[zone.Flange], speeds[zone.Elbow] = a.chain.PointSpeeds(at, rates)
+	return speeds
 }
 
 // admit takes the piece from one knot to the next, or as much of it as is allowed. It then moves

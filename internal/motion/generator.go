@@ -214,7 +214,7 @@ func (g *Generator) conclude() {
 		g.launch()
 	case g.active.Kind == Servo && g.n < 6 && (f.end.Cause == Nothing || g.onSetpoint()):
 		g.refineOrientation()
-	case g.active.Kind == Servo && f.end.Cause == Unreachable && !g.pursued:
+	case g.active.Kind == Servo && g.n < 6 && f.end.Cause == Unreachable && !g.pursued:
 		// The tool of a planar or pan-tilt arm cannot follow every line, but can still get nearer.
 		g.beginPursuit()
 	case f.end.Cause != Nothing:

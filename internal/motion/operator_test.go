@@ -2,6 +2,7 @@ package motion_test
 
 import (
 	"flag"
+	"fmt"
 	"math"
 	"math/rand/v2"
 	"testing"
@@ -21,6 +22,14 @@ var (
 func TestRandomOperatorOnBuiltInArms(t *testing.T) { operateAll(t, arms.BuiltIn(t), *operateFor/10) }
 
 func TestRandomOperatorOnPublishedArms(t *testing.T) { operateAll(t, arms.Published(t), *operateFor) }
+
+func TestRandomOperatorOnRandomArms(t *testing.T) {
+	var all []arms.Arm
+	for joints := 1; joints <= kin.MaxJoints; joints++ {
+		all = append(all, arms.Arm{Name: fmt.Sprint(joints), Robot: arms.Random(rand.New(rand.NewPCG(*operateSeed, uint64(joints))), joints)})
+	}
+	operateAll(t, all, *operateFor/6)
+}
 
 func operateAll(t *testing.T, all []arms.Arm, total time.Duration) {
 	for i, arm := range all {
@@ -93,6 +102,9 @@ func (o *operator) linger() (moving int) {
 }
 
 func (o *operator) tick() {
+	if o.Pursuing() && !o.Waiting() { // a servo of an arm whose joints cannot follow its line
+		o.offPath, o.nextPath = nil, noPath
+	}
 	waited, path, before := o.Waiting(), o.offPath, o.Posture().Tool
 	if waited {
 		o.offPath = nil // which of the two paths this step is on shows only afterwards

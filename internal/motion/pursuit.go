@@ -13,8 +13,6 @@ const (
 	pursuitGain                   = 10.0 // per second
 	// A pursuit aims this far below the speed caps, and brakes at the second share of them.
 	pursuitAim, pursuitCeiling = 0.9, 0.97
-	// stopSamples is how many points of a stop are checked.
-	stopSamples = 10
 )
 
 // pursuit follows a setpoint that keeps changing, which leaves no path to lay down ahead. Each
@@ -152,8 +150,7 @@ func (p *pursuit) steer(ik *kin.CLIK, q *kin.Joints, override float64, rates *ki
 	twist := p.chain.ToolVelocity(&ik.Posture, rates)
 	p.avoidLimits(ik, q, p.size(twist), rates)
 
-	now := sample{points: zone.PointsOf(&ik.Posture)}
-	now.speeds[zone.Tool], now.speeds[zone.Flange], now.speeds[zone.Elbow] = p.chain.PointSpeeds(&ik.Posture, rates)
+	now := sample{points: zone.PointsOf(&ik.Posture), speeds: p.pointSpeeds(&ik.Posture, rates)}
 	// Slow zones are heeded from as far off as the arm may need to slow down.
 	share, why := p.capShare(&now, p.chain.Length*p.curved.stopDistance(p.length(rates)))
 	share *= pursuitAim
@@ -192,48 +189,4 @@ func (p *pursuit) capShare(at *sample, distance float64) (share float64, why Lim
 		}
 	}
 	return share, why
-}
-
-// checkStop finds a bound that the quickest stop from these states would cross.
-func (p *pursuit) checkStop(axes *[kin.MaxJoints]state) Limit {
-	var stops [kin.MaxJoints]ramp
-	var duration float64
-	for i := range p.n {
-		stops[i] = p.jointEffort(i).ramp(axes[i], 0)
-		duration = max(duration, stops[i].duration())
-		low, high := stops[i].extent()
-		if limit := p.checkJoint(i, low, high, 1); limit.Cause != Nothing {
-			return limit
-		}
-		top, cause := p.topSpeed(i, p.manual)
-		if levelled := axes[i].v + axes[i].a*math.Abs(axes[i].a)/(2*p.joints[i].Jerk); math.Abs(levelled) > top*(1+roundingShare) {
-			return Limit{Cause: cause, Index: uint8(i)}
-		}
-	}
-	var before, at sample
-	for k := range stopSamples + 1 {
-		var q, rates kin.Joints
-		for i := range p.n {
-			s := stops[i].at(duration * float64(k) / stopSamples)
-			q[i], rates[i] = s.p, s.v
-		}
-		// From cycle to cycle the samples sweep along the stop, so a few can stand for σ_min.
-		factorize := k%(stopSamples/2) == 0
-		p.look(&q, &rates, factorize, &at)
-		if !factorize {
-			at.dexterity = before.dexterity
-		}
-		if k == 0 {
-			before = at
-		}
-		if limit := p.checkStep(&before, &at, 1); limit.Cause != Nothing {
-			return limit
-		}
-		// A cap must hold from the sample before its zone is reached.
-		if share, why := p.capShare(&at, 1.5*duration/stopSamples*max(at.speeds[0], at.speeds[1], at.speeds[2])); share < 1/pursuitCeiling {
-			return why
-		}
-		before = at
-	}
-	return Limit{}
 }

@@ -32,7 +32,7 @@ func (s *scout) stepCurved(left float64, next *station, p *piece) (arrives, ok b
 	responds := s.orient(next)
 	p.join(&s.here.Knot, &next.Knot, s.n)
 	progress := hermite(s.here.s, next.s, span)
-	if !responds || !s.accurate(p, next, progress.value(0.5)) || !s.carries(p, s.curved) {
+	if !responds || !s.accurate(p, next, progress.value(0.5)) || !s.carries(p, s.curved) || !s.short(p) {
 		s.stride = span / 2
 		if !responds || !(s.stride*perSpan >= leastStride) {
 			s.done, s.limit = true, Limit{Cause: Unreachable}

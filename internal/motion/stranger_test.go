@@ -19,6 +19,7 @@ func spoil(random *rand.Rand, numbers ...*float64) {
 func TestSpoiledPathsBreakNoLimit(t *testing.T) {
 	w, random := watchArm(t, "ur10"), rand.New(rand.NewPCG(3, 3))
 	w.setManual(true)
+	w.spoiled = true
 	home, refused := *w.Target(), 0
 	for range 400 {
 		w.place(home)

@@ -28,6 +28,7 @@ type watch struct {
 	chain    *kin.Chain
 	planner  *motion.Planner
 	manual   bool
+	spoiled  bool // its paths are not as planned
 	cycles   int
 	history  []string
 
@@ -111,6 +112,9 @@ func (w *watch) step() {
 		w.unfed = w.unfed[1:]
 	}
 	w.Step()
+	if r := w.Report(); r.Kind == motion.FollowPath && r.Outcome == motion.Held && !w.spoiled {
+		w.failf("the core holds a path that the planner passed")
+	}
 	w.cycles++
 	copy(w.past[1:], w.past[:3])
 	w.past[0] = *w.Target()
