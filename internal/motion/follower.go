@@ -138,7 +138,7 @@ func (f *follower) position(q *kin.Joints) {
 }
 
 // jointStates gives each joint's position, speed and acceleration.
-func (f *follower) jointStates(out *[kin.MaxJoints]state) {
+func (f *follower) jointStates(out *axes) {
 	here := f.at(0)
 	for i := range here.n {
 		at := here.joints[i].at(min(f.p/here.span, 1), here.span)

@@ -169,6 +169,7 @@ func (o *operator) press(r motion.Request, path func(from *kin.Pose) func(*kin.P
 		r.Travel = o.logUniform(1e-4, 2)
 	}
 	o.note("%+v", r)
+	continues := o.Continues(&r)
 	refusal := o.Start(&r)
 	if refusal == motion.OnCylinderAxis {
 		return
@@ -183,7 +184,7 @@ func (o *operator) press(r motion.Request, path func(from *kin.Pose) func(*kin.P
 		if !o.Waiting() {
 			o.nextPath = noPath
 		}
-	case !o.Waiting():
+	case !o.Waiting() && !continues:
 		o.offPath = path(&tool)
 	}
 }

@@ -62,17 +62,6 @@ func (r *ramp) end() float64 {
 	return r.from.after(r.build, r.jerk).after(r.hold, 0).after(r.ease, -r.jerk).p
 }
 
-// extent is the range of positions that a stop passes. Only its first phase can turn back.
-func (r *ramp) extent() (low, high float64) {
-	low, high = min(r.from.p, r.end()), max(r.from.p, r.end())
-	root := math.Sqrt(max(0, r.from.a*r.from.a-2*r.jerk*r.from.v))
-	for _, t := range [2]float64{(-r.from.a - root) / r.jerk, (-r.from.a + root) / r.jerk} {
-		turn := r.at(min(max(t, 0), r.build)).p
-		low, high = min(low, turn), max(high, turn)
-	}
-	return low, high
-}
-
 // stopPoint is where the quickest stop from s comes to rest.
 func (e effort) stopPoint(s state) float64 {
 	stop := e.ramp(s, 0)

@@ -13,20 +13,17 @@ func TestRampIsContinuousAndWithinItsEffort(t *testing.T) {
 		from, speed := state{random.NormFloat64(), random.NormFloat64(), e.acceleration * (2*random.Float64() - 1)}, float64(random.IntN(2))*random.NormFloat64()
 		r := e.ramp(from, speed)
 		dt := r.duration() / 199.5
-		before, low, high := from, from.p, from.p
+		before := from
 		for k := 1; k <= 200; k++ {
 			now := r.at(float64(k) * dt)
 			if math.Abs(now.a) > e.acceleration+1e-9 || math.Abs(now.a-before.a) > e.jerk*dt+1e-9 ||
 				math.Abs(now.v-before.v-dt*(now.a+before.a)/2) > e.jerk*dt*dt || math.Abs(now.p-before.p-dt*(now.v+before.v)/2) > e.acceleration*dt*dt {
 				t.Fatalf("%+v from %+v to %g: %+v follows %+v", e, from, speed, now, before)
 			}
-			before, low, high = now, min(low, now.p), max(high, now.p)
+			before = now
 		}
 		if before.v != speed || before.a != 0 {
 			t.Fatalf("%+v from %+v to %g ends at %+v", e, from, speed, before)
-		}
-		if gotLow, gotHigh := r.extent(); speed == 0 && max(math.Abs(gotLow-low), math.Abs(gotHigh-high)) > e.acceleration*dt*dt {
-			t.Fatalf("%+v from %+v spans %g to %g, not %g to %g", e, from, low, high, gotLow, gotHigh)
 		}
 	}
 }

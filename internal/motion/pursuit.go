@@ -16,14 +16,16 @@ const (
 )
 
 // pursuit follows a setpoint that keeps changing, which leaves no path to lay down ahead. Each
-// cycle closed-loop IK asks for joint speeds, and each joint heads for its own with limited jerk.
+// cycle closed-loop IK asks for joint speeds, and the joints head for them together, with limited jerk.
 //
-// Invariant: the quickest stop of all joints stays inside the fence and the speed caps. A step
-// that would break it is replaced by a step of that stop.
+// Invariant: it holds a stop from its present state that stays inside the fence and the speed caps.
+// A step from which there is none is replaced by a step of that stop.
 type pursuit struct {
 	fence
 	manual   bool
-	axes     [kin.MaxJoints]state
+	axes     axes
+	stop     stop
+	braked   float64 // seconds of the stop that have been run
 	setpoint kin.Pose
 	speed    float64     // m/s, or 0
 	smoothed [2]kin.Pose // the setpoint after one first-order lag, and after two
@@ -35,14 +37,15 @@ type pursuit struct {
 }
 
 // begin takes over from these joint states, if the invariant allows.
-func (p *pursuit) begin(axes *[kin.MaxJoints]state, tool *kin.Pose, manual bool) bool {
-	p.axes, p.manual, p.limit = *axes, manual, Limit{}
+func (p *pursuit) begin(from *axes, tool *kin.Pose, manual bool) bool {
+	p.axes, p.manual, p.limit = *from, manual, Limit{}
+	p.stop, p.braked = p.planStop(from), 0
 	p.smoothed, p.age, p.interval = [2]kin.Pose{*tool, *tool}, 2*leastSmoothing, 2*leastSmoothing
 	p.setpoint = *tool
 	start := Knot{Cartesian: true}
 	p.position(&start.Q)
 	p.fence.begin(&start, jogMargin, 1)
-	return p.checkStop(axes).Cause == Nothing
+	return p.checkStop(&p.stop).Cause == Nothing
 }
 
 func (p *pursuit) aim(r *Request) {
@@ -84,10 +87,6 @@ func (p *pursuit) settled() bool {
 	return p.age > 2*mostSmoothing
 }
 
-func (p *pursuit) jointEffort(i int) effort {
-	return effort{p.joints[i].Acceleration, p.joints[i].Jerk}
-}
-
 // step moves on by one period, with ik linearised at the present joints. Override 0 brakes.
 func (p *pursuit) step(ik *kin.CLIK, override float64) {
 	p.age += p.Period
@@ -97,16 +96,23 @@ func (p *pursuit) step(ik *kin.CLIK, override float64) {
 		p.position(&q)
 		p.ratchet(&q, &sample{points: zone.PointsOf(&ik.Posture), dexterity: ik.Dexterity()})
 		p.gauge(&ik.Posture.Tool)
-		p.steer(ik, &q, override, &rates)
-		next := p.toward(&rates)
-		blocked := p.checkStop(&next)
-		if blocked.Cause == Nothing {
-			p.axes = next
+		if p.steer(ik, &q, override, &rates) && p.take(p.toward(&rates)) {
 			return
 		}
-		p.limit = blocked
 	}
-	p.axes = p.toward(&kin.Joints{})
+	p.braked += p.Period
+	p.axes = p.stop.at(p.braked, p.n)
+}
+
+// take moves to the next state, if it has a safe stop.
+func (p *pursuit) take(next axes) bool {
+	stop := p.planStop(&next)
+	if blocked := p.checkStop(&stop); blocked.Cause != Nothing {
+		p.limit = blocked
+		return false
+	}
+	p.axes, p.stop, p.braked = next, stop, 0
+	return true
 }
 
 // gauge notes whether the tool still gets nearer to the setpoint.
@@ -118,10 +124,18 @@ func (p *pursuit) gauge(tool *kin.Pose) {
 	}
 }
 
-func (p *pursuit) toward(rates *kin.Joints) (next [kin.MaxJoints]state) {
-	for i := range p.n {
-		change := p.jointEffort(i).ramp(p.axes[i], rates[i])
-		next[i] = change.at(p.Period)
+// toward is one period of heading for these speeds. Whatever limit binds scales all joints alike.
+func (p *pursuit) toward(rates *kin.Joints) (next axes) {
+	_, speed, acceleration := p.axes.split()
+	change := *rates
+	change.AddScaled(-1, &speed, p.n)
+	// The acceleration to have is one that half the jerk could take back before the speeds are met.
+	_, e := p.straight(&change)
+	change.Scale(min(e.acceleration, math.Sqrt(e.jerk), 0.4/p.Period), p.n)
+	change.AddScaled(-1, &acceleration, p.n)
+	_, e = p.straight(&change)
+	for i, axis := range p.axes[:p.n] {
+		next[i] = axis.after(p.Period, change[i]*min(e.jerk, 1/p.Period))
 	}
 	return next
 }
@@ -138,13 +152,14 @@ func (p *pursuit) smooth() kin.Twist {
 }
 
 // steer finds the joint speeds to head for: those of closed-loop IK, all slowed alike by what binds.
-func (p *pursuit) steer(ik *kin.CLIK, q *kin.Joints, override float64, rates *kin.Joints) {
+// It reports false once there is nowhere left to go.
+func (p *pursuit) steer(ik *kin.CLIK, q *kin.Joints, override float64, rates *kin.Joints) bool {
 	const arrived = 1e-9
 	velocity := p.smooth()
 	var toGo kin.Joints
 	ik.Track(&p.smoothed[0], kin.Twist{}, 1, &toGo)
 	if p.sweep(&toGo) < arrived {
-		return
+		return false
 	}
 	ik.Track(&p.smoothed[1], velocity, pursuitGain, rates)
 	twist := p.chain.ToolVelocity(&ik.Posture, rates)
@@ -170,6 +185,7 @@ func (p *pursuit) steer(ik *kin.CLIK, q *kin.Joints, override float64, rates *ki
 		p.limit = why
 	}
 	rates.Scale(min(share, stoppable), p.n)
+	return true
 }
 
 // capShare is the factor by which a sample's speeds would just meet the tightest cap, counting

@@ -6,51 +6,82 @@ import (
 	"armd/internal/kin"
 )
 
-// stopSamples is how many points of a stop are checked.
-const stopSamples = 10
+// axes is the state of every joint.
+type axes [kin.MaxJoints]state
 
-// stop is every joint braking by itself, as hard as it may.
-type stop struct {
-	n        int
-	joints   [kin.MaxJoints]ramp
-	duration float64
-}
-
-func (s *stop) at(t float64) (q, rates kin.Joints) {
-	for i := range s.n {
-		at := s.joints[i].at(t)
-		q[i], rates[i] = at.p, at.v
+func (s *axes) split() (q, v, a kin.Joints) {
+	for i, axis := range s {
+		q[i], v[i], a[i] = axis.p, axis.v, axis.a
 	}
-	return q, rates
+	return q, v, a
 }
 
-// checkStop finds a bound that the quickest stop from these states would cross.
-func (p *pursuit) checkStop(axes *[kin.MaxJoints]state) Limit {
-	s := stop{n: p.n}
-	for i, axis := range axes[:p.n] {
-		s.joints[i] = p.jointEffort(i).ramp(axis, 0)
-		s.duration = max(s.duration, s.joints[i].duration())
-		low, high := s.joints[i].extent()
-		if limit := p.checkJoint(i, low, high, 1); limit.Cause != Nothing {
+// stop is how a pursuit comes to rest. First all joints level their accelerations together, and then
+// they brake along a line in joint space. So the tool keeps its heading, and is fastest at one end
+// of the levelling.
+type stop struct {
+	from     axes
+	level    float64 // seconds
+	levelled axes
+	along    ramp // from speed 1, by the speeds of levelled
+}
+
+func (a *arm) planStop(from *axes) stop {
+	_, _, acceleration := from.split()
+	_, e := a.straight(&acceleration)
+	s := stop{from: *from, level: 1 / e.jerk}
+	for i, axis := range from[:a.n] {
+		s.levelled[i] = state{p: axis.p + s.level*(axis.v+axis.a*s.level/3), v: axis.v + axis.a*s.level/2}
+	}
+	if _, speeds, _ := s.levelled.split(); norm(&speeds, a.n) > leastRate {
+		_, e = a.straight(&speeds)
+		s.along = e.ramp(state{v: 1}, 0)
+	}
+	return s
+}
+
+func (s *stop) at(t float64, n int) (out axes) {
+	if t < s.level {
+		for i, axis := range s.from[:n] {
+			out[i] = axis.after(t, -axis.a/s.level)
+		}
+		return out
+	}
+	along := s.along.at(t - s.level)
+	for i, axis := range s.levelled[:n] {
+		out[i] = state{axis.p + along.p*axis.v, along.v * axis.v, along.a * axis.v}
+	}
+	return out
+}
+
+// checkStop finds a bound that a stop would cross.
+func (p *pursuit) checkStop(s *stop) Limit {
+	for i, from := range s.from[:p.n] {
+		levelled := s.levelled[i]
+		// While it levels, a joint is a cubic, and stays between that cubic's control points.
+		control, end := from.p+from.v*s.level/3, levelled.p+s.along.end()*levelled.v
+		second := levelled.p - levelled.v*s.level/3
+		if limit := p.checkJoint(i, min(from.p, control, second, end), max(from.p, control, second, end), 1); limit.Cause != Nothing {
 			return limit
 		}
-		top, cause := p.topSpeed(i, p.manual)
-		if levelled := axis.v + axis.a*math.Abs(axis.a)/(2*p.joints[i].Jerk); math.Abs(levelled) > top*(1+roundingShare) {
+		if top, cause := p.topSpeed(i, p.manual); max(math.Abs(from.v), math.Abs(levelled.v)) > top*(1+roundingShare) {
 			return Limit{Cause: cause, Index: uint8(i)}
 		}
 	}
-	return p.checkAlong(&s)
+	return p.checkSamples(s)
 }
 
-// checkAlong checks the zones, σ_min and the caps at samples of a stop.
-func (p *pursuit) checkAlong(s *stop) Limit {
+// checkSamples checks the zones, σ_min and the caps along a stop.
+func (p *pursuit) checkSamples(s *stop) Limit {
+	const levelling, braking = 3, 7
+	gap := max(s.level/levelling, s.along.duration()/braking)
 	var before, at sample
-	gap := s.duration / stopSamples
-	for k := range stopSamples + 1 {
-		t := gap * float64(k)
-		q, rates := s.at(t)
+	for k := range levelling + braking + 1 {
+		t := s.level*float64(min(k, levelling))/levelling + s.along.duration()*float64(max(k-levelling, 0))/braking
+		states := s.at(t, p.n)
+		q, rates, _ := states.split()
 		// From cycle to cycle the samples sweep along the stop, so a few can stand for σ_min.
-		factorize := k%(stopSamples/2) == 0
+		factorize := k%5 == 0
 		p.look(&q, &rates, factorize, &at)
 		if !factorize {
 			at.dexterity = before.dexterity
@@ -61,7 +92,6 @@ func (p *pursuit) checkAlong(s *stop) Limit {
 		if limit := p.checkStep(&before, &at, 1); limit.Cause != Nothing {
 			return limit
 		}
-		p.includeKinks(s, t-gap/2, t+gap/2, &at)
 		// A cap must hold from the sample before its zone is reached.
 		if share, why := p.capShare(&at, 1.5*gap*max(at.speeds[0], at.speeds[1], at.speeds[2])); share < 1/pursuitCeiling {
 			return why
@@ -69,17 +99,4 @@ func (p *pursuit) checkAlong(s *stop) Limit {
 		before = at
 	}
 	return Limit{}
-}
-
-// includeKinks raises a sample's speeds to those of the moments near it at which a joint comes to
-// rest. A joint that worked against the others lets the points speed up until just then.
-func (p *pursuit) includeKinks(s *stop, from, to float64, at *sample) {
-	for i := range p.n {
-		if end := s.joints[i].duration(); end >= from && end < to {
-			_, rates := s.at(end)
-			for point, speed := range p.pointSpeeds(&p.ik.Posture, &rates) {
-				at.speeds[point] = max(at.speeds[point], speed)
-			}
-		}
-	}
 }

@@ -68,9 +68,9 @@ func (g *Generator) bendsToward(r *Request) bool {
 	case g.source != scouted || g.active.Kind != Servo || g.follower.atRest():
 		return false
 	}
-	var axes [kin.MaxJoints]state
-	g.follower.jointStates(&axes)
-	return g.pursuit.begin(&axes, &g.ik.Posture.Tool, g.manual)
+	var joints axes
+	g.follower.jointStates(&joints)
+	return g.pursuit.begin(&joints, &g.ik.Posture.Tool, g.manual)
 }
 
 // begin starts a motion from rest.
@@ -129,24 +129,24 @@ func (g *Generator) launch() {
 
 // beginPursuit sends the pursuit after the active request's target, from rest.
 func (g *Generator) beginPursuit() {
-	var axes [kin.MaxJoints]state
+	var joints axes
 	for i := range g.n {
-		axes[i].p = g.q[i]
+		joints[i].p = g.q[i]
 	}
 	g.source = pursuing
-	g.pursuit.begin(&axes, &g.ik.Posture.Tool, g.manual) // the stop from rest is always safe
+	g.pursuit.begin(&joints, &g.ik.Posture.Tool, g.manual) // the stop from rest is always safe
 	g.pursuit.aim(&g.active)
 }
 
 // jogCourse is the path of a Cartesian jog, with s in seconds.
 func (g *Generator) jogCourse(r *Request) (course, bool) {
-	tool, rates, axes := &g.ik.Posture.Tool, &r.Rates, r.Frame
+	tool, rates, frame := &g.ik.Posture.Tool, &r.Rates, r.Frame
 	if r.Kind == JogCylinder {
 		return cylinder(tool, &g.chain.Robot.Mount, rates[0], rates[1], rates[2])
 	}
 	if r.Kind == JogTool {
-		axes = tool.R
+		frame = tool.R
 	}
 	linear, angular := kin.Vec([3]float64(rates[0:3])), kin.Vec([3]float64(rates[3:6]))
-	return line(tool, kin.Twist{Linear: axes.Apply(linear), Angular: axes.Apply(angular)}), true
+	return line(tool, kin.Twist{Linear: frame.Apply(linear), Angular: frame.Apply(angular)}), true
 }

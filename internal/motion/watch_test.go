@@ -1,6 +1,7 @@
 package motion_test
 
 import (
+	"flag"
 	"fmt"
 	"math"
 	"strings"
@@ -12,7 +13,10 @@ import (
 	"armd/internal/testkit/arms"
 )
 
-const period = 1e-3
+// period is the cycle in seconds. Only the random operator is meant to pass at another.
+var period = 1e-3
+
+func init() { flag.Float64Var(&period, "period", period, "seconds a cycle") }
 
 func settings(zones ...zone.Zone) motion.Settings {
 	return motion.Settings{
