@@ -30,6 +30,11 @@ type arm struct {
 	home  kin.Joints
 }
 
+func newArm(t *testing.T, kind Kind, cell *config.Cell, bench Bench) *arm {
+	t.Helper()
+	return &arm{Bench: bench, cell: cell, joint: kind.Joint - 1, home: bench.Truth(t).Q()}
+}
+
 func (a *arm) bus() int            { return a.cell.Drives.Drives[a.joint].Bus }
 func (a *arm) hasBrake(j int) bool { return a.cell.Drives.Drives[j].Brake.Kind != drives.NoBrake }
 
@@ -137,6 +142,10 @@ func (a *arm) interruptMove(t *testing.T, strike func()) {
 func (a *arm) expectFault(t *testing.T, reasons ...string) string {
 	t.Helper()
 	status := a.Status(t)
+	for waited := time.Duration(0); status.State != "fault" && waited < longestStop; waited += glance {
+		a.Wait(t, glance)
+		status = a.Status(t)
+	}
 	if status.State != "fault" || !slices.Contains(reasons, status.Reason) {
 		t.Fatalf("armd is in %s %s, want fault %v: %s", status.State, status.Reason, reasons, status.Message)
 	}

@@ -48,31 +48,35 @@ type Bench interface {
 	Hang(t *testing.T, d time.Duration) simhost.Snapshot
 }
 
-// Run takes one bench through the whole suite, so each case also shows that the one before left nothing behind.
+type step struct {
+	name string
+	run  func(*testing.T)
+}
+
+// Run takes one bench through the whole suite, so each step also shows that the one before left nothing behind.
 func Run(t *testing.T, kind Kind, cell *config.Cell, bench Bench) {
 	t.Helper()
-	a := arm{Bench: bench, cell: cell, joint: kind.Joint - 1, home: bench.Truth(t).Q()}
-	type namedCase struct {
-		name string
-		run  func(*testing.T)
-	}
-	cases := []namedCase{
-		{"enabling moves nothing", a.enablingMovesNothing},
+	a := newArm(t, kind, cell, bench)
+	steps := []step{
+		{"enabling moves nothing", a.enable},
 		{"world jog", a.jogsInTheWorld},
 		{"lost and stray frames", a.ridesThroughNoise},
 		{"armd hangs", a.stopsWithoutItsMaster},
 	}
 	for _, f := range faults {
-		cases = append(cases, namedCase{f.name, func(t *testing.T) { a.survives(t, f) }})
+		steps = append(steps, step{f.name, func(t *testing.T) { a.survives(t, f, a.interruptMove) }})
 	}
-	for _, c := range append(cases, namedCase{"disabling", a.disables}) {
-		if !t.Run(c.name, c.run) {
+	take(t, append(steps, step{"disabling", a.disables}))
+}
+
+func take(t *testing.T, steps []step) {
+	t.Helper()
+	for _, s := range steps {
+		if !t.Run(s.name, s.run) {
 			return // the arm may be in any state
 		}
 	}
 }
-
-func (a *arm) enablingMovesNothing(t *testing.T) { a.enable(t) }
 
 func (a *arm) jogsInTheWorld(t *testing.T) {
 	const tolerance = 100e-6 // m; the coarsest encoder's count is 20 µm at the tool

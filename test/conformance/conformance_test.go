@@ -1,8 +1,11 @@
 package conformance
 
 import (
+	"fmt"
+	"os"
 	"path/filepath"
 	"slices"
+	"strings"
 	"testing"
 	"time"
 
@@ -46,7 +49,7 @@ func (v *virtual) Run(t *testing.T, line string, meanwhile func()) error {
 
 func (v *virtual) Wait(t *testing.T, d time.Duration) {
 	t.Helper()
-	if err := v.Run(t, "wait "+d.String(), nil); err != nil {
+	if err := v.Run(t, "try wait "+d.String(), nil); err != nil {
 		t.Fatal(err)
 	}
 }
@@ -78,9 +81,15 @@ func (v *virtual) Hang(t *testing.T, d time.Duration) simhost.Snapshot {
 	return v.Truth(t)
 }
 
-func load(t *testing.T, example string) *config.Cell {
+// load reads a cell in configs/, with each pair of texts that follows replaced in it.
+func load(t *testing.T, example string, changes ...string) *config.Cell {
 	t.Helper()
-	c, err := config.LoadCell(filepath.Join(testkit.Root(t), "configs", example))
+	path := filepath.Join(testkit.Root(t), "configs", example)
+	text, err := os.ReadFile(path)
+	if err != nil {
+		t.Fatal(err)
+	}
+	c, err := config.ParseCell(path, strings.NewReplacer(changes...).Replace(string(text)))
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -106,5 +115,68 @@ func TestEveryProtocolAndVariantIsAKind(t *testing.T) {
 				t.Errorf("%s %s needs an example in configs/ and a row in Kinds", protocol.Name, variant)
 			}
 		}
+	}
+}
+
+// Drives have clocks of their own, so each run lets the faults strike at another moment of those.
+func TestFaultsAtRestAndAtAnyMoment(t *testing.T) {
+	for _, kind := range Kinds {
+		t.Run(kind.Name, func(t *testing.T) {
+			c := load(t, kind.Example)
+			a := newArm(t, kind, c, newVirtual(t, c))
+			a.enable(t)
+			a.must(t, "mode auto", nil)
+			var steps []step
+			for _, f := range faults {
+				steps = append(steps, step{f.name, func(t *testing.T) {
+					for cycles := range time.Duration(5) {
+						a.Wait(t, (cycles+1)*c.Period)
+						a.survives(t, f, a.interruptMove)
+						if !strings.Contains(f.cause, "jam") && !strings.Contains(f.cause, "freeze") { // these show only in motion
+							a.survives(t, f, a.interruptRest)
+						}
+					}
+				}})
+			}
+			take(t, steps)
+		})
+	}
+}
+
+func (a *arm) interruptRest(t *testing.T, strike func()) {
+	t.Helper()
+	strike()
+	a.await(t, "at rest without torque", simhost.Joint.Parked)
+}
+
+func TestODrivesConformWithBrakesOnOutputs(t *testing.T) {
+	for _, kind := range Kinds[2:] {
+		t.Run(kind.Name, func(t *testing.T) {
+			brakes := "\n[safety.brakes]\n"
+			for joint := 1; joint <= 6; joint++ {
+				brakes += fmt.Sprintf("%d = \"BRAKE%[1]d\"\n", joint)
+			}
+			c := load(t, kind.Example, `brake = "none"`, "brake = \"output\"\nbrake_release = \"30ms\"\nbrake_engage = \"30ms\"", "\n[drives]", brakes+"[drives]")
+			Run(t, kind, c, newVirtual(t, c))
+		})
+	}
+}
+
+func TestVendorsDictionariesConform(t *testing.T) {
+	for _, vendor := range []struct {
+		file string
+		kind Kind
+		keys string
+	}{
+		{"elmo.dcf", Kinds[0], ""},
+		{"pilz_prbt_0_1.dcf", Kinds[1], ""},
+		{"schunk_0_63.dcf", Kinds[1], ""},
+		{"technosoft_ipos.eds", Kinds[1], "node_guarding = true"},
+	} {
+		t.Run(vendor.file, func(t *testing.T) {
+			keys := fmt.Sprintf("[[drive]]\ndevice_file = %q\n%s", testkit.Shared(t, "drives/devices/"+vendor.file), vendor.keys)
+			c := load(t, vendor.kind.Example, "[[drive]]", keys, "[[bus]]", "[[bus]]\nqueue_length = 16") // room for guard requests
+			Run(t, vendor.kind, c, newVirtual(t, c))
+		})
 	}
 }

@@ -31,11 +31,11 @@ var faults = []fault{
 	{"power cut", "sim bus BUS unpower", "sim bus BUS on", []string{"tx_queue_full", "feedback_lost"}, "vcan"},
 }
 
-// survives causes a fault in the middle of a move. Every joint must stop, and come back without a jump.
-func (a *arm) survives(t *testing.T, f fault) {
+// survives causes a fault, by way of interrupt. Every joint must stop, and come back without a jump.
+func (a *arm) survives(t *testing.T, f fault, interrupt func(t *testing.T, strike func())) {
 	t.Helper()
 	fill := strings.NewReplacer("JOINT", strconv.Itoa(a.joint+1), "BUS", strconv.Itoa(a.bus()+1)).Replace
-	a.interruptMove(t, func() { a.Cause(t, fill(f.cause)) })
+	interrupt(t, func() { a.Cause(t, fill(f.cause)) })
 	if message := a.expectFault(t, f.reasons...); !strings.Contains(message, fill(f.says)) {
 		t.Errorf("the message does not name %s: %s", fill(f.says), message)
 	}
