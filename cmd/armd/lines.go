@@ -1,0 +1,75 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"os/signal"
+	"strings"
+	"syscall"
+
+	"github.com/spf13/cobra"
+
+	"armd/internal/client"
+	"armd/internal/script"
+)
+
+// Every line of the script language is also a command to the running daemon.
+func init() {
+	try := script.Command{
+		Name: "try", Summary: "Run a line, and succeed even if it is refused or ends in a fault",
+		Usage: []string{"try LINE"}, Examples: []string{"try movel 9 0 0"},
+	}
+	for _, line := range append([]script.Command{try}, script.Commands...) {
+		group := groupOperate
+		if line.Group == script.CommissionGroup {
+			group = groupCommission
+		}
+		register(group, func() *cobra.Command { return newLineCommand(line) })
+	}
+}
+
+// addSocketFlag adds --socket to a command that talks to the daemon, and returns what connects to it.
+func addSocketFlag(cmd *cobra.Command) func() *client.Client {
+	socket := cmd.Flags().String("socket", "", "the daemon's control socket at `PATH` (default: $"+client.SocketVariable+", else found without help)")
+	return func() *client.Client { return client.New(*socket) }
+}
+
+func newLineCommand(line script.Command) *cobra.Command {
+	const indent = "\n  armd "
+	cmd := &cobra.Command{
+		Use:               line.Usage[0],
+		Short:             line.Summary,
+		Example:           "  armd " + strings.Join(line.Examples, indent),
+		ValidArgsFunction: cobra.NoFileCompletions,
+	}
+	if len(line.Usage) > 1 {
+		cmd.Use, cmd.Long = line.Name+" ...", line.Summary+":\n"+indent+strings.Join(line.Usage, indent)
+	}
+	connect := addSocketFlag(cmd)
+	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		return runLine(cmd, connect(), strings.Join(append([]string{line.Name}, args...), " "))
+	}
+	return cmd
+}
+
+func runLine(cmd *cobra.Command, daemon *client.Client, line string) error {
+	if strings.ContainsAny(strings.TrimSpace(line), "\r\n") {
+		return usagef("a command is one line; store several as a program, and play it")
+	}
+	if _, errs := script.Parse(line); len(errs) > 0 {
+		return usagef("%s", errs[0].Message)
+	}
+	ctx, stop := signal.NotifyContext(cmd.Context(), os.Interrupt, syscall.SIGTERM)
+	defer stop()
+	result, err := daemon.Run(ctx, line)
+	fmt.Fprint(cmd.OutOrStdout(), result.Output)
+	for _, note := range result.Notes {
+		fmt.Fprintln(cmd.ErrOrStderr(), "armd:", note)
+	}
+	if errors.Is(err, context.Canceled) {
+		return errors.New("interrupted; any motion that this command started is braking")
+	}
+	return err
+}

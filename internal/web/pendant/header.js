@@ -1,0 +1,107 @@
+// The bar that is always in view: state and way out, mode, who has control, power and stop.
+
+import { identity } from "./api.js";
+import { byId, isTyping, onClick, setAttribute, setText } from "./dom.js";
+import { sentence } from "./format.js";
+import { complain, dismiss } from "./toast.js";
+
+/** @import { Keys } from "./keys.js" */
+/** @import { Link } from "./link.js" */
+/** @import { Robot, Status } from "./types.js" */
+
+export class Header {
+  #link;
+  #power = byId("power", HTMLButtonElement);
+  /** What the power button said when it was pressed: a fault that arises under the finger must not be reset unseen. */
+  #pressed = "";
+
+  /** @param {Link} link @param {Keys} keys */
+  constructor(link, keys) {
+    this.#link = link;
+    const stop = () => {
+      link.stop().catch(() => complain("armd did not confirm the stop. If the arm moves, press the emergency stop."));
+      keys.liftAll();
+    };
+    // On the press, not the release; a click with no pointer comes from the keyboard or a screen reader.
+    byId("stop").addEventListener("pointerdown", stop);
+    byId("stop").addEventListener("click", (event) => event.detail === 0 && stop());
+    window.addEventListener("keydown", (event) => {
+      if (event.key !== "Escape" && (event.key !== " " || isTyping(event))) return;
+      event.preventDefault();
+      if (!event.repeat) stop();
+    }, true);
+
+    for (const type of ["pointerdown", "keydown"]) this.#power.addEventListener(type, () => (this.#pressed = this.#power.dataset.action ?? ""));
+    onClick("power", () => {
+      const action = this.#power.dataset.action ?? "";
+      if ((this.#pressed || action) === action) this.#run(action);
+      this.#pressed = "";
+    });
+    for (const mode of ["manual", "auto"]) onClick(`mode-${mode}`, () => this.#run(`mode ${mode}`));
+    onClick("yield", () => link.yieldControl());
+  }
+
+  /** @param {Robot} robot */
+  build(robot) {
+    setText(byId("robot-name"), robot.name);
+    document.title = `${robot.name} · armd`;
+  }
+
+  /** @param {Status} status */
+  update(status) {
+    showCondition(status.state, status.reason, advice(status));
+    const action = { fault: "reset", disabled: "enable", starting: "enable" }[status.state] ?? "disable";
+    setAttribute(this.#power, "data-action", action);
+    setText(this.#power, sentence(action));
+    this.#power.disabled = status.state === "starting";
+
+    setText(byId("mode-label"), status.mode_keyed ? "Mode (by key)" : "Mode");
+    for (const mode of ["manual", "auto"]) {
+      const node = byId(`mode-${mode}`, HTMLButtonElement);
+      setAttribute(node, "aria-pressed", status.mode === mode);
+      node.disabled = status.mode_keyed && status.mode !== mode;
+    }
+
+    if (!status.control) showControl("nobody", "Free");
+    else if (status.control.id === identity.client) showControl("you", "This pendant");
+    else showControl("other", sentence(status.control.name));
+  }
+
+  /** @param {string} cause */
+  goDark(cause) {
+    const why = cause === "unauthorized" ? "No access without the token." : "No connection to armd. Held keys are released. Trying again…";
+    showCondition("offline", "", why);
+    showControl("nobody", "Unknown");
+    for (const mode of ["manual", "auto"]) setAttribute(byId(`mode-${mode}`), "aria-pressed", false);
+  }
+
+  /** @param {string} line */
+  #run(line) {
+    dismiss();
+    this.#link.run(line).catch(complain);
+  }
+}
+
+/** @param {string} state @param {string} reason @param {string} text */
+function showCondition(state, reason, text) {
+  setAttribute(byId("condition"), "data-state", state);
+  setText(byId("state"), state);
+  setText(byId("reason"), reason);
+  setText(byId("advice"), text);
+}
+
+/** @param {"you" | "other" | "nobody"} holder @param {string} text */
+function showControl(holder, text) {
+  setAttribute(byId("control"), "data-holder", holder);
+  setText(byId("control"), text);
+  byId("yield").hidden = holder !== "you";
+}
+
+/** The daemon's own sentence where something is amiss, and otherwise the next thing to do. @param {Status} status */
+function advice({ state, reason, message, mode, program }) {
+  if (reason || state === "starting") return sentence(message);
+  if (state === "disabled") return "Press Enable to power the drives.";
+  if (program) return `${program.paused ? "Paused" : "Playing"} ${program.name}, line ${program.line}.`;
+  if (state !== "ready") return "STOP, Esc or the space bar brakes the arm.";
+  return mode === "manual" ? "Hold a jog key to move the arm." : "Play a program, or choose Manual to jog.";
+}

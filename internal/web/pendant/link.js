@@ -1,0 +1,165 @@
+// The stream to the daemon: status comes down it, and commands go up.
+//
+// Every command carries the time of the newest message that this page has handled, so the daemon drops
+// one that arrives late. A held command lasts only while the page answers the daemon's beats. Nothing is
+// queued and nothing is sent again, so a reconnection starts nothing.
+
+import { Problem, get, identity, route, send, token } from "./api.js";
+
+/** @import { Reply, StatusMessage } from "./types.js" */
+
+/** A status no longer counts as live when it may be this many milliseconds old. */
+const STALE = 700;
+/** At this age, the socket is given up. */
+const DEAD = 5000;
+const RETRY = 500;
+
+export class Link {
+  /** @type {(message: StatusMessage) => void} */ onStatus = () => {};
+  /** Called on connecting, and when live data resumes. @type {() => void} */ onUp = () => {};
+  /** @type {(cause: "lost" | "unauthorized") => void} */ onDown = () => {};
+
+  /** @type {WebSocket | null} */ #socket = null;
+  /** @type {Map<number, {resolve: (reply: Reply) => void, reject: (problem: Problem) => void}>} */ #pending = new Map();
+  #live = false;
+  #seen = 0;
+  #heardAt = 0;
+  /** When the last ping to be answered was sent. Whatever follows its reply is newer, however slow the network. */
+  #confirmedAt = 0;
+  #ping = { id: 0, sentAt: 0 };
+  #lastId = 0;
+  #heldId = 0;
+  #retry = 0;
+
+  constructor() {
+    setInterval(() => this.#watch(), 100);
+  }
+
+  /** Asks over plain HTTP first, because a refused WebSocket does not say why. */
+  async connect() {
+    clearTimeout(this.#retry);
+    try {
+      await get(route("status"));
+      this.#open();
+    } catch (error) {
+      if (error instanceof Problem && error.code === "unauthorized") this.onDown("unauthorized");
+      else this.#drop();
+    }
+  }
+
+  /** Runs a script line to its end. @param {string} command */
+  run(command) {
+    return this.#request("run", command);
+  }
+
+  /** Runs a script line until it ends or release() is called, in place of any line held before. @param {string} command */
+  hold(command) {
+    const reply = this.#request("hold", command);
+    this.#heldId = this.#live ? this.#lastId : 0;
+    return reply;
+  }
+
+  release() {
+    if (this.#heldId) this.#send({ type: "release" });
+    this.#heldId = 0;
+  }
+
+  yieldControl() {
+    this.#send({ type: "yield" });
+  }
+
+  /** Goes by both roads, since either may be the broken one. */
+  stop() {
+    this.#heldId = 0;
+    this.#send({ type: "stop" });
+    return send("POST", route("stop"));
+  }
+
+  /** @param {string} type @param {string} command @returns {Promise<Reply>} */
+  #request(type, command) {
+    if (!this.#live) return Promise.reject(offline());
+    const id = ++this.#lastId;
+    this.#send({ type, id, command, seen: this.#seen });
+    return new Promise((resolve, reject) => this.#pending.set(id, { resolve, reject }));
+  }
+
+  /** @param {object} message */
+  #send(message) {
+    if (this.#socket?.readyState === WebSocket.OPEN) this.#socket.send(JSON.stringify(message));
+  }
+
+  #open() {
+    if (this.#socket) return;
+    const url = new URL(`${route("stream")}?name=pendant`, location.href.replace(/^http/, "ws"));
+    const encoded = btoa(token()).replaceAll("+", "-").replaceAll("/", "_").replaceAll("=", "");
+    this.#socket = new WebSocket(url, ["armd.v1", `bearer.${encoded}`]);
+    this.#socket.onmessage = (event) => this.#receive(JSON.parse(event.data));
+    this.#socket.onclose = () => this.#drop();
+    this.#heardAt = this.#confirmedAt = performance.now();
+    this.#seen = this.#ping.id = 0;
+  }
+
+  /** @param {import("./types.js").Message} message */
+  #receive(message) {
+    switch (message.type) {
+      case "hello":
+        identity.client = message.client;
+        break;
+      case "beat":
+        if (this.#heldId) this.#send({ type: "renew", seen: message.time });
+        break;
+      case "status":
+        this.#accept(message);
+        break;
+      case "reply":
+        if (message.id === this.#ping.id) [this.#confirmedAt, this.#ping.id] = [this.#ping.sentAt, 0];
+        if (message.id === this.#heldId) this.#heldId = 0;
+        if (message.error) this.#pending.get(message.id)?.reject(new Problem(message.error));
+        else this.#pending.get(message.id)?.resolve(message);
+        this.#pending.delete(message.id);
+    }
+  }
+
+  /** A status whose time stands still comes from a core that has hung, and is no more live than silence. @param {StatusMessage} message */
+  #accept(message) {
+    if (message.status.time === this.#seen) return;
+    this.#seen = message.status.time;
+    this.#heardAt = performance.now();
+    if (this.#age() > STALE) return;
+    if (!this.#live) {
+      this.#live = true;
+      this.onUp();
+    }
+    this.onStatus(message);
+  }
+
+  /** How old the newest status may be. */
+  #age() {
+    return performance.now() - Math.min(this.#heardAt, this.#confirmedAt);
+  }
+
+  #watch() {
+    if (this.#socket && this.#age() > DEAD) this.#drop();
+    else if (this.#live && this.#age() > STALE) this.#goDark();
+    if (this.#ping.id || this.#socket?.readyState !== WebSocket.OPEN) return;
+    this.#ping = { id: ++this.#lastId, sentAt: performance.now() };
+    this.#send({ type: "ping", id: this.#ping.id });
+  }
+
+  #goDark() {
+    this.#live = false;
+    this.release();
+    this.onDown("lost");
+  }
+
+  #drop() {
+    this.#goDark();
+    if (this.#socket) Object.assign(this.#socket, { onmessage: null, onclose: null }).close();
+    this.#socket = null;
+    for (const { reject } of this.#pending.values()) reject(offline());
+    this.#pending.clear();
+    this.#retry = setTimeout(() => this.connect(), RETRY);
+  }
+}
+
+const offline = () => new Problem({ code: "offline", message: "there is no connection to armd" });

@@ -1,0 +1,119 @@
+package web
+
+import (
+	"context"
+	"encoding/json"
+	"net/http"
+	"reflect"
+	"strings"
+	"sync"
+	"time"
+
+	"github.com/coder/websocket"
+	"github.com/danielgtaylor/huma/v2"
+	"github.com/danielgtaylor/huma/v2/adapters/humago"
+
+	"armd/internal/kin"
+)
+
+const (
+	// beatEvery is how often a client that holds a line is asked to show that it is still there.
+	beatEvery = 20 * time.Millisecond
+	// sendBuffer keeps the kernel from storing up seconds of old statuses for a slow client.
+	sendBuffer = 16 << 10
+)
+
+type streamQuery struct {
+	Name string  `query:"name" doc:"How the status shows this client while it has control"`
+	Rate float64 `query:"rate" minimum:"0" maximum:"250" default:"30" doc:"Statuses a second; 0 for none"`
+}
+
+func (s *Server) routeStream(api huma.API) {
+	schema := func(message any) map[string]*huma.MediaType {
+		return map[string]*huma.MediaType{"application/json": {Schema: api.OpenAPI().Components.Schemas.Schema(reflect.TypeOf(message), true, "")}}
+	}
+	schema(Request{})
+	op := operation(http.MethodGet, "/stream", "open-stream", "Open the WebSocket for statuses, held keys and servo setpoints")
+	op.Description = "The client sends messages of the schema Request, and receives those of the schema Event."
+	op.DefaultStatus = http.StatusSwitchingProtocols
+	op.Responses = map[string]*huma.Response{"101": {Description: "A stream of events", Content: schema(Event{})}}
+	route(api, op, func(_ context.Context, in *streamQuery) (*huma.StreamResponse, error) {
+		return &huma.StreamResponse{Body: func(ctx huma.Context) {
+			r, w := humago.Unwrap(ctx)
+			s.serveStream(w, r, in)
+		}}, nil
+	})
+}
+
+func (s *Server) serveStream(w http.ResponseWriter, r *http.Request, query *streamQuery) {
+	if !strings.EqualFold(r.Header.Get("Upgrade"), "websocket") {
+		problemf(http.StatusUpgradeRequired, "not_websocket", "the stream is a WebSocket; for one status, get %s", StatusPath).write(w)
+		return
+	}
+	socket, err := websocket.Accept(w, r, &websocket.AcceptOptions{Subprotocols: []string{StreamProtocol}})
+	if err != nil {
+		return // Accept has answered
+	}
+	defer socket.CloseNow() //nolint:errcheck // the client has gone
+	socket.SetReadLimit(maxMessageBytes)
+	if conn, ok := connectionOf(r.Context()).Conn.(interface{ SetWriteBuffer(int) error }); ok {
+		_ = conn.SetWriteBuffer(sendBuffer) // without it, a slow client only lags more
+	}
+	newSession(s, socket, s.newClient(r.Context(), query.Name)).serve(r.Context(), query.Rate)
+}
+
+// speak writes all that the client is told. While a write waits, ticks are lost: a slow
+// client misses statuses, and nothing queues up for it.
+func (c *session) speak(ctx context.Context, rate float64) {
+	var statuses, beats <-chan time.Time
+	if rate > 0 {
+		statuses = time.Tick(time.Duration(float64(time.Second) / max(rate, 0.01)))
+	}
+	message := encode(Event{Type: TypeHello, Time: c.server.cell.Time(), Client: c.client.ID})
+	for message == nil || c.socket.Write(ctx, websocket.MessageText, message) == nil {
+		message = nil
+		select {
+		case <-ctx.Done():
+			return
+		case reply := <-c.replies:
+			message = encode(reply)
+		case <-statuses:
+			message = c.server.statusMessage()
+		case <-c.holdBegun:
+			beats = time.Tick(beatEvery)
+			message = encode(Event{Type: TypeBeat, Time: c.server.cell.Time()})
+		case <-beats:
+			if c.holds.Load() == 0 {
+				beats = nil
+			} else {
+				message = encode(Event{Type: TypeBeat, Time: c.server.cell.Time()})
+			}
+		}
+	}
+}
+
+// encode gives nil for an event with a number that is not finite, which JSON cannot carry.
+func encode(event Event) []byte {
+	message, _ := json.Marshal(event)
+	return message
+}
+
+// snapshot is the newest status message. Subscribers share it, so that a hundred cost little more than one.
+type snapshot struct {
+	mu      sync.Mutex
+	taken   time.Time
+	message []byte
+}
+
+func (s *Server) statusMessage() []byte {
+	const freshFor = 3 * time.Millisecond
+	s.snapshot.mu.Lock()
+	defer s.snapshot.mu.Unlock()
+	if time.Since(s.snapshot.taken) > freshFor {
+		status := s.cell.Status()
+		q := kin.JointsOf(status.Q)
+		skeleton := skeletonOf(s.currentModel().chain, &q)
+		s.snapshot.taken, s.snapshot.message = time.Now(), encode(Event{Type: TypeStatus, Time: status.Time, Status: &status, Skeleton: &skeleton})
+	}
+	return s.snapshot.message
+}
