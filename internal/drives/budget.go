@@ -30,7 +30,7 @@ type Budget struct {
 func (b Budget) perCycle(f Flow) time.Duration {
 	t := WireTime(f.Count*FrameBits(f.Bytes), b.Bus.BitRate)
 	if f.Every > b.Period {
-		return t * b.Period / f.Every
+		return time.Duration(int64(t) * int64(b.Period) / int64(f.Every))
 	}
 	return t
 }

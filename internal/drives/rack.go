@@ -137,13 +137,6 @@ func (r *Rack) Held(q *[MaxJoints]float64) {
 	}
 }
 
-// Positions gives every joint's [Feedback.Position].
-func (r *Rack) Positions(q *[MaxJoints]float64) {
-	for j := range r.axes {
-		q[j] = r.axes[j].position
-	}
-}
-
 // Feedback is what is known of one joint, counted from 0.
 func (r *Rack) Feedback(joint int) Feedback {
 	a := &r.axes[joint]
