@@ -37,6 +37,15 @@ func (l *loop) open(spec *Spec) (err error) {
 	return err
 }
 
+// runUnpaced is run in virtual time. It sleeps only to wait for the supervisor.
+func (l *loop) runUnpaced() {
+	for pacer := rt.NewPacer(l.period); !l.turn(rt.Tick{Woke: rt.Now()}); {
+		if l.waited > 0 {
+			pacer.Wait()
+		}
+	}
+}
+
 func (l *loop) run() {
 	pacer := rt.NewPacer(l.period)
 	origin := rt.Now()

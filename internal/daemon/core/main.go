@@ -67,11 +67,14 @@ func (l *loop) start(spec *Spec, supervisor *gob.Encoder) (err error) {
 		}
 	}
 	rt.QuietRuntime()
-	greeting := takeRealTime(spec.RealTime)
+	run, greeting := l.runUnpaced, Greeting{}
+	if spec.Simulation == nil || !spec.Simulation.Unpaced {
+		run, greeting = l.run, takeRealTime(spec.RealTime)
+	}
 	if err := supervisor.Encode(greeting); err != nil || greeting.Refusal != "" {
 		return err
 	}
-	return rt.Uninterrupted(l.run)
+	return rt.Uninterrupted(run)
 }
 
 // takeRealTime asks for all that makes the calling thread punctual.

@@ -52,6 +52,8 @@ type Simulation struct {
 	// Patience is how long it then waits. Longer than that is a hang and not a busy
 	// machine, and the core deals with it as it would on real drives.
 	Patience time.Duration
+	// Unpaced runs it as fast as the supervisor follows, and so never with real-time priority.
+	Unpaced bool
 }
 
 // A Greeting is the core's answer to its Spec.
