@@ -62,7 +62,7 @@ func ReadPoints(robot *kin.Robot, file, content string, fallback Units) (points 
 		return nil, nil, err
 	}
 	for _, row := range table.Rows {
-		cell := func(f *field) string { return row.Cells[f.column] }
+		cell := func(f *field) string { return row.Cell(f.column) }
 		if !slices.ContainsFunc(fields[:3], func(f *field) bool { return cell(f) != "" }) ||
 			!slices.ContainsFunc(fields, func(f *field) bool { return sheet.HasDigit(cell(f)) }) {
 			skipped = append(skipped, row.Line)
@@ -93,7 +93,7 @@ func findColumns(file, content string, fields []*field, fallback Units) (*sheet.
 	header, joints := strings.Join(proper, ","), len(fields)-3
 	table, err := sheet.Parse(file, content, wanted)
 	if table == nil {
-		return nil, text.Errorf(file, 0, "there is no header; above the points put the line %s", header)
+		return nil, cmp.Or(err, text.Errorf(file, 0, "there is no header; above the points put the line %s", header))
 	}
 	for _, f := range fields {
 		if problem := f.find(table, fallback); problem != nil {

@@ -24,7 +24,7 @@ var (
 func (s *Sheet) Column(index int) Column {
 	var points, commas bool
 	for _, row := range s.Rows {
-		cell := unwrap(row.Cells[index])
+		cell := unwrap(row.Cell(index))
 		if match := groupedNumber.FindStringSubmatch(cell); match != nil {
 			cell = match[3]
 		}

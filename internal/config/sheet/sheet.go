@@ -16,8 +16,10 @@ import (
 const (
 	// MaxRows is the most rows under a header.
 	MaxRows = 50_000
-	// The header is looked for in this many lines, and may be this many bytes long.
-	maxPreamble, maxHeader = 500, 64 << 10
+	// maxLine is the longest line, in bytes.
+	maxLine = 32 << 10
+	// The header is looked for in this many lines and bytes.
+	preambleLines, preambleBytes = 500, 64 << 10
 )
 
 // separators are tried in this order. A space stands for any run of blanks.
@@ -30,17 +32,28 @@ type Sheet struct {
 	Rows     []Row // without empty rows, comments and repeats of the header
 }
 
-// Row has a cell, which may be empty, for each heading.
+// Row is a line of cells, without the empty ones at its end.
 type Row struct {
 	Line  int // from 1
 	Cells []string
 }
 
+// Cell is what stands under a heading.
+func (r Row) Cell(column int) string {
+	if column < len(r.Cells) {
+		return r.Cells[column]
+	}
+	return ""
+}
+
 // Parse reads decoded text. Its header is the first of the lines that have the most of the
 // wanted names, which are in the form that Name gives. The sheet is nil if no line has any.
 func Parse(file, content string, wanted []string) (*Sheet, error) {
+	if err := checkLines(file, content); err != nil {
+		return nil, err
+	}
 	var best header
-	for line, rest := 1, content; line <= maxPreamble && rest != ""; line++ {
+	for line, rest := 1, content; line <= preambleLines && rest != "" && len(content)-len(rest) < preambleBytes; line++ {
 		// A remark that lists the columns gives way to a header that has real separators.
 		if h := readHeader(rest, line, wanted); h.found > best.found || h.found == best.found && best.separator == ' ' && h.separator != ' ' {
 			best = h
@@ -54,6 +67,16 @@ func Parse(file, content string, wanted []string) (*Sheet, error) {
 	return sheet, sheet.readRows(file, newRowReader(best.text, best.separator, best.line))
 }
 
+func checkLines(file, content string) error {
+	number := 0
+	for line := range strings.Lines(content) {
+		if number++; len(line) > maxLine {
+			return text.Errorf(file, number, "the line is longer than the limit of %d kB", maxLine>>10)
+		}
+	}
+	return nil
+}
+
 // A header is one way to read a line as the header.
 type header struct {
 	text      string // from that line to the end of the file
@@ -65,7 +88,7 @@ type header struct {
 
 func readHeader(rest string, line int, wanted []string) (best header) {
 	for _, separator := range separators {
-		row, _ := newRowReader(rest[:min(len(rest), maxHeader)], separator, line).next()
+		row, _ := newRowReader(rest[:min(len(rest), maxLine)], separator, line).next()
 		headings := headingsOf(row.Cells)
 		if found := countWanted(headings, wanted); found > best.found {
 			best = header{rest, line, separator, headings, found}
@@ -101,7 +124,6 @@ func (s *Sheet) readRows(file string, reader *rowReader) error {
 		case len(s.Rows) == MaxRows:
 			return text.Errorf(file, row.Line, "the file has more than %d rows", MaxRows)
 		default:
-			row.Cells = append(row.Cells, make([]string, max(0, len(s.Headings)-len(row.Cells)))...)
 			s.Rows = append(s.Rows, row)
 		}
 	}

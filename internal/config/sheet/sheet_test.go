@@ -21,7 +21,7 @@ func show(content string) (string, error) {
 		}
 		words = append(words, heading.Name+":"+heading.Unit)
 		for _, row := range s.Rows {
-			q, err := s.Column(i).Read(row.Cells[i])
+			q, err := s.Column(i).Read(row.Cell(i))
 			if err != nil {
 				return "", err
 			}
@@ -66,6 +66,7 @@ func TestRowsThatWouldBeMisreadAreRefused(t *testing.T) {
 	for content, want := range map[string]string{
 		"title\nq1,x\n1,2\n1,5,2,5\n":            "f.csv:4: the row has 4 cells",
 		"q1,x,note\n1,2,\"open\n3,4,\n5,6,\n":    "f.csv:2: a quotation mark",
+		"q1,x\n" + strings.Repeat("1,", maxLine): "f.csv:2: the line is longer",
 		"q1,x\n#N/A,2\n":                         `"#N/A" is not a number`,
 		"x\n" + strings.Repeat("1\n", MaxRows+1): "more than 50000 rows",
 	} {

@@ -10,8 +10,8 @@ import (
 // The decoder's time and memory grow faster than its input, so files far beyond any
 // real one are refused before it sees them.
 const (
-	maxDepth = 16      // of nested tables, arrays and dotted keys
-	maxItems = 200_000 // keys and values
+	maxDepth = 16     // of nested tables, arrays and dotted keys
+	maxItems = 20_000 // keys and values
 )
 
 // A place is the line of a key, with the places of the keys or elements under it. The

@@ -44,7 +44,7 @@ func TestSlipsOfSyntaxGetAHint(t *testing.T) {
 		`a = "C:\robots\a.x"`:  "single quotes",
 		"first = 2":            "already been defined",
 		"a = " + nested(20):    "nested more than 16 deep",
-		"a = [" + list() + "]": "more than 200000",
+		"a = [" + list() + "]": "more than 20000",
 	} {
 		_, err := Parse("f.toml", "first = 1\n"+line+"\n")
 		testkit.WantError(t, err, "f.toml:2: ", want)

@@ -126,7 +126,10 @@ func (t *Table) TypedList(key string) []units.Quantity {
 	var elements []any
 	if words, ok := t.Value(key).(string); ok {
 		for word := range strings.FieldsSeq(words) {
-			elements = append(elements, word)
+			if elements = append(elements, word); len(elements) > maxItems {
+				t.Errorf(key, "%s has more than %d values", key, maxItems)
+				return nil
+			}
 		}
 	} else {
 		elements = t.List(key)

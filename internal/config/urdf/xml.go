@@ -11,7 +11,8 @@ import (
 
 const (
 	maxNesting = 100
-	keptDepth  = 3 // <robot>, <joint>, <origin>: nothing deeper bears on kinematics
+	maxTokens  = 2_000_000 // tags, and the text between them
+	keptDepth  = 3         // <robot>, <joint>, <origin>: nothing deeper bears on kinematics
 )
 
 // An element is an XML element with its line.
@@ -52,7 +53,7 @@ func readXML(file, content string) (*element, error) {
 	decoder.Strict = false
 	document := &element{}
 	open := []*element{document}
-	for {
+	for tokens := 0; ; tokens++ {
 		line, _ := decoder.InputPos()
 		token, err := decoder.RawToken()
 		inner := open[len(open)-1]
@@ -64,6 +65,8 @@ func readXML(file, content string) (*element, error) {
 			return rootOf(file, open, line)
 		case err != nil:
 			return nil, text.Errorf(file, line, "bad XML: %w", err)
+		case tokens > maxTokens:
+			return nil, text.Errorf(file, line, "the file has more than %d tags and texts", maxTokens)
 		case len(open) > maxNesting:
 			return nil, text.Errorf(file, line, "elements are nested more than %d deep", maxNesting)
 		}
