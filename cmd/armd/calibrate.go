@@ -23,7 +23,7 @@ POINTS.csv has the columns q1 … qn, x, y and z; - is standard input. Values ar
 unless a heading gives its unit, as in "q1 (deg)" and "x (mm)". The instrument may stand anywhere.
 
 With --propose, print poses to measure instead. They are not checked for collisions.`,
-		Example: `  armd calibrate --robot arm.urdf --propose 80 > points.csv     then measure, and fill in x, y, z
+		Example: `  armd calibrate --robot arm.urdf --propose 80 > points.csv     # then measure, and fill in x, y, z
   armd calibrate --robot arm.urdf --out fit.toml points.csv
   armd calibrate --config cell.toml --keep-base --keep-tool --out fit.toml tracker.csv`,
 	}

@@ -77,7 +77,13 @@ func (j *Job) checkOutputs() error {
 		return fmt.Errorf("the result is a robot file in TOML: end its name in .toml, not %s", filepath.Ext(j.Out))
 	}
 	for _, output := range []string{j.Out, j.Plot} {
-		existing, _ := os.Stat(output)
+		if _, err := os.Stat(filepath.Dir(output)); err != nil {
+			return text.IOError(filepath.Dir(output), err)
+		}
+		existing, err := os.Stat(output)
+		if err == nil && existing.IsDir() {
+			return fmt.Errorf("%s is a folder; name a file, such as %s", output, filepath.Join(output, "fit.toml"))
+		}
 		for _, input := range append([]string{j.Points, j.Cell.Path}, j.Cell.Files...) {
 			if info, err := os.Stat(input); err == nil && os.SameFile(info, existing) {
 				return fmt.Errorf("%s is an input of this calibration; write the result to another file", output)

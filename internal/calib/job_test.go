@@ -99,6 +99,10 @@ func TestARefusalWritesNothing(t *testing.T) {
 	_, err := job.Run()
 	testkit.WantError(t, err, "points.csv is an input")
 
+	job.Plot = filepath.Dir(job.Out)
+	_, err = job.Run()
+	testkit.WantError(t, err, "is a folder")
+
 	job.Plot, job.Points, job.Stdin = PlotBeside(job.Out), "-", strings.NewReader("q1,q2,q3,q4,q5,q6,x,y,z\n0,0,0,0,0,0,1,1,1")
 	_, err = job.Run()
 	testkit.WantError(t, err, "stdin: too few poses")

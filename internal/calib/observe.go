@@ -27,7 +27,7 @@ func (f *fit) leastEffect(noise float64, weights []float64) float64 {
 // It is a Cholesky factorization that pivots first by role and then by effect.
 func (f *fit) observable(points []Point, weights []float64, last role, effect float64) []int {
 	left, _ := f.equations(points, weights)
-	least := math.Pow(effect*f.lever, 2) * floats.Sum(weights)
+	least := square(effect*f.lever) * floats.Sum(weights)
 	var chosen []int
 	for _, upTo := range []role{base, tool, link} {
 		for {
@@ -51,7 +51,7 @@ func (f *fit) observable(points []Point, weights []float64, last role, effect fl
 
 // whyHidden says why a parameter is not free: it does nothing, or which free one does most of its work.
 func (f *fit) whyHidden(index int, information, covariance *mat.SymDense, count float64) string {
-	if information.At(index, index) < math.Pow(faintEffect*f.lever, 2)*count {
+	if information.At(index, index) < square(faintEffect*f.lever)*count {
 		return "it hardly moves the tool point"
 	}
 	likest, most := 0, 0.0

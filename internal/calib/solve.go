@@ -85,7 +85,7 @@ func (f *fit) step(points []Point, weights []float64) bool {
 		gradient.SetVec(i, whole[index])
 	}
 	cost := f.cost(points, weights)
-	negligible := 1e-9*cost + floats.Sum(weights)*math.Pow(1e-13*f.size, 2)
+	negligible := 1e-9*cost + floats.Sum(weights)*square(1e-13*f.size)
 	for damping := leastDamping; damping < 1e4; damping = max(10*damping, 1e-7) {
 		var change mat.VecDense
 		if factors, ok := f.factorize(information, damping); !ok || factors.SolveVecTo(&change, gradient) != nil {
@@ -143,10 +143,12 @@ func (m *model) finestMiss() float64 { return 1e-8 * m.size }
 func cauchyWeights(misses []float64, typical float64) []float64 {
 	weights := make([]float64, len(misses))
 	for i, miss := range misses {
-		weights[i] = 1 / (1 + math.Pow(miss/(2*typical), 2))
+		weights[i] = 1 / (1 + square(miss/(2*typical)))
 	}
 	return weights
 }
+
+func square(x float64) float64 { return x * x }
 
 func ones(n int) []float64 { return slices.Repeat([]float64{1}, n) }
 
