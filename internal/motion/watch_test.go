@@ -108,7 +108,6 @@ func (w *watch) move(moves ...motion.Move) error {
 }
 
 func (w *watch) step() {
-	w.t.Helper()
 	for fed := 0; fed < 8 && len(w.unfed) > 0 && w.Report().Room > 0; fed++ {
 		if refusal := w.Feed(&w.unfed[0]); refusal != motion.Accepted && w.Report().Activity != motion.Stopping {
 			w.failf("knot refused: %v: %+v", refusal, w.unfed[0])
