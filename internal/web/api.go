@@ -36,7 +36,9 @@ func (s *Server) routeAPI() {
 	// huma has no tag for an object that may be null.
 	status := config.Components.Schemas.Map()["Status"].Properties
 	for _, key := range []string{"control", "program"} {
-		status[key] = &huma.Schema{Description: status[key].Description, AnyOf: []*huma.Schema{{Ref: status[key].Ref}, {Type: "null"}}}
+		object := *config.Components.Schemas.SchemaFromRef(status[key].Ref)
+		object.Description, object.Nullable = status[key].Description, true
+		status[key] = &object
 	}
 }
 

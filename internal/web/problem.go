@@ -74,8 +74,9 @@ var libraryCodes = map[int]string{
 	http.StatusRequestEntityTooLarge: "too_large",
 }
 
-// huma has one hook for the form of its errors, and it is global.
+// These settings of huma's are global.
 func init() {
+	huma.DefaultArrayNullable = false
 	huma.NewError = func(status int, message string, causes ...error) huma.StatusError {
 		var details []string
 		for _, cause := range causes[:min(len(causes), 3)] {
