@@ -44,7 +44,7 @@ func (p *Planner) blend(before, after []Knot, radius, reach float64) (final, res
 			return slices.Concat(head[1:], curve), tail, nil
 		}
 	}
-	return nil, nil, p.pathError(limit, 0, &after[0].Q)
+	return nil, nil, p.pathError(limit, 0, &after[0].Q, &after[0].Q)
 }
 
 // round lays and checks the curve from one knot to another.

@@ -9,6 +9,9 @@ import (
 	"armd/internal/kin"
 )
 
+// clearOfStop is the multiple of the stop threshold above which an arm counts as free.
+const clearOfStop = 1.5
+
 // Explain says what holds an arm at q back, and the way out. It does not run in the core.
 func Explain(chain *kin.Chain, settings *Settings, limit Limit, q *kin.Joints) string {
 	switch limit.Cause {
@@ -41,15 +44,19 @@ func Explain(chain *kin.Chain, settings *Settings, limit Limit, q *kin.Joints) s
 	return limit.Cause.String()
 }
 
-// obstacle says what a planned path runs into at q, and what to do instead.
-func obstacle(chain *kin.Chain, settings *Settings, limit Limit, q *kin.Joints) string {
+// obstacle says what a planned path from start runs into at q, and what to do instead.
+func obstacle(chain *kin.Chain, settings *Settings, limit Limit, start, q *kin.Joints) string {
 	switch limit.Cause {
 	case JointLimit:
 		end, value, _ := jointEnd(chain, limit)
 		return fmt.Sprintf("%s would pass its %s limit, %s: choose another target or start", jointName(chain, limit.Index), end, value)
 	case Singularity:
-		return fmt.Sprintf("the path leaves the arm's reach or meets a singularity (σ_min %.4f, threshold %g): choose a nearer target, or use movej%s",
-			dexterity(chain, q), settings.SigmaStop, freeingJog(chain, settings, q))
+		if sigma := dexterity(chain, start); sigma < clearOfStop*settings.SigmaStop {
+			return fmt.Sprintf("the path starts at a singularity (σ_min %.4f, threshold %g) and does not lead out of it: use movej%s",
+				sigma, settings.SigmaStop, freeingJog(chain, settings, start))
+		}
+		return fmt.Sprintf("the path leaves the arm's reach or meets a singularity (σ_min falls to its threshold, %g): choose another target, or use movej",
+			settings.SigmaStop)
 	case Zone:
 		return fmt.Sprintf("the %s would cross the edge of zone %s: go round it", limit.Point, zoneName(settings, limit.Index))
 	default:
@@ -72,7 +79,7 @@ func freeingJog(chain *kin.Chain, settings *Settings, from *kin.Joints) string {
 		q[joint] += step
 		kind := unitOf(&chain.Robot.Joints[joint])
 		jogs = append(jogs, fmt.Sprintf("jog joint %d %s for %gs", joint+1, units.Spell(step/seconds, kind.Rate()), seconds))
-		if dexterity(chain, &q) > 1.5*settings.SigmaStop {
+		if dexterity(chain, &q) > clearOfStop*settings.SigmaStop {
 			break
 		}
 	}

@@ -204,6 +204,14 @@ func TestImpossibleMovesAreRefusedWithWhereAndWhy(t *testing.T) {
 	}
 	w.run(0.1)
 	w.wantAt(here, 0)
+
+	if err := w.move(lineTo(kin.Vec3{X: 9}, 0, 0)); strings.Contains(err.Error(), "jog joint") {
+		t.Errorf("it would free an arm that is free: %v", err)
+	}
+	w.place(kin.Joints{})
+	if err := w.move(lineTo(here, 0, 0)); err == nil || !strings.Contains(err.Error(), "starts at a singularity") || !freeingJog.MatchString(err.Error()) {
+		t.Errorf("from all zeros: %v", err)
+	}
 }
 
 func BenchmarkPlanBlendedLine(b *testing.B) {

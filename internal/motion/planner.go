@@ -161,7 +161,7 @@ func (p *Planner) walk(tag uint32) ([]Knot, error) {
 		}
 	}
 	if s.limit.Cause != Nothing {
-		return nil, p.pathError(s.limit, s.here.s.p/s.goal, &s.here.Q)
+		return nil, p.pathError(s.limit, s.here.s.p/s.goal, &knots[0].Q, &s.here.Q)
 	}
 	if len(knots) == 1 {
 		return nil, nil
@@ -169,7 +169,7 @@ func (p *Planner) walk(tag uint32) ([]Knot, error) {
 	return knots, nil
 }
 
-func (p *Planner) pathError(limit Limit, fraction float64, q *kin.Joints) *PathError {
-	why := obstacle(p.chain, p.Settings, limit, q)
+func (p *Planner) pathError(limit Limit, fraction float64, start, q *kin.Joints) *PathError {
+	why := obstacle(p.chain, p.Settings, limit, start, q)
 	return &PathError{Limit: limit, Fraction: math.Min(fraction, 1), Q: *q, At: p.chain.Forward(q), why: why}
 }
