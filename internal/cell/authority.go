@@ -84,9 +84,10 @@ func (j *job) drive() error {
 	return nil
 }
 
-// watchDriver ends the driving job when its lease runs out. It also ends a program when
-// the enabling switch is let go, the mode changes or the emergency stop is pressed, even
-// between two moves or under "try", so that undoing any of those starts nothing.
+// watchDriver ends the driving job when its lease runs out or the mode changes. It also
+// ends a program when the enabling switch is let go or the emergency stop is pressed, even
+// between two moves or under "try", so that undoing any of those starts nothing. A script
+// that works the simulated switches itself is left to judge what they do.
 func (s *Supervisor) watchDriver(modeChanged bool) {
 	j := s.driver
 	if j == nil {
@@ -96,13 +97,13 @@ func (s *Supervisor) watchDriver(modeChanged bool) {
 	switch {
 	case j.lease != nil && !j.paused && j.lease.expired():
 		reason = safety.LeaseExpired
+	case modeChanged && !j.settingMode && j.injected == 0:
+		reason = safety.ModeChange
 	case j.at.program == "":
 		return
 	case s.now.Switches.EStop && j.injected == 0:
 		j.abort(errorf(CodeFault, "fault %s: %s", safety.EStop, s.refusalFor(safety.EStop)))
 		return
-	case modeChanged && !j.settingMode:
-		reason = safety.ModeChange
 	case s.enablingReleased() && !j.settingMode && j.injected == 0 && !j.resting():
 		reason = safety.EnablingReleased
 	default:

@@ -60,14 +60,14 @@ func (s *Supervisor) recall() {
 	}
 }
 
-// checkMastering refuses offsets that were found with another sign or gear ratio, and warns
-// of those that overrule the cell file.
+// checkMastering refuses offsets that were found with another drive, sign or gear ratio, and
+// warns of those that overrule the cell file.
 func (s *Supervisor) checkMastering(m *store.Mastering) error {
 	overruled := false
-	for joint, counts := range m.Counts {
-		if math.Abs(counts/s.signedCounts(joint)-1) > 1e-9 {
-			return fmt.Errorf("the sign or the counts of %s have changed, so the stored offsets are not used: home or master the arm again",
-				spatial.JointLabel(s.cell.Robot, joint))
+	for joint, was := range m.Drives {
+		if is := s.identify(joint); is != was {
+			return fmt.Errorf("the stored offsets are not used, because %s had the drive %.80q and now has %q: home or master the arm again",
+				spatial.JointLabel(s.cell.Robot, joint), was, is)
 		}
 		drive := &s.cell.Drives.Drives[joint]
 		overruled = overruled || drive.Referenced && drive.Offset != m.Offsets[joint]
@@ -78,9 +78,10 @@ func (s *Supervisor) checkMastering(m *store.Mastering) error {
 	return nil
 }
 
-func (s *Supervisor) signedCounts(joint int) float64 {
+// identify gives all that a joint's offset depends on.
+func (s *Supervisor) identify(joint int) string {
 	drive := &s.cell.Drives.Drives[joint]
-	return drive.Sign * drive.CountsPerUnit
+	return fmt.Sprintf("%s node %d, %.10g counts", s.cell.Drives.Buses[drive.Bus].Interface, drive.Node, drive.Sign*drive.CountsPerUnit)
 }
 
 // restore tells the core what was recalled, as soon as it can take it.
@@ -110,14 +111,16 @@ func (s *Supervisor) restore() {
 }
 
 // keptCount reports whether a stored offset still holds. A joint that is homed forgets its
-// count with its power, so it must still read just where it was parked.
+// count with its power, so it must still read just where it was parked, and not the zero
+// that it would start from.
 func (s *Supervisor) keptCount(joint int, offset float64) bool {
 	if s.cell.Drives.Drives[joint].Homing == nil {
 		return true
 	}
 	feedback, parked := &s.now.Drives[joint], s.memory.parked
 	bound := safety.Amount{Angle: 2e-4, Length: 5e-5}.Of(&s.cell.Robot.Joints[joint])
-	return parked != nil && math.Abs(feedback.Position-feedback.Offset+offset-parked[joint]) <= bound
+	counted := feedback.Position - feedback.Offset
+	return parked != nil && math.Abs(counted+offset-parked[joint]) <= bound && math.Abs(counted) > 2*bound
 }
 
 // remember stores where the arm is parked when it is switched off, and withdraws that when

@@ -84,6 +84,9 @@ func (s *Supervisor) conclude(m *movement) {
 	case m.job == nil, !held && limit.Cause != motion.Orientation:
 	case m.kind == motion.FollowPath:
 		m.err = errorf(CodePath, "the move ended early: %s", s.explain())
+		if m.at.Background {
+			m.job.notef(m.at, "%v", m.err)
+		}
 	case m.kind == motion.Servo && held:
 		short := units.Format(m.setpoint.Sub(s.now.Pose.P).Norm(), units.Length)
 		m.job.notef(m.at, "the setpoint is unreachable, and the tool rests %s from it: %s", short, s.explain())

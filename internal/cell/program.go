@@ -131,6 +131,7 @@ func (j *job) pause() error {
 		return nil
 	}
 	id := j.s.pause()
+	j.s.stream.cut(errorf(CodeStopped, "paused by %s", j.client.Name))
 	if j.at.program == "" {
 		j.paused = false // a script goes on, to its own "resume"
 	}

@@ -118,7 +118,7 @@ func (j *job) storeOffsets(offsets *kin.Joints) error {
 			offset = offsets[i]
 		}
 		mastering.Offsets = append(mastering.Offsets, offset)
-		mastering.Counts = append(mastering.Counts, s.signedCounts(i))
+		mastering.Drives = append(mastering.Drives, s.identify(i))
 	}
 	return j.slowly(func() error { return s.store.SetMastering(mastering) })
 }

@@ -8,6 +8,7 @@ import (
 	"armd/internal/config"
 	"armd/internal/config/spatial"
 	"armd/internal/rig"
+	"armd/internal/safety"
 	"armd/internal/script"
 	"armd/internal/sim"
 )
@@ -39,12 +40,21 @@ func (j *job) simulate(statement script.Statement) error {
 	}
 	switch {
 	case action.Contacts != 0:
-		_, err = j.awaitFor(time.Second, func() bool { return s.now.Switches.Levels.Has(action.Contacts) == action.Closed })
+		wired := s.wiredInputs() & action.Contacts
+		want := safety.Levels(0).With(wired, action.Closed)
+		_, err = j.awaitFor(time.Second, func() bool { return s.now.Switches.Levels&wired == want })
 	case action.Stall > 0:
 		_, err = j.awaitFor(action.Stall, func() bool { return false })
 	}
 	j.injected, j.injectTry = s.now.Time+injectionTime, j.at.Try
 	return err
+}
+
+func (s *Supervisor) wiredInputs() (wired safety.Levels) {
+	for _, pin := range s.wiring.InputPins() {
+		wired |= pin.Bit
+	}
+	return wired
 }
 
 func (s *Supervisor) simAction(statement script.Statement) (action rig.Action, err error) {

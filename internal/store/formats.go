@@ -30,7 +30,7 @@ type Point struct {
 type Mastering struct {
 	Robot   string
 	Offsets []float64 // rad or m, for each joint
-	Counts  []float64 // in a radian or metre, with the drive's sign: an offset holds for no other
+	Drives  []string  // what tells each joint's drive and its scale from any other, for which the offset would not hold
 }
 
 // Parked is where an arm stood when it was switched off.
@@ -66,17 +66,17 @@ func decodeSelection(content string) (string, error) {
 }
 
 func encodeMastering(m Mastering) string {
-	return header("The joint offsets that armd found by mastering") + field("robot", m.Robot) + list("offsets", m.Offsets...) + list("counts", m.Counts...)
+	return header("The joint offsets that armd found by mastering") + field("robot", m.Robot) + list("offsets", m.Offsets...) + list("drives", m.Drives...)
 }
 
 func decodeMastering(content string) (Mastering, error) {
 	return decodeTOML(content, func(t *table.Table) Mastering {
-		m := Mastering{t.String("robot", ""), readJoints(t, "offsets"), readJoints(t, "counts")}
-		if len(m.Counts) != len(m.Offsets) {
-			t.Errorf("counts", "counts needs one value for each offset")
+		m := Mastering{t.String("robot", ""), readJoints(t, "offsets"), t.Strings("drives")}
+		if len(m.Drives) != len(m.Offsets) {
+			t.Errorf("drives", "drives needs one entry for each offset")
 		}
 		return m
-	}, "robot", "offsets", "counts")
+	}, "robot", "offsets", "drives")
 }
 
 func encodeParked(p Parked) string {
@@ -130,8 +130,8 @@ func field(key, value string) string {
 	return string(line)
 }
 
-func list(key string, values ...float64) string {
-	line, _ := toml.Marshal(map[string][]float64{key: values}) // numbers always encode
+func list[T float64 | string](key string, values ...T) string {
+	line, _ := toml.Marshal(map[string][]T{key: values}) // these always encode
 	return string(line)
 }
 

@@ -53,7 +53,7 @@ func TestFrozenSamplesOfVersion1(t *testing.T) {
 	wantValue(t, &s.Frames, "table", kin.Pose{R: kin.FromRPY(0, 0, 0.5), P: kin.Vec3{X: 0.5}})
 	wantValue(t, &s.Programs, "fetch", "movej pick\nwait 1s\n")
 	wantValue(t, &s.selection, "selection", "gripper")
-	wantValue(t, &s.mastering, "mastering", Mastering{"ur10", []float64{0.25, -0.5}, []float64{651898.5, -1000}})
+	wantValue(t, &s.mastering, "mastering", Mastering{"ur10", []float64{0.25, -0.5}, []string{"can0 node 1, 651898.5 counts", "can0 node 2, -1000 counts"}})
 	wantValue(t, &s.parked, "parked", Parked{"ur10", []float64{0.5, -1.5}})
 
 	frozen, err := os.ReadFile("testdata/v1/points/pick.toml")
