@@ -55,6 +55,7 @@ type Daemon struct {
 	options  Options
 	log      *slog.Logger
 	systemd  *notifier
+	herald   *herald
 	recorder *incident.Recorder // nil without Places
 	pumped   chan struct{}      // closed when the core has ended, and its last status is dealt with
 	cleanups []func()
@@ -144,8 +145,8 @@ func (d *Daemon) greet() {
 
 func (d *Daemon) watchers(site *site) []func(*control.Status) {
 	cfg := new(d.options.Cell.Control())
-	herald := &herald{cfg: cfg, narrator: control.NewNarrator(cfg), log: d.log, systemd: d.systemd, punctual: !d.options.Simulated}
-	watchers := []func(*control.Status){herald.watch}
+	d.herald = &herald{cfg: cfg, narrator: control.NewNarrator(cfg), log: d.log, systemd: d.systemd, punctual: !d.options.Simulated}
+	watchers := []func(*control.Status){d.herald.watch}
 	if site.incidents != nil {
 		d.recorder = incident.NewRecorder(site.incidents, d.options.Cell, d.log)
 		d.onExit(func() { d.recorder.Close(diskPatience) })
@@ -171,11 +172,11 @@ func (d *Daemon) startPump(link *link) error {
 	go func() {
 		defer close(d.pumped)
 		for errors.Is(d.Supervisor.Run(context.Background()), errCoreSilent) {
-			d.loseCore(errCoreSilent)
-			d.log.Error(errCoreSilent.Error())
+			d.herald.tellCoreLost(errCoreSilent)
+			d.recordCoreLost(errCoreSilent)
 		}
 		if err := d.outcome(); err != nil {
-			d.loseCore(err)
+			d.recordCoreLost(err)
 		}
 	}()
 	select {
@@ -186,11 +187,9 @@ func (d *Daemon) startPump(link *link) error {
 	}
 }
 
-func (d *Daemon) loseCore(cause error) {
-	const reason = "core_lost"
-	d.systemd.setStatus("fault " + reason + ": " + cause.Error())
+func (d *Daemon) recordCoreLost(cause error) {
 	if d.recorder != nil {
-		d.recorder.Save(reason, cause.Error())
+		d.recorder.Save(cell.ReasonCoreLost, cause.Error())
 	}
 }
 

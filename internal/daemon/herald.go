@@ -6,6 +6,7 @@ import (
 	"log/slog"
 	"time"
 
+	"armd/internal/cell"
 	"armd/internal/control"
 	"armd/internal/drives"
 	"armd/internal/drives/protocols"
@@ -71,7 +72,7 @@ func (h *herald) tellState(s *control.Status) {
 	switch {
 	case fault:
 		level, line = slog.LevelError, fmt.Sprintf("fault %s: %s", now.reason, h.narrator.Reason(s))
-	case now.overdue:
+	case now.overdue && (now.missing != 0 || now.problem != drives.OK):
 		level, line = slog.LevelWarn, "starting: "+h.narrator.Reason(s)
 	}
 	h.systemd.setStatus(line)
@@ -79,6 +80,13 @@ func (h *herald) tellState(s *control.Status) {
 		h.log.Log(context.Background(), level, line)
 		h.logged = line
 	}
+}
+
+// tellCoreLost reports the one fault that no status can. The next status is then news again.
+func (h *herald) tellCoreLost(cause error) {
+	h.shown, h.logged = headline{}, "fault "+cell.ReasonCoreLost+": "+cause.Error()
+	h.systemd.setStatus(h.logged)
+	h.log.Error(h.logged)
 }
 
 // tellSkipped names the optional settings that a drive turned out to lack.

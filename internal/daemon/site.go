@@ -104,7 +104,7 @@ func (d *Daemon) prepareServer(s *site) (err error) {
 // serve starts both listeners. One that fails leaves the arm under control, so it is only logged.
 func (d *Daemon) serve(s *site) {
 	report := func(what string, err error) {
-		if err != nil {
+		if err != nil && !errors.Is(err, net.ErrClosed) {
 			d.log.Error(fmt.Sprintf("%s is no longer served: %v; restart armd", what, err))
 		}
 	}

@@ -28,7 +28,8 @@ const coreProcessors = 3
 func QuietRuntime() {
 	runtime.GOMAXPROCS(coreProcessors)
 	debug.SetGCPercent(-1)
-	debug.SetMemoryLimit(math.MaxInt64) // GOMEMLIMIT would start collections all the same
+	debug.SetMemoryLimit(math.MaxInt64)                 // GOMEMLIMIT would start collections all the same
+	_ = unix.Prctl(unix.PR_SET_THP_DISABLE, 1, 0, 0, 0) // merging pages into huge ones stalls whoever touches them
 	debug.FreeOSMemory()
 }
 
