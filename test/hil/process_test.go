@@ -53,7 +53,6 @@ func (o *output) String() string {
 
 // process is a program in the background. It is killed with its children when the test ends.
 type process struct {
-	t      *testing.T
 	cmd    *exec.Cmd
 	output output // stderr, and stdout unless the command has its own
 	ended  chan struct{}
@@ -61,7 +60,7 @@ type process struct {
 
 func start(t *testing.T, cmd *exec.Cmd) *process {
 	t.Helper()
-	p := &process{t: t, cmd: cmd, ended: make(chan struct{})}
+	p := &process{cmd: cmd, ended: make(chan struct{})}
 	if cmd.Stderr = &p.output; cmd.Stdout == nil {
 		cmd.Stdout = &p.output
 	}
@@ -116,18 +115,18 @@ func (p *process) children() (pids []int) {
 }
 
 // wait returns the exit status.
-func (p *process) wait() int {
-	p.t.Helper()
-	eventually(p.t, strings.Join(p.cmd.Args, " ")+" to end", func() bool { return !p.running() })
+func (p *process) wait(t *testing.T) int {
+	t.Helper()
+	eventually(t, strings.Join(p.cmd.Args, " ")+" to end", func() bool { return !p.running() })
 	return p.cmd.ProcessState.ExitCode()
 }
 
 // terminate sends SIGTERM, and requires a clean exit.
-func (p *process) terminate() {
-	p.t.Helper()
-	signal(p.t, p.cmd.Process.Pid, syscall.SIGTERM)
-	if status := p.wait(); status != 0 {
-		p.t.Fatalf("%s ended with status %d on SIGTERM", p.cmd.Args, status)
+func (p *process) terminate(t *testing.T) {
+	t.Helper()
+	signal(t, p.cmd.Process.Pid, syscall.SIGTERM)
+	if status := p.wait(t); status != 0 {
+		t.Fatalf("%s ended with status %d on SIGTERM", p.cmd.Args, status)
 	}
 }
 
@@ -144,7 +143,7 @@ func execute(t *testing.T, program string, args ...string) string {
 	var stdout output
 	cmd := exec.Command(program, args...)
 	cmd.Stdout = &stdout
-	if p := start(t, cmd); p.wait() != 0 {
+	if p := start(t, cmd); p.wait(t) != 0 {
 		t.Fatalf("%s: %v", strings.Join(cmd.Args, " "), cmd.ProcessState)
 	}
 	return stdout.String()
