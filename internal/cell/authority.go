@@ -175,4 +175,10 @@ func (s *Supervisor) deadlineFrom(stamp float64) (time.Duration, error) {
 	return seconds(stamp) + LeaseTime, nil
 }
 
-func seconds(s float64) time.Duration { return time.Duration(s*1e9 + 0.5) }
+// seconds never rounds a time down to zero, which would stand for no limit at all.
+func seconds(s float64) time.Duration {
+	if s == 0 {
+		return 0
+	}
+	return max(time.Duration(s*1e9+0.5), time.Nanosecond)
+}

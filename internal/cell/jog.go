@@ -88,7 +88,7 @@ func (sc *scene) jogRequest(jog script.Jog) (motion.Request, error) {
 		request.Rates.Scale(fastestSpeed/fastest, kin.MaxJoints)
 	}
 	if jog.By > 0 {
-		request.Travel = jog.By / min(fastest, fastestSpeed)
+		request.Travel = max(jog.By/min(fastest, fastestSpeed), math.SmallestNonzeroFloat64) // zero has no end
 	}
 	worldFromFrame, err := sc.frame(jog.Frame)
 	request.Frame = worldFromFrame.R

@@ -89,7 +89,7 @@ func (s *Supervisor) conclude(m *movement) {
 		}
 	case m.kind == motion.Servo && held:
 		short := units.Format(m.setpoint.Sub(s.now.Pose.P).Norm(), units.Length)
-		m.job.notef(m.at, "the setpoint is unreachable, and the tool rests %s from it: %s", short, s.explain())
+		m.job.notef(m.at, "the setpoint is unreachable from here, and the tool rests %s from it: %s", short, s.explain())
 	default:
 		m.job.notef(m.at, "held (%s): %s", limit.Cause, s.explain())
 	}

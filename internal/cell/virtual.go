@@ -3,9 +3,12 @@ package cell
 import (
 	"cmp"
 	"context"
+	"math"
 	"time"
 
 	"armd/internal/config"
+	"armd/internal/config/spatial"
+	"armd/internal/config/units"
 	"armd/internal/control"
 	"armd/internal/kin"
 	"armd/internal/rig"
@@ -47,7 +50,9 @@ func NewVirtual(o VirtualOptions) (*Virtual, error) {
 	if err != nil {
 		return nil, err
 	}
-	r.Start()
+	if err := checkStart(o.Cell.Robot, start, r.Start()); err != nil {
+		return nil, err
+	}
 	link := &rigLink{rig: r}
 	s := New(Options{Cell: o.Cell, Store: cmp.Or(o.Store, store.Memory()), Link: link, Simulated: true})
 	s.lockstep, s.dryRun, s.announce = true, true, o.Announce
@@ -58,6 +63,23 @@ func NewVirtual(o VirtualOptions) (*Virtual, error) {
 		}
 	}
 	return &Virtual{s, r}, nil
+}
+
+// checkStart refuses a start that is so far out that the simulated encoders cannot count to it.
+func checkStart(robot *kin.Robot, start *kin.Joints, up *control.Status) error {
+	const coarsestCount = 0.05 // rad or m
+	for i, joint := range robot.Joints {
+		feedback := &up.Drives[i]
+		off := feedback.Position - start[i]
+		if joint.Type == kin.Continuous {
+			off = kin.WrapAngle(off)
+		}
+		if feedback.Valid && feedback.Referenced && math.Abs(off) > coarsestCount {
+			return errorf(CodeSyntax, "%s cannot start at %s, which is beyond its encoder's range: check the units",
+				spatial.JointLabel(robot, i), units.Format(start[i], spatial.KindOf(&robot.Joints[i])))
+		}
+	}
+	return nil
 }
 
 // Play runs a script to its end, and then until the arm has come to rest. The error is an

@@ -22,6 +22,8 @@ func TestJogsGoWhereTheirFrameSays(t *testing.T) {
 		"override 50%\njog world x 50mm/s for 1s":                   {X: 0.025},
 		"jog world x 50mm/s &\nwait 1s":                             {X: 0.05},
 		"jog world x 50mm/s for 1s &\nwait":                         {X: 0.05},
+		"jog world x 50mm/s for 1e-12s":                             {},
+		"jog world x 100m/s by 5e-324m":                             {},
 		"jog world x 50mm/s for 10s &":                              {},
 		"jog world x 50mm/s &\nwait 1s\njog world y 50mm/s by 10mm": {X: 0.05, Y: 0.01},
 	} {

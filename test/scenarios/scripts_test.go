@@ -129,3 +129,11 @@ func TestReferenceListsEveryLine(t *testing.T) {
 		}
 	}
 }
+
+func TestStartBeyondAnEncodersRangeIsRefused(t *testing.T) {
+	var out strings.Builder
+	err := dryrun.Run(t.Context(), startingAt(t, "ur10", "1e9deg,0,0,0,0,0"), &out, &out)
+	if err == nil || !strings.Contains(err.Error(), "joint 1 (base) cannot start") {
+		t.Errorf("it gives %v", err)
+	}
+}
