@@ -208,6 +208,12 @@ func TestAJammedJointDoesNotLeapWhenItComesFree(t *testing.T) {
 	c.expect(safety.Faulting, safety.FollowingError)
 	stuck := c.positions()[elbow]
 	c.apply(onElbow(sim.DriveFree, 0))
+	c.until("the drive to switch off", func() bool { return !c.Plant.Truth(elbow).Torque })
+	c.watch = func() {
+		if c.Plant.Truth(elbow).Torque {
+			t.Fatal("the drive was enabled again while the others braked")
+		}
+	}
 	c.settle()
 	if leap := math.Abs(c.positions()[elbow] - stuck); leap > still {
 		t.Errorf("the joint leapt by %.2f°", leap/degree)

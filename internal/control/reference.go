@@ -93,7 +93,7 @@ func (c *Core) followDrives() {
 }
 
 // finestStep bounds half a count, in radians or metres, for drives that count in whole turns.
-const finestStep = 1e-5
+const finestStep = 1e-6
 
 // reseed drops all motion and puts the reference at rest at q.
 func (c *Core) reseed(q *kin.Joints) {

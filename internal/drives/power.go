@@ -140,5 +140,6 @@ func (a *Axis) aim(target float64, commanded bool) {
 func (r *Rack) Withdraw(joint int) {
 	if a := &r.axes[joint]; a.stage == on {
 		a.stage, a.since = stopping, r.now
+		a.Fail(Problem{Code: DriveFollowing, Detail: a.Status}) // so that it stays off while the others brake
 	}
 }
