@@ -84,9 +84,12 @@ func (a *arm) straight(slope *kin.Joints) (speed float64, e effort) {
 
 // topSpeed is a joint's speed limit in this mode, and what sets it.
 func (a *arm) topSpeed(joint int, manual bool) (float64, Cause) {
-	j := &a.joints[joint]
-	if manual && j.Type != kin.Prismatic && a.ManualJointSpeed < j.Velocity {
-		return a.ManualJointSpeed, ManualCap
+	j, capped := &a.joints[joint], a.ManualJointSpeed
+	if j.Type == kin.Prismatic {
+		capped = a.ManualPointSpeed
+	}
+	if manual && capped < j.Velocity {
+		return capped, ManualCap
 	}
 	return j.Velocity, JointSpeed
 }

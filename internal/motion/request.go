@@ -23,7 +23,7 @@ const MaxZones = 32
 type Settings struct {
 	Period               float64 // seconds a cycle
 	SigmaSlow, SigmaStop float64 // Cartesian motion slows below the first, and ends above the second
-	ManualPointSpeed     float64 // m/s: manual mode's cap on tool point, flange and elbow
+	ManualPointSpeed     float64 // m/s: manual mode's cap on tool point, flange, elbow and each slide
 	ManualJointSpeed     float64 // rad/s: its cap on each revolute joint
 	Zones                []zone.Zone
 }

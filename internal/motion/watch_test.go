@@ -6,9 +6,11 @@ import (
 	"math"
 	"strings"
 	"testing"
+	"time"
 
 	"armd/internal/kin"
 	"armd/internal/motion"
+	"armd/internal/safety"
 	"armd/internal/safety/zone"
 	"armd/internal/testkit/arms"
 )
@@ -31,6 +33,7 @@ type watch struct {
 	settings motion.Settings
 	chain    *kin.Chain
 	planner  *motion.Planner
+	gate     *safety.Gate // which must never have cause to close
 	manual   bool
 	spoiled  bool // its paths are not as planned
 	cycles   int
@@ -50,6 +53,9 @@ func newWatch(t testing.TB, robot *kin.Robot, zones ...zone.Zone) *watch {
 	chain := kin.NewChain(robot)
 	w := &watch{t: t, settings: settings(zones...), chain: chain}
 	w.Generator, w.planner = motion.NewGenerator(chain, w.settings), motion.NewPlanner(chain, w.settings)
+	cell := safety.DefaultConfig()
+	cell.Zones = zones
+	w.gate = safety.NewGate(chain, &cell, time.Duration(period*1e9))
 	w.setManual(false)
 	w.place(chain.WorkingPose())
 	return w
@@ -57,6 +63,7 @@ func newWatch(t testing.TB, robot *kin.Robot, zones ...zone.Zone) *watch {
 
 func (w *watch) place(q kin.Joints) {
 	w.Reset(&q)
+	w.gate.Reset(&q)
 	w.past, w.start, w.points, w.offPath = [4]kin.Joints{q, q, q, q}, q, zone.PointsOf(w.Posture()), nil
 	w.note("placed at %v", q[:w.chain.N])
 }
@@ -64,6 +71,7 @@ func (w *watch) place(q kin.Joints) {
 func (w *watch) setManual(manual bool) {
 	w.manual = manual
 	w.SetManual(manual)
+	w.gate.SetManual(manual)
 }
 
 func (w *watch) note(format string, args ...any) {
@@ -123,6 +131,9 @@ func (w *watch) step() {
 	w.past[0] = *w.Target()
 	w.checkJoints()
 	w.checkPoints()
+	if cause := w.gate.Admit(w.Target(), w.Report().Cartesian); cause.Exists() {
+		w.failf("the gate closes: %+v", cause)
+	}
 }
 
 func (w *watch) use(what string, index int, value, limit float64) {
