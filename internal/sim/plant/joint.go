@@ -51,6 +51,7 @@ type Joint struct {
 	target, demand, rate float64
 	deceleration         float64 // above zero while halting
 	targetAt             time.Duration
+	pace                 float64 // the demand's recent speed
 
 	brakeReleased bool // as last ordered
 	brakeHolds    bool
@@ -79,9 +80,11 @@ func (j *Joint) Advance(now time.Duration) {
 	if now >= j.brakeMovesAt {
 		j.brakeHolds = !j.brakeReleased
 	}
+	before := j.demand
 	if j.rate != 0 {
 		j.moveDemand(dt)
 	}
+	j.pace = max(math.Abs(j.demand-before)/dt, j.pace-dt*brakingReserve*j.limits.Acceleration)
 	switch {
 	case j.brakeHolds || j.Jammed:
 		j.velocity = 0
@@ -161,9 +164,11 @@ func (j *Joint) Halt(deceleration float64) {
 	if most := brakingReserve * j.limits.Acceleration; deceleration <= 0 || deceleration > most {
 		deceleration = most
 	}
-	// The ramp starts from what the joint is doing, not from a demand that it could not follow.
-	j.demand = j.Encoder() + j.Sag + j.velocity*Lag.Seconds()
-	j.target, j.rate, j.deceleration = j.demand, j.velocity, deceleration
+	// The ramp starts from what the joint is doing, not from a demand that it could not follow. But this servo
+	// has no inertia, so the speed at which it has just begun to close an error is not the joint's to keep.
+	speed := math.Copysign(min(math.Abs(j.velocity), j.pace), j.velocity)
+	j.demand = j.Encoder() + j.Sag + speed*Lag.Seconds()
+	j.target, j.rate, j.deceleration = j.demand, speed, deceleration
 }
 
 // Halted reports whether the ramp that Halt began has ended.

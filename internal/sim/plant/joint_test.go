@@ -91,3 +91,13 @@ func TestTheServoTrustsItsEncoder(t *testing.T) {
 	expectNear(t, "the encoder", j.Encoder(), -0.001, 1e-12)
 	expectNear(t, "the position", j.position, -0.101, 1e-12)
 }
+
+func TestAStopJustAfterAnEncoderJumpDoesNotFlingTheJoint(t *testing.T) {
+	j := NewJoint(limits, drives.Brake{}, 0)
+	j.SetTorque(true)
+	j.EncoderError = 0.1
+	run(j, 2*ms, ms)
+	j.Halt(0)
+	run(j, time.Second, ms)
+	expectNear(t, "the position", j.position, -2*2.6e-3, 1e-9)
+}
