@@ -28,7 +28,7 @@ func (s *Store) save(summary Summary, trace, frames func(io.Writer) error) (stri
 	summary.Files = []string{SummaryFile, TraceFile, FramesFile}
 
 	folder := s.Path(draft)
-	defer os.RemoveAll(folder) //nolint:errcheck // what is left over, the next save replaces
+	defer os.RemoveAll(folder)
 	if err := os.MkdirAll(folder, 0o750); err != nil {
 		return "", err
 	}

@@ -83,7 +83,7 @@ func Measure(ctx context.Context, o Options) (*Result, error) {
 		if err != nil {
 			return nil, err
 		}
-		defer os.RemoveAll(dir) //nolint:errcheck // it holds nothing of value
+		defer os.RemoveAll(dir)
 		options.Places = &daemon.Places{Socket: filepath.Join(dir, "socket"), State: dir, Address: "127.0.0.1:0"}
 	}
 	err := daemon.Drive(ctx, options, "armd latency", func(ctx context.Context, d *daemon.Daemon, run daemon.RunLine) (err error) {

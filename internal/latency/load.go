@@ -32,7 +32,7 @@ func startLoad(socket string) (stop func() *Load) {
 		workers.Go(func() {
 			runtime.LockOSThread() // never unlocked, so the thread's affinity ends with it
 			_ = rt.SetCPU(cpu)
-			for ctx.Err() == nil { //nolint:revive // spinning is its job
+			for ctx.Err() == nil { // spinning is its job
 			}
 		})
 	}

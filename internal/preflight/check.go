@@ -1,6 +1,8 @@
 package preflight
 
 import (
+	"slices"
+
 	"armd/internal/config"
 	"armd/internal/drives/protocols"
 )
@@ -21,7 +23,11 @@ func (m *Machine) Check(path string) Report {
 		r.add("joint limits", Failed, err.Error(), "take them from the arm's data sheet")
 	}
 	for _, warning := range cell.Warnings {
-		r.addError("cell file", Warning, warning)
+		if slices.Contains(cell.Safety.Wiring.Warnings(), warning) {
+			r.add("safety wiring", Warning, warning, "wire it before an arm moves near people, as docs/safety.md shows")
+		} else {
+			r.add("cell file", Warning, warning, "change the file, unless this is meant")
+		}
 	}
 	for bus := range cell.Drives.Buses { // a cell that is over its budget does not load
 		r.ok("bus budget", "%v", protocols.Budget(&cell.Drives, bus))

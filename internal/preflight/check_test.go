@@ -84,7 +84,7 @@ func (w *world) check(t *testing.T) Report {
 
 // complaints leaves out what is fine, and the warning that every cell without wiring gets.
 func complaints(r Report) Report {
-	return slices.DeleteFunc(slices.Clone(r), func(f Finding) bool { return f.Verdict == OK || f.Verdict == Warning && f.Check == "cell file" })
+	return slices.DeleteFunc(slices.Clone(r), func(f Finding) bool { return f.Verdict == OK || f.Check == "safety wiring" })
 }
 
 func TestASoundMachinePassesEveryCheck(t *testing.T) {
@@ -108,10 +108,14 @@ func TestEachDefectIsNamedWithItsRemedy(t *testing.T) {
 		verdict Verdict
 		says    string
 	}{
-		"unknown key":  {func(w *world) { w.edit("cpu =", "cpus =") }, Failed, "cell.toml:3"},
-		"over budget":  {func(w *world) { w.edit(`"can0"`, "\"can0\"\nbitrate = 125000") }, Failed, "bus budget"},
-		"no drives":    {func(w *world) { w.cell, _, _ = strings.Cut(w.cell, "[[bus]]") }, Failed, "[[drive]]"},
-		"no jerk":      {func(w *world) { w.robot = strings.Replace(w.robot, "jerk = 50", "", 1) }, Failed, "jerk"},
+		"unknown key": {func(w *world) { w.edit("cpu =", "cpus =") }, Failed, "cell.toml:3"},
+		"over budget": {func(w *world) { w.edit(`"can0"`, "\"can0\"\nbitrate = 125000") }, Failed, "bus budget"},
+		"no drives":   {func(w *world) { w.cell, _, _ = strings.Cut(w.cell, "[[bus]]") }, Failed, "[[drive]]"},
+		"no jerk":     {func(w *world) { w.robot = strings.Replace(w.robot, "jerk = 50", "", 1) }, Failed, "jerk"},
+		"no brake": {func(w *world) {
+			w.edit("brake_release = \"20ms\"\nbrake_engage = \"20ms\"\n", "")
+			w.edit(`"drive"`, `"none"`)
+		}, Warning, "no brake"},
 		"no interface": {func(w *world) { w.cell = strings.ReplaceAll(w.cell, "can0", "vcan7") }, Failed, "armd-vcan@vcan7"},
 		"link down":    {func(w *world) { w.link.Up = false }, Failed, "armd-can@can0"},
 		"not CAN": {func(w *world) {

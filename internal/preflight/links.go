@@ -11,14 +11,14 @@ import (
 // checkLink compares a CAN interface with what the cell says of it.
 func (m *Machine) checkLink(r *Report, bus drives.Bus) {
 	name := bus.Interface
-	unit := "armd-can@" + name
+	unit, create := "armd-can@"+name, "plug its adapter in, then: "
 	if strings.HasPrefix(name, "vcan") {
-		unit = "armd-vcan@" + name
+		unit, create = "armd-vcan@"+name, "ip link add "+name+" up type vcan; or for good: "
 	}
 	link, err := m.Link(name)
 	switch {
 	case !m.has("sys/class/net/%s", name):
-		r.add("interface", Failed, name+" does not exist", "plug its adapter in, if it has one, then: systemctl enable --now "+unit)
+		r.add("interface", Failed, name+" does not exist", create+"systemctl enable --now "+unit)
 	case err != nil:
 		r.add("interface", Failed, err.Error(), "name one that `ip link show type can` lists")
 	case !link.Up && link.Virtual:

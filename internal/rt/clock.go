@@ -55,8 +55,7 @@ func (p *Pacer) Wait() Tick {
 
 // deadlineAfter returns the first unused slot that lies after now.
 func (p *Pacer) deadlineAfter(now time.Duration) time.Duration {
-	passed := max(now-p.slot, 0) / p.period
-	return p.slot + (passed+1)*p.period
+	return p.slot + max(now-p.slot, 0).Truncate(p.period) + p.period
 }
 
 func (p *Pacer) tick(deadline, woke time.Duration) Tick {

@@ -91,7 +91,7 @@ func (b *bench) preemption() error {
 	defer done.Store(true)
 	for range runtime.NumCPU() {
 		go func() {
-			for !done.Load() { //nolint:revive // spinning is its job
+			for !done.Load() { // spinning is its job
 			}
 		}()
 	}

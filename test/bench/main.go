@@ -42,7 +42,7 @@ func measure(chosen []string) error {
 	if err != nil {
 		return err
 	}
-	defer os.RemoveAll(dir) //nolint:errcheck // it holds only binaries
+	defer os.RemoveAll(dir)
 	b := &bench{dir: dir, armd: filepath.Join(dir, "armd")}
 
 	names, parts := []string{"speed", "dryrun", "latency", "preemption"}, []func() error{b.speed, b.dryRun, b.latency, b.preemption}
