@@ -88,7 +88,7 @@ func (c *bench) moving() bool { return c.now.Phase == safety.Moving }
 
 func (c *bench) start(r Request) *job {
 	c.t.Helper()
-	j, err := c.Virtual.submit(r)
+	j, err := c.Virtual.submit(c.t.Context(), r)
 	if err != nil {
 		return &job{done: true, err: err}
 	}

@@ -8,7 +8,6 @@ import (
 	"sync/atomic"
 	"time"
 
-	"armd/internal/control"
 	"armd/internal/safety"
 	"armd/internal/script"
 )
@@ -22,22 +21,6 @@ type Request struct {
 	// must not block, nor call the Supervisor.
 	Progress func(Message)
 }
-
-// A Message is something that a line has to say, short of failing.
-type Message struct {
-	Line   int // of the request's script
-	Text   string
-	Output bool // it is the line's result, such as a list; otherwise a note, such as what holds a jog
-}
-
-// Result is what a script had to say.
-type Result struct {
-	Output string
-	Notes  []string
-}
-
-// maxNotes keeps the result of a program that runs all day from growing.
-const maxNotes = 100
 
 // errSuperseded ends a job whose jog or setpoint a newer one has replaced. It is no failure.
 var errSuperseded = errors.New("a newer command took over")
@@ -200,88 +183,6 @@ func (j *job) abort(cause error) {
 	}
 }
 
-// await returns once the condition holds, which the pump tests after every cycle, or the
-// job is aborted.
-func (j *job) await(condition func() bool) error {
-	if j.aborted == nil && !condition() {
-		j.park(condition)
-	}
-	return j.aborted
-}
-
-func (j *job) park(condition func() bool) {
-	j.until, j.lines = condition, 0
-	j.s.rest()
-	j.unlocked(func() { <-j.woken })
-}
-
-func (j *job) wake() {
-	if j.until != nil {
-		j.until = nil
-		j.s.running++
-		j.woken <- struct{}{}
-	}
-}
-
-// rest counts a job as no longer running.
-func (s *Supervisor) rest() {
-	if s.running--; s.running == 0 {
-		s.idle.Broadcast()
-	}
-}
-
-// unlocked does slow work while the pump and other jobs go on.
-func (j *job) unlocked(work func()) {
-	j.s.mu.Unlock()
-	defer j.s.mu.Lock()
-	work()
-}
-
-// slowly is unlocked for work that may fail, as the job may have by the time it is done.
-func (j *job) slowly(work func() error) (err error) {
-	if j.aborted == nil {
-		j.unlocked(func() { err = work() })
-	}
-	if j.aborted != nil {
-		return j.aborted
-	}
-	return err
-}
-
-// awaitFor is await with a time limit. It reports whether the condition came true.
-func (j *job) awaitFor(limit time.Duration, condition func() bool) (met bool, err error) {
-	end := j.s.now.Time + limit
-	err = j.await(func() bool {
-		met = condition()
-		return met || j.s.now.Time >= end
-	})
-	return met, err
-}
-
-// command sends one command to the core, and waits for its answer.
-func (j *job) command(c *control.Command) error {
-	if j.aborted != nil {
-		return j.aborted
-	}
-	return j.answer(j.s.send(c))
-}
-
-// answer waits until the core has taken or refused a command.
-func (j *job) answer(id uint64) error {
-	var refused error
-	err := j.await(func() bool {
-		taken, refusal := j.s.now.Answer(id)
-		if refusal != nil {
-			refused = j.s.refusal(refusal)
-		}
-		return taken
-	})
-	if err != nil {
-		return err
-	}
-	return refused
-}
-
 // faulted reports a fault that the script has not dealt with.
 func (j *job) faulted() bool { return j.s.now.Faults != j.faults }
 
@@ -294,27 +195,4 @@ func (j *job) title() string {
 		return "the program " + name
 	}
 	return fmt.Sprintf("%q", j.at.Text)
-}
-
-func (j *job) printf(format string, args ...any) {
-	j.say(Message{Line: j.at.scriptLine, Text: fmt.Sprintf(format, args...), Output: true})
-}
-
-func (j *job) notef(at place, format string, args ...any) {
-	j.say(Message{Line: at.scriptLine, Text: at.blame(errorf("", format, args...)).Error()})
-}
-
-func (j *job) say(m Message) {
-	const maxOutput = 32 << 20
-	switch {
-	case j.parent != nil:
-		j.parent.say(m)
-	case j.done:
-	case j.progress != nil:
-		j.progress(m)
-	case m.Output && j.output.Len() < maxOutput:
-		j.output.WriteString(m.Text + "\n")
-	case !m.Output && len(j.result.Notes) < maxNotes:
-		j.result.Notes = append(j.result.Notes, m.Text)
-	}
 }

@@ -1,6 +1,7 @@
 package cell
 
 import (
+	"armd/internal/config/units"
 	"armd/internal/control"
 	"armd/internal/motion"
 	"armd/internal/script"
@@ -9,6 +10,8 @@ import (
 // knotsAhead is how many knots a job keeps ready beyond those that the core has. It
 // bounds the memory of a long run of blends, and is enough to ride out a slow planner.
 const knotsAhead = 512
+
+const noticeableTurn = 1e-3 // rad
 
 // A path is a run of moves that blend into one another. The job plans its lines well
 // ahead of the arm, and the pump feeds the knots to the core.
@@ -36,6 +39,9 @@ func (j *job) move(line script.Move) error {
 	if refused != nil {
 		// The moves before it are good, so the arm goes to the end of those.
 		knots, blends, refused = p.route.Close(), false, j.at.blame(refused)
+	} else if p.missed > noticeableTurn {
+		j.notef(j.at, "with %d joints the arm reaches that position, but misses its orientation by %s",
+			p.tool.chain.N, units.Format(p.missed, units.Angle))
 	}
 	f.add(j.at, knots)
 	p.closed = !blends

@@ -21,11 +21,12 @@ type plan struct {
 	tool    *tool
 	planner *motion.Planner
 	route   *motion.Route
+	missed  float64 // rad by which the latest move ends short of its orientation, for lack of joints
 }
 
 func (sc *scene) newPlan(tool *tool, from kin.Joints) *plan {
 	planner := motion.NewPlanner(tool.chain, sc.s.settings)
-	return &plan{sc, tool, planner, planner.Begin(&from)}
+	return &plan{scene: sc, tool: tool, planner: planner, route: planner.Begin(&from)}
 }
 
 // add checks a move and returns the knots that it makes final. A move that is refused
@@ -47,7 +48,10 @@ func (p *plan) add(line script.Move, blends bool, tag uint32) ([]motion.Knot, er
 	if err != nil {
 		return nil, errorf(CodePath, "%s is refused: %v%s", line.Shape, err, p.otherStart(line, move, &from, err))
 	}
-	*p.route = extended
+	*p.route, p.missed = extended, 0
+	if p.tool.chain.N < 6 && move.Kind != motion.MoveJoints && !move.KeepOrientation {
+		p.missed = kin.PoseError(&move.Target, new(p.tool.chain.Forward(new(extended.End())))).Angular.Norm()
+	}
 	return knots, nil
 }
 

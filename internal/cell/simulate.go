@@ -38,6 +38,7 @@ func (j *job) simulate(statement script.Statement) error {
 	if err := j.await(func() bool { return s.link.Simulate(action) }); err != nil {
 		return err
 	}
+	j.injected = s.now.Time + injectionTime
 	switch {
 	case action.Contacts != 0:
 		wired := s.wiredInputs() & action.Contacts

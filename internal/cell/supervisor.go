@@ -99,14 +99,19 @@ func (s *Supervisor) Run(ctx context.Context) error {
 	for err == nil {
 		err = s.pump(ctx)
 	}
+	s.fail(errorf(CodeOffline, "the core does not answer, so the drives stop by their own watchdogs: see the log, and restart armd"))
+	return err
+}
+
+// fail ends every job, since no more cycles will come.
+func (s *Supervisor) fail(cause error) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	s.offline = errorf(CodeOffline, "the core does not answer, so the drives stop by their own watchdogs: see the log, and restart armd")
+	s.offline = cause
 	for _, j := range s.jobs {
-		j.abort(s.offline)
+		j.abort(cause)
 		j.wake()
 	}
-	return err
 }
 
 // pump takes in one cycle, and does all that follows from it.

@@ -85,12 +85,13 @@ func checkStart(robot *kin.Robot, start *kin.Joints, up *control.Status) error {
 // Play runs a script to its end, and then until the arm has come to rest. The error is an
 // *Error, unless it is the context's.
 func (v *Virtual) Play(ctx context.Context, source string, progress func(Message)) error {
-	j, err := v.submit(Request{Client: Client{ID: "script", Name: "the script"}, Script: source, Progress: progress})
+	j, err := v.submit(ctx, Request{Client: Client{ID: "script", Name: "the script"}, Script: source, Progress: progress})
 	if err != nil {
 		return err
 	}
 	for !j.done || j.err != nil && (!v.now.Settled() || v.now.Handled < v.lastID) {
 		if err := v.pump(ctx); err != nil {
+			v.fail(err)
 			return err
 		}
 	}
@@ -98,11 +99,12 @@ func (v *Virtual) Play(ctx context.Context, source string, progress func(Message
 }
 
 // submit starts a script, and returns when it first has to wait for a cycle.
-func (v *Virtual) submit(r Request) (*job, error) {
+func (v *Virtual) submit(ctx context.Context, r Request) (*job, error) {
 	j, err := v.prepare(r)
 	if err != nil {
 		return nil, err
 	}
+	context.AfterFunc(ctx, func() { j.givenUp.Store(true) }) // no cycle runs, to notice it, while the job plans
 	v.mu.Lock()
 	defer v.mu.Unlock()
 	j.launch()

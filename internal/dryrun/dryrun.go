@@ -65,7 +65,7 @@ func Run(ctx context.Context, o Options, results, messages io.Writer) (err error
 	})
 	elapsed := (rec.last.Time - rec.origin).Seconds()
 	if failure, ok := errors.AsType[*cell.Error](err); ok {
-		return fmt.Errorf("%s:%d: %w\nThe script stopped at line %[2]d.", o.Name, failure.ScriptLine, failure)
+		return fmt.Errorf("%s:%d: %w\narmd: the script stopped at line %[2]d", o.Name, failure.ScriptLine, failure)
 	} else if err != nil {
 		return fmt.Errorf("the dry run was interrupted after %.3f s of virtual time", elapsed)
 	}

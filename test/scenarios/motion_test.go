@@ -130,3 +130,40 @@ func TestRunsRepeatExactly(t *testing.T) {
 		a.near("t", a.rows[k].t, float64(k)/1000, 1e-12)
 	}
 }
+
+func TestArmWithFewJointsSaysWhichOrientationItMissed(t *testing.T) {
+	r := play(t, simulated(t, "planar2r.toml"), "enable\nmovel 0.8 0.9 0 0 0 90deg")
+	r.atMost("the miss", r.pose(r.last()).P.Sub(kin.Vec3{X: 0.8, Y: 0.9}).Norm(), 1e-6)
+	if !strings.Contains(r.stderr, "script:2: with 2 joints the arm reaches that position, but misses its orientation by 11.3°") {
+		t.Errorf("it says %q", r.stderr)
+	}
+}
+
+func TestToolAndFrameAreFoundFromTaughtPoints(t *testing.T) {
+	r := play(t, simulated(t, "ur10"), `enable
+		tool set pin 10mm -20mm 150mm
+		tool pin
+		teach t1
+		jog world rx 45deg/s by 30deg
+		teach t2
+		jog world ry 45deg/s by 30deg
+		teach t3
+		jog world rx -45deg/s by 60deg
+		teach t4
+		tool teach found t1 t2 t3 t4
+		movel 0.6 0.1 0.5
+		teach origin
+		movel 0.6 0.2 0.5
+		teach along
+		movel 0.5 0.102 0.5
+		teach across
+		frame teach table origin along across`)
+	for _, want := range []string{
+		"found  x 10.000 mm  y -20.000 mm  z 150.000 mm", "residual 0.000 mm rms",
+		"table  x 600.000 mm  y 100.000 mm  z 500.000 mm  roll 0.000°  pitch 0.000°  yaw 90.000°", "residual 2.000 mm",
+	} {
+		if !strings.Contains(r.stdout, want) {
+			t.Errorf("%q is not in\n%s", want, r.stdout)
+		}
+	}
+}

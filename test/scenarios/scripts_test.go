@@ -8,6 +8,7 @@ import (
 	"strings"
 	"testing"
 
+	"armd/internal/config"
 	"armd/internal/dryrun"
 	"armd/internal/script"
 	"armd/internal/sim"
@@ -135,5 +136,16 @@ func TestStartBeyondAnEncodersRangeIsRefused(t *testing.T) {
 	err := dryrun.Run(t.Context(), startingAt(t, "ur10", "1e9deg,0,0,0,0,0"), &out, &out)
 	if err == nil || !strings.Contains(err.Error(), "joint 1 (base) cannot start") {
 		t.Errorf("it gives %v", err)
+	}
+}
+
+func TestModeKeyStopsTheArmAndOverrulesTheModeLine(t *testing.T) {
+	cell, err := config.LoadCell(filepath.Join(testkit.Root(t), "configs", "wired.toml"))
+	if err != nil {
+		t.Fatal(err)
+	}
+	r := play(t, dryrun.Options{Cell: cell}, "enable\njog world x 50mm/s &\nwait 100ms\nsim key auto\nexpect ready mode_change\ntry mode manual")
+	if !strings.Contains(r.stderr, "script:6: carrying on after: this cell's mode is chosen by its key") {
+		t.Errorf("it says %q", r.stderr)
 	}
 }
