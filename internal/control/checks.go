@@ -55,10 +55,11 @@ func (c *Core) checkSwitches() {
 }
 
 func (c *Core) wiringFault() safety.Reason {
-	if reason := c.panel.Fault(); reason != safety.None || !c.In.WriteFailed {
-		return reason
+	reason := c.panel.Fault()
+	if reason == safety.None && c.In.WriteFailed {
+		return safety.OutputFailed
 	}
-	return safety.OutputFailed
+	return reason
 }
 
 // interlock returns what the mode's own switch has against motion, if anything.
