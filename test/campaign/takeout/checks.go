@@ -1,0 +1,94 @@
+package main
+
+// A check is one stop, or one of the gate's checks, as it stands in the source.
+type check struct {
+	name string
+	file string // under internal/
+	code string // occurs once in that file
+	form string // what takes its place: %[1]s is the code, and %[2]s is true while the check is in
+}
+
+func condition(name, file, code string) check { return check{name, file, code, "(%[2]s && (%[1]s))"} }
+func statement(name, file, code string) check { return check{name, file, code, "if %[2]s {\n%[1]s\n}"} }
+
+const (
+	gate     = "safety/gate.go"
+	encoders = "safety/encoders.go"
+	panel    = "safety/panel.go"
+	watching = "control/checks.go"
+	obeying  = "control/obey.go"
+	stops    = "control/stops.go"
+	advance  = "control/reference.go"
+	core     = "control/core.go"
+	axis     = "drives/axis.go"
+	bus      = "drives/bus.go"
+	cyclic   = "drives/cia402/cyclic.go"
+)
+
+var checks = []check{
+	condition("gate: finite", gate, "!kin.Finite(q[i])"),
+	condition("gate: lower limit", gate, "q[i] < j.low-positionMargin"),
+	condition("gate: upper limit", gate, "q[i] > j.high+positionMargin"),
+	condition("gate: speed", gate, "math.Abs(step) > rateMargin*j.maxStep"),
+	condition("gate: acceleration", gate, "math.Abs(bend) > rateMargin*j.maxBend"),
+	condition("gate: jerk", gate, "math.Abs(jolt) > rateMargin*j.maxJolt+noise"),
+	condition("gate: manual joint speed", gate, "math.Abs(step) > rateMargin*j.maxManualStep"),
+	condition("gate: manual point speed", gate, "speed > rateMargin*g.cfg.ManualSpeed"),
+	condition("gate: slow zone", gate, "speed > rateMargin*z.Speed"),
+	condition("gate: zone", gate, "!z.ClearAlong(from, to, g.zoneFloors[i][p]-zoneMargin)"),
+	statement("gate: singularity", gate, "if cause := g.checkSigma(q); cause.Exists() {\n\t\t\treturn cause\n\t\t}"),
+	condition("gate: near the encoder", encoders, "!(off <= allowed)"),
+	condition("gate: feedback age", encoders, "f.Age > w.oldest && !gate.AtRest()"),
+	condition("gate: fresh feedback to start", encoders, "feedback[i].Age > w.oldest"),
+	statement("gate: its own braking", advance, "c.ownBrake = true"),
+
+	condition("emergency stop", panel, "!p.levels.Has(p.estop.bits)"),
+	condition("emergency stop discrepancy", panel, "p.estop.broken"),
+	condition("enabling discrepancy", panel, "p.enabling.broken"),
+	condition("door discrepancy", panel, "p.door.broken"),
+	statement("failed read", panel, "p.failed = failed"),
+	condition("failed write", watching, "c.In.WriteFailed"),
+	condition("door stops", watching, "interlock == safety.DoorOpen && s.Phase.Powered()"),
+	condition("enabling switch stops", watching, "interlock == safety.EnablingReleased && s.Phase == safety.Moving"),
+	condition("enabling switch breaks off an enable", watching, "interlock == safety.EnablingReleased && s.Phase == safety.Enabling"),
+	statement("change of mode stops", watching, "c.halt(safety.ModeChange)"),
+	statement("automatic mode with the door open disables", watching, "c.disable(safety.ModeChange)"),
+	condition("stall in motion", watching, "c.missedIn(gap) > int64(missed)"),
+	statement("no ramp after a stall", watching, "c.freeze()"),
+	statement("a drive's fault stops every joint", watching, "c.tripForRack()"),
+	statement("a jammed joint is let go", watching, "c.rack.Withdraw(j)"),
+	condition("silent supervisor", watching, "c.unheard > timeout"),
+	statement("lease", watching, "c.halt(safety.LeaseExpired)"),
+	condition("overdue stop", watching, "c.inPhase > limit"),
+	condition("moved while off", encoders, "math.Abs(change) > bound"),
+	statement("one turn off", obeying, "if cause := c.watch.TurnOff(c.feedback()); cause.Exists() {\n\t\treturn cause\n\t}"),
+
+	statement("stop", obeying, "c.stop()"),
+	statement("pause", obeying, "c.generator.Pause()"),
+	statement("a jog's time", advance, "c.generator.Stop()"),
+	statement("a stop brakes", stops, "c.generator.Stop()"),
+	statement("a stop ends homing", stops, "c.rack.StopHoming()"),
+	statement("category 0", stops, "c.cut = true"),
+	condition("category 1 keeps torque while braking", core, "phase == safety.Faulting"),
+	condition("the permit is withdrawn", core, "s.Phase == safety.Faulted || c.closing"),
+	statement("shutdown", core, "c.disable(safety.ShuttingDown)"),
+	condition("manual mode needs the enabling switch", watching, "s.Mode == safety.Manual && !s.Switches.Enabling"),
+	condition("automatic mode needs the door", watching, "s.Mode == safety.Auto && s.Switches.DoorOpen"),
+	condition("no reset while the wiring says stop", obeying, "c.wiringFault() != safety.None"),
+	condition("no jog in automatic mode", obeying, "kind.IsJog() && c.status.Mode != safety.Manual"),
+	condition("stale command", obeying, "command.Issued < now-c.cfg.Safety.CommandAge"),
+	statement("manual mode's caps", stops, "e.generator.SetManual(c.capped == safety.Manual)"),
+	statement("enabling starts where the drives stand", advance, "c.followDrives()"),
+
+	statement("feedback lost", axis, "a.Fail(Problem{Code: FeedbackLost, Detail: uint32(a.missed)})"),
+	statement("encoder jump", axis, "a.Fail(Problem{Code: EncoderJump, Value: step})"),
+	statement("feedback frozen", cyclic, "n.freeze.watch(n.axis, n.position)"),
+	statement("drive fault", cyclic, "n.drop(drives.Problem{Code: drives.DriveFault, Detail: uint32(n.emergency)})"),
+	condition("drive left its state", cyclic, "wanted && (n.operating || n.power == QuickStopping)"),
+	statement("drive rebooted", "drives/cia402/node.go", "n.park(drives.Problem{Code: drives.Rebooted})"),
+	statement("bus-off", bus, "l.fail(Problem{Code: BusOff})"),
+	statement("error frames", bus, "l.fail(Problem{Code: BusErrors, Detail: class, Sub: f.Data[1]})"),
+	statement("full queue", bus, "l.fail(Problem{Code: QueueFull})"),
+	statement("interface down", bus, "l.fail(Problem{Code: InterfaceDown})"),
+	statement("second master", bus, "l.fail(Problem{Code: SecondMaster, Detail: f.ID})"),
+}
