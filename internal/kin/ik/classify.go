@@ -1,6 +1,7 @@
 package ik
 
 import (
+	"math"
 	"slices"
 
 	"armd/internal/kin"
@@ -8,8 +9,10 @@ import (
 
 // plan says how a closed form applies to an arm.
 type plan struct {
-	parallel  bool // three parallel axes; otherwise a positioner and a wrist
-	wrist     int  // axes through one point, at the end of the ordering
+	parallel  bool    // three parallel axes; otherwise a positioner and a wrist
+	wrist     int     // axes through one point, at the end of the ordering
+	square    bool    // the wrist has three, and the middle one is at right angles to the others
+	straight  float64 // the angle of that one at which the others are in line
 	ordering  ordering
 	slots     []int    // where each axis of the ordering stands in the loop
 	axes      []axis   // of the ideal arm, from the base
@@ -110,7 +113,14 @@ func wristPlan(axes []axis, o ordering, wrist int) *plan {
 		}
 	}
 	armSlots := [][]int{{}, {1}, {0, 1}, {0, 1, 2}}[arm]
-	return &plan{wrist: wrist, ordering: o, axes: axes, slots: slices.Concat(armSlots, everySlot[6-wrist:])}
+	plan := &plan{wrist: wrist, ordering: o, axes: axes, slots: slices.Concat(armSlots, everySlot[6-wrist:])}
+	if wrist == 3 {
+		slices.Sort(members)
+		roll, bend, last := axes[members[0]].direction, axes[members[1]].direction, axes[members[2]].direction
+		plan.square = max(math.Abs(roll.Dot(bend)), math.Abs(bend.Dot(last))) < 1e-14
+		plan.straight = math.Atan2(bend.Dot(last.Cross(roll)), last.Dot(roll))
+	}
+	return plan
 }
 
 func parallelPlan(axes []axis, o ordering) *plan {

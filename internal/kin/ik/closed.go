@@ -2,6 +2,7 @@ package ik
 
 import (
 	"math"
+	"slices"
 
 	"armd/internal/kin"
 )
@@ -77,9 +78,7 @@ const closeCall = 1e-4
 func (p *problem) solveClosed() bool {
 	wish := p.seed
 	for i := range p.joints {
-		if j := &p.joints[i]; wish[i] < j.Min || wish[i] > j.Max {
-			wish[i] = j.clamp(wish[i])
-		}
+		wish[i] = p.joints[i].clamp(wish[i])
 	}
 	plan := p.task.plan
 	if plan.deviation == 0 && p.solveIdeal(&wish) {
@@ -99,24 +98,27 @@ func (p *problem) solveClosed() bool {
 func (p *problem) solveIdeal(wish *kin.Joints) bool {
 	c := &p.closed
 	candidates := p.run(p.task.plan, merging, wish)
-	sure := c.clearance > grazing || c.shortfall > closeCall
+	// An equation near its double root magnifies rounding, which could make the next one just miss.
+	sure := c.clearance*c.shortfall > 1e-14 || c.shortfall > closeCall
 	if c.free != 0 {
 		return p.chooseFreeJoints(wish) && sure
 	}
 	regular := c.clearance > 1e-4
+	p.found = slices.Grow(p.found, len(candidates))
 	for i := range candidates {
-		p.found = append(p.found, finding{})
+		p.found = p.found[:len(p.found)+1]
 		f := &p.found[len(p.found)-1]
-		f.q = candidates[i].q
+		f.q, f.singular = candidates[i].q, false
 		ok := p.verify(f)
-		if ok && regular && (f.excess == 0 || f.excess > 1e-4) {
+		if ok && regular && !f.grazesLimit() {
 			continue
 		}
 		p.found = p.found[:len(p.found)-1]
 		if ok {
 			p.offer(&candidates[i].q)
-		} else if f.residual < closeCall {
-			sure = false
+		} else if known := len(p.found); f.residual < closeCall {
+			// Near a singularity rounding is magnified. That does no harm if each root is still its own.
+			sure = p.polishAndOffer(candidates[i].q) == known && c.clearance > 1e3*touching && sure
 		}
 	}
 	return sure

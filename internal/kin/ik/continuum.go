@@ -99,7 +99,7 @@ func (p *problem) nullDirections(q *kin.Joints) []kin.Joints {
 	for i := range p.joints {
 		var d kin.Joints
 		d[i] = 1
-		p.system.keepNull(&d)
+		p.keepNull(&d)
 		if d.Dot(&d, p.chain.N) > 0.01 {
 			directions = append(directions, d)
 		}

@@ -2,6 +2,7 @@ package ik
 
 import (
 	"math"
+	"slices"
 
 	"armd/internal/kin"
 )
@@ -25,6 +26,9 @@ type finding struct {
 	shape    shape
 	singular bool
 }
+
+// grazesLimit reports whether f is beyond a limit, but by no more than magnified rounding.
+func (f *finding) grazesLimit() bool { return f.excess*(1e-4-f.excess) > 0 }
 
 // residual is how far the posture last looked at is from the target, in metres or radians.
 func (p *problem) residual() float64 {
@@ -53,7 +57,7 @@ func (p *problem) examine(q *kin.Joints) (finding, bool) {
 	if !p.verify(&f) {
 		return f, false
 	}
-	if f.excess > 0 && f.excess < 1e-4 {
+	if f.grazesLimit() {
 		inside := finding{q: f.q}
 		p.confine(&inside.q)
 		p.polish(&inside.q, withinLimits)
@@ -126,23 +130,16 @@ func (p *problem) prefers(f, other *finding) bool {
 	return f.distance < other.distance
 }
 
-// list appends the findings with their labels, nearest the seed first.
+// list overwrites solutions with the findings and their labels, nearest the seed first.
 func (p *problem) list(solutions []Solution) []Solution {
-	var buffer [32]int
-	order := buffer[:0]
 	var seen, repeated uint64 // sets of shapes
 	for i := range p.found {
 		f := &p.found[i]
 		repeated |= seen & (1 << f.shape)
 		seen |= 1 << f.shape
-		order = append(order, i)
-		k := i
-		for ; k > 0 && f.distance < p.found[order[k-1]].distance; k-- {
-			order[k] = order[k-1]
-		}
-		order[k] = i
 	}
-	for _, i := range order {
+	solutions = slices.Grow(solutions[:0], len(p.found))[:len(p.found)]
+	for i := range p.found {
 		f := &p.found[i]
 		label := nearestLabel
 		if p.task.plan != nil || !p.task.redundant {
@@ -152,11 +149,30 @@ func (p *problem) list(solutions []Solution) []Solution {
 			}
 			label = p.anatomy.label(f.shape, namesakes)
 		}
-		solutions = append(solutions, Solution{})
-		s := &solutions[len(solutions)-1]
+		s := &solutions[p.countNearer(i)]
 		s.Q, s.Label, s.WithinLimits, s.Singular = f.q, label, f.excess == 0, f.singular
 	}
 	return solutions
+}
+
+// countNearer is a finding's place in the list. Counting is quicker than sorting so few, since it
+// needs no branch.
+func (p *problem) countNearer(index int) (count int) {
+	distance := p.found[index].distance
+	for i := range p.found[:index] {
+		count += one(p.found[i].distance <= distance)
+	}
+	for i := index + 1; i < len(p.found); i++ {
+		count += one(p.found[i].distance < distance)
+	}
+	return count
+}
+
+func one(condition bool) int {
+	if condition {
+		return 1
+	}
+	return 0
 }
 
 // namesakesBefore counts the findings of f's shape that come before it in an order that does not

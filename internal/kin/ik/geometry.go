@@ -34,7 +34,7 @@ func (a *axis) moveOf(value float64) move {
 	if a.motion == prismatic {
 		return move{value, value * value}
 	}
-	sin, cos := math.Sincos(value)
+	sin, cos := kin.Sincos(value)
 	return move{cos, sin}
 }
 

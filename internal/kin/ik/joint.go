@@ -14,6 +14,8 @@ type joint struct {
 	periodic  bool    // a whole turn leaves the arm as it was
 	bounded   bool    // the limits rule out some positions of the arm
 	low, high float64 // a finite range that holds every distinct position
+
+	middle, halfRange float64 // of the limits; huge but finite for a continuous joint
 }
 
 func jointsOf(robot *kin.Robot) []joint {
@@ -29,6 +31,7 @@ func jointsOf(robot *kin.Robot) []joint {
 	for i := range joints {
 		j := &joints[i]
 		j.bounded = !j.periodic || j.Max-j.Min < turn
+		j.middle, j.halfRange = j.Middle(), min(j.Max-j.Min, 1e100)/2
 		j.low, j.high = j.Span()
 		if !j.periodic && j.Type != kin.Continuous {
 			j.low, j.high = j.Min, j.Max
@@ -37,32 +40,32 @@ func jointsOf(robot *kin.Robot) []joint {
 	return joints
 }
 
-func (j *joint) clamp(q float64) float64 { return min(max(q, j.Min), j.Max) }
+func (j *joint) clamp(q float64) float64 {
+	switch {
+	case q < j.Min:
+		return j.Min
+	case q > j.Max:
+		return j.Max
+	}
+	return q
+}
 
-// place moves q to the turn that is within the limits and nearest the seed, or else to the turn
-// nearest the limits, and returns how far outside them it is then.
-func (j *joint) place(q, seed float64) (placed, excess float64) {
-	if j.periodic {
-		q += turn * math.RoundToEven((seed-q)*(1/turn))
+// onLimit is how far beyond its limit rounding may put a joint that is exactly on it.
+const onLimit = 1e-12
+
+// anchor is the value whose nearest turn is the best one: within the limits and nearest the seed,
+// or else nearest the limits.
+func (j *joint) anchor(seed float64) float64 {
+	low, high := j.Min+math.Pi-onLimit, j.Max-math.Pi+onLimit
+	switch {
+	case low > high:
+		return j.middle
+	case seed < low:
+		return low
+	case seed > high:
+		return high
 	}
-	if j.Min <= q && q <= j.Max {
-		return q, 0
-	}
-	const rounding = 1e-12 // a joint that is exactly on its limit may be computed this far beyond it
-	if j.periodic {
-		if q > j.Max {
-			q -= turn * math.Ceil((q-j.Max-rounding)*(1/turn))
-		} else {
-			q += turn * math.Ceil((j.Min-q-rounding)*(1/turn))
-		}
-		if j.Margin(q) < -rounding {
-			q += turn * math.RoundToEven((j.Middle()-q)*(1/turn))
-		}
-	}
-	if excess = -j.Margin(q); excess > rounding {
-		return q, excess
-	}
-	return j.clamp(q), 0
+	return seed
 }
 
 // standing says how good a configuration is as an answer.
@@ -78,24 +81,38 @@ func (a standing) betterThan(b standing) bool {
 	return a.distance < b.distance
 }
 
-// place puts every joint of q on its best turn.
+// place puts every joint of q on its best turn. Half of a closed form's solutions may be beyond
+// the limits, so it measures that without a branch to mispredict.
 func (p *problem) place(q *kin.Joints) standing {
-	var total standing
+	var excess, distance float64
 	for i := range p.joints {
-		placed, excess := p.joints[i].place(q[i], p.seed[i])
-		q[i] = placed
-		total.excess += excess
-		total.distance += (placed - p.seed[i]) * (placed - p.seed[i])
+		j, x := &p.joints[i], q[i]
+		if j.periodic {
+			x += turn * math.RoundToEven((p.anchors[i]-x)*(1/turn))
+		}
+		beyond := math.Abs(x-j.middle) - j.halfRange
+		if gap := math.Abs(beyond); gap > 2*onLimit {
+			excess += (beyond + gap) / 2
+		} else {
+			x = j.clamp(x)
+		}
+		q[i] = x
+		distance += (x - p.seed[i]) * (x - p.seed[i])
 	}
-	return total
+	return standing{excess, distance}
 }
 
-// confine moves q within the limits, by whole turns where those will do.
-func (p *problem) confine(q *kin.Joints) {
-	p.place(q)
-	for i := range p.joints {
-		q[i] = p.joints[i].clamp(q[i])
+// confine moves q within the limits, by whole turns where those will do. It returns the squared
+// distance from the seed.
+func (p *problem) confine(q *kin.Joints) float64 {
+	placed := p.place(q)
+	if placed.excess > 0 {
+		for i := range p.joints {
+			q[i] = p.joints[i].clamp(q[i])
+		}
+		placed = p.place(q)
 	}
+	return placed.distance
 }
 
 // difference is b − a, leaving out whole turns, and the largest of its entries.

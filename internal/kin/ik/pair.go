@@ -96,8 +96,8 @@ func (c *closedForm) solveInTurn(left, right *side, x, y float64, out *pairs) {
 	own, driving := left.mix(x, y), right.mix(x, y)
 	first, second, count := c.roots(right.axis, right.mix(-y, x).minus(left.mix(-y, x).c))
 	for _, r := range []move{first, second}[:count] {
-		one, other, count := c.roots(left.axis, own.minus(driving.at(r)))
-		for _, l := range []move{one, other}[:count] {
+		near, far, count := c.roots(left.axis, own.minus(driving.at(r)))
+		for _, l := range []move{near, far}[:count] {
 			out.add(l, r)
 		}
 	}

@@ -42,8 +42,8 @@ func (c *closedForm) solvePlanar(m1, m5, m6 move, branch int) {
 	var forearm orbit
 	forearm.trace(elbow, forwards, pitch.point)
 	reach := target.Sub(shoulder.point)
-	one, other, count := c.roots(elbow, forearm.spread(shoulder.point).minus(reach.Dot(reach)/2))
-	for k, m3 := range []move{one, other}[:count] {
+	first, second, count := c.roots(elbow, forearm.spread(shoulder.point).minus(reach.Dot(reach)/2))
+	for k, m3 := range []move{first, second}[:count] {
 		m2 := c.bring(shoulder, forearm.at(m3), target)
 		c.set(shoulder, m2)
 		c.set(elbow, m3)

@@ -34,8 +34,7 @@ func (p *problem) correct(q *kin.Joints, damping float64, steps int) {
 			return
 		}
 		p.factorize(max(miss, damping), 0)
-		change := p.system.solve(&p.miss)
-		q.AddScaled(1, &change, p.chain.N)
+		p.addStep(&p.miss, q)
 	}
 }
 
@@ -76,8 +75,8 @@ func (p *problem) stepFrom(q *kin.Joints, damping float64, limits bounds) kin.Jo
 	from, miss := *q, p.miss
 	for frozen := jointSet(0); ; {
 		p.factorize(damping, frozen)
-		next := p.system.solve(&miss)
-		next.AddScaled(1, &from, p.chain.N)
+		next := from
+		p.addStep(&miss, &next)
 		before := frozen
 		for i := range p.joints {
 			j := &p.joints[i]

@@ -5,7 +5,7 @@
 //   - a closed form (closed.go), where axes meet or are parallel, or there are few joints;
 //   - elimination (general.go), for any other arm of up to six joints, and to back up the closed form of a
 //     nearly ideal arm near its singularities;
-//   - a numerical search (search.go), for redundant arms, mimic chains and the rest.
+//   - a numerical search (nearest.go, search.go), for redundant arms, mimic chains and the rest.
 //
 // Whatever a method proposes is checked by the arm's own forward kinematics before it is listed.
 // Nothing here runs in the core.
@@ -142,25 +142,31 @@ func (s *Solver) SolveInto(result *Result, target *Target, seed *kin.Joints) {
 	default:
 		p.searchAll()
 	}
-	result.Solutions = p.list(result.Solutions[:0])
+	result.Solutions = p.list(result.Solutions)
 }
 
 // problem is one target being solved, with the memory that this takes.
 type problem struct {
 	*Solver
-	task   *task
-	target Target
-	seed   kin.Joints
-	found  []finding
+	task    *task
+	target  Target
+	seed    kin.Joints
+	anchors kin.Joints // for place
+	found   []finding
 
-	at     kin.Posture // at the joint values last looked at
-	miss   [6]float64  // from there to the target: position in arm sizes, then rotation vector
-	system system
-	closed closedForm
+	at      kin.Posture // at the joint values last looked at
+	miss    [6]float64  // from there to the target: position in arm sizes, then rotation vector
+	normal  normal
+	system  system
+	regular bool // normal holds the last factorization, not system
+	closed  closedForm
 }
 
 func (p *problem) reset(s *Solver, target *Target, seed *kin.Joints) {
 	p.Solver, p.target, p.seed, p.found = s, *target, *seed, p.found[:0]
+	for i := range s.joints {
+		p.anchors[i] = s.joints[i].anchor(seed[i])
+	}
 	p.task = &s.pose
 	if target.PositionOnly {
 		p.task, p.target.Pose.R = &s.position, kin.NoRotation

@@ -6,128 +6,56 @@ import (
 	"armd/internal/kin"
 )
 
-// jointSet has bit i set for joint i.
-type jointSet uint16
-
-func (set jointSet) has(i int) bool { return set&(1<<i) != 0 }
-
-// system is [J λI] = L·Q with orthonormal rows in Q. It gives damped least-squares steps without
-// squaring J, so they stay accurate as σ_min falls to 1e-10.
-type system struct {
-	rows, n int
-	q       [6][kin.MaxJoints + 6]float64
-	l       [6][6]float64 // with reciprocals on the diagonal
-}
-
-// load takes the Jacobian's first rows, the linear ones weighted, without the frozen joints.
-func (s *system) load(j *kin.Jacobian, rows, n int, linear float64, frozen jointSet) {
-	s.rows, s.n = rows, n
-	for k := range n {
-		var v, w kin.Vec3
-		if !frozen.has(k) {
-			v, w = j[k].Linear.Scale(linear), j[k].Angular
-		}
-		s.q[0][k], s.q[1][k], s.q[2][k], s.q[3][k], s.q[4][k], s.q[5][k] = v.X, v.Y, v.Z, w.X, w.Y, w.Z
-	}
-}
-
-// factorize runs modified Gram–Schmidt over the loaded rows.
-func (s *system) factorize(damping float64) {
-	for i := range s.rows {
-		*(*[6]float64)(s.q[i][s.n:]) = [6]float64{}
-		s.q[i][s.n+i] = damping
-	}
-	for i := range s.rows {
-		row := s.q[i][:s.n+i+1]
-		s.l[i][i] = 1 / math.Sqrt(dot(row, row))
-		scale(row, s.l[i][i])
-		for k := i + 1; k < s.rows; k++ {
-			s.l[k][i] = dot(row, s.q[k][:])
-			addScaled(s.q[k][:], -s.l[k][i], row)
-		}
-	}
-}
-
-// solve is the step Jᵀ(JJᵀ + λ²I)⁻¹·miss.
-func (s *system) solve(miss *[6]float64) (step kin.Joints) {
-	var y [6]float64
-	for i := range s.rows {
-		y[i] = (miss[i] - dot(y[:i], s.l[i][:])) * s.l[i][i]
-		addScaled(step[:], y[i], s.q[i][:s.n])
-	}
-	return step
-}
-
-// keepNull removes from v what would move the tool.
-func (s *system) keepNull(v *kin.Joints) {
-	whole := *v
-	for i := range s.rows {
-		row := s.q[i][:s.n]
-		addScaled(v[:], -dot(row, whole[:]), row)
-	}
-}
-
-// rank counts the singular values above a threshold, to within a small factor, by Gram–Schmidt with pivoting.
-func (s *Solver) rank(j *kin.Jacobian, rows int, threshold float64) int {
-	var m system
-	m.load(j, rows, s.chain.N, 1/s.size, 0)
-	for rank := range rows {
-		pivot, square := rank, 0.0
-		for i := rank; i < rows; i++ {
-			if candidate := dot(m.q[i][:m.n], m.q[i][:]); candidate > square {
-				pivot, square = i, candidate
-			}
-		}
-		if square <= threshold*threshold {
-			return rank
-		}
-		m.q[rank], m.q[pivot] = m.q[pivot], m.q[rank]
-		row := m.q[rank][:m.n]
-		for i := rank + 1; i < rows; i++ {
-			addScaled(m.q[i][:], -dot(row, m.q[i][:])/square, row)
-		}
-	}
-	return rows
-}
-
-// dot sums over the length of a.
-func dot(a, b []float64) float64 {
-	b = b[:len(a)]
-	var sum float64
-	for i, x := range a {
-		sum += x * b[i]
-	}
-	return sum
-}
-
-// addScaled adds k·b to the start of a.
-func addScaled(a []float64, k float64, b []float64) {
-	a = a[:len(b)]
-	for i, x := range b {
-		a[i] += k * x
-	}
-}
-
-func scale(a []float64, k float64) {
-	for i := range a {
-		a[i] *= k
-	}
-}
-
 // look evaluates the arm at q, and returns the length of p.miss.
 func (p *problem) look(q *kin.Joints) float64 {
 	p.chain.Evaluate(q, &p.at)
 	v := p.target.Pose.P.Sub(p.at.Tool.P).Scale(1 / p.size)
 	var w kin.Vec3
 	if !p.target.PositionOnly {
-		w = kin.PoseError(&p.target.Pose, &p.at.Tool).Angular
+		w = turnBetween(&p.at.Tool, &p.target.Pose)
 	}
 	p.miss = [6]float64{v.X, v.Y, v.Z, w.X, w.Y, w.Z}
 	return math.Sqrt(v.Dot(v) + w.Dot(w))
 }
 
+// turnBetween is the angular part of kin.PoseError, by a quicker way that holds short of a half turn.
+func turnBetween(from, to *kin.Pose) kin.Vec3 {
+	a, b := &from.R, &to.R
+	cos := (a.X.Dot(b.X) + a.Y.Dot(b.Y) + a.Z.Dot(b.Z) - 1) / 2
+	if cos < -0.99 {
+		return kin.PoseError(to, from).Angular
+	}
+	axis := a.X.Cross(b.X).Add(a.Y.Cross(b.Y)).Add(a.Z.Cross(b.Z)).Scale(0.5)
+	sin := axis.Norm()
+	if sin < 1e-6 {
+		return axis
+	}
+	return axis.Scale(angleOf(move{cos, sin}) / sin)
+}
+
 // factorize prepares steps from the posture last looked at.
 func (p *problem) factorize(damping float64, frozen jointSet) {
-	p.system.load(&p.at.Jacobian, p.task.rows, p.chain.N, 1/p.size, frozen)
-	p.system.factorize(damping)
+	p.regular = p.normal.factorize(&p.at.Jacobian, p.chain.N, 1/p.size, float64(one(!p.target.PositionOnly)), damping, frozen)
+	if !p.regular {
+		p.system.load(&p.at.Jacobian, p.task.rows, p.chain.N, 1/p.size, frozen)
+		p.system.factorize(damping)
+	}
+}
+
+// addStep adds to q the damped least-squares step that makes up a miss.
+func (p *problem) addStep(miss *[6]float64, q *kin.Joints) {
+	if p.regular {
+		p.normal.addStep(miss, q)
+	} else {
+		p.system.addStep(miss, q)
+	}
+}
+
+// keepNull removes from v what would move the tool.
+func (p *problem) keepNull(v *kin.Joints) {
+	if p.regular {
+		p.normal.keepNull(v)
+	} else {
+		p.system.keepNull(v)
+	}
 }

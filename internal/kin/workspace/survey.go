@@ -33,11 +33,11 @@ type Progress func(done float64)
 
 // The cells along each side of the survey's grid.
 const (
-	DefaultCells = 32
+	DefaultCells = 24
 	MinCells     = 8
 	MaxCells     = 200
 	// planarFiner is how many times finer a flat grid is.
-	planarFiner = 5
+	planarFiner = 6
 )
 
 // Survey counts the cells of a grid over the workspace's box, which has this many along each side.

@@ -1,0 +1,193 @@
+package ik
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"armd/internal/kin"
+)
+
+// The effort that goes into finding the nearest point of a continuum. Distances are between joint values.
+const (
+	tableScouts = 8   // starts from the table
+	scoutSteps  = 7   // the most that each takes
+	closeBy     = 0.1 // from the seed: a solution so near needs no rival
+	nearSeed    = 1.5 // from the seed: the table is too sparse to have anything nearer
+	leadError   = 0.1 // how much nearer the seed a lead may turn out than it seems
+	sameLead    = 0.5 // between two leads that end in one place
+)
+
+// searchNearest finds the point of a redundant arm's continuum that is within limits and nearest
+// the seed. If none is within the limits it lists one outside them.
+func (p *problem) searchNearest() {
+	best := lead{distance: math.Inf(1)}
+	p.followLeads(&best)
+	if !best.solves && p.mayReach() {
+		p.followAnything(&best)
+	}
+	if best.solves {
+		p.offer(&best.q)
+		return
+	}
+	var table starts
+	table.prepare(p, 0)
+	for range 32 {
+		if q := table.next(); p.pursue(&q, anywhere) {
+			p.offer(&q)
+			return
+		}
+	}
+}
+
+// lead is a place where the continuum seems to come near the seed.
+type lead struct {
+	q        kin.Joints
+	distance float64 // from the seed, with an allowance for the miss that is left
+	solves   bool    // it has been followed to a solution
+}
+
+// followLeads scouts from the seed, from the table and from around the seed, and follows the best
+// leads. The continuum has several branches, and each may come near the seed in several places.
+func (p *problem) followLeads(best *lead) {
+	first := p.scout(p.seed, math.Inf(1))
+	if first.distance < closeBy {
+		if p.follow(first.q, best); best.distance < closeBy {
+			return
+		}
+	}
+	leads, toBeat := append(make([]lead, 0, 1+tableScouts+kin.MaxJoints), first), first.distance
+	var table starts
+	table.prepare(p, 0.25)
+	for range tableScouts {
+		leads = append(leads, p.scout(table.next(), toBeat))
+		toBeat = min(toBeat, leads[len(leads)-1].distance)
+	}
+	for i := 0; i < p.chain.N && toBeat < nearSeed; i++ {
+		q := p.seed
+		q[i] -= math.Copysign(toBeat, first.q[i]-q[i])
+		leads = append(leads, p.scout(q, toBeat))
+	}
+	slices.SortFunc(leads, func(a, b lead) int { return cmp.Compare(a.distance, b.distance) })
+	for i := range leads {
+		if l := &leads[i]; !best.solves || (l.distance < best.distance+leadError && p.apart(&l.q, &best.q) > sameLead) {
+			p.follow(l.q, best)
+		}
+	}
+}
+
+// followAnything is for a target that few configurations within the limits can reach.
+func (p *problem) followAnything(best *lead) {
+	var table starts
+	table.prepare(p, 0)
+	for k := 0; k < cellSize && !best.solves; k++ {
+		p.follow(table.next(), best)
+	}
+	for _, q := range p.samples(cellSize) {
+		if !best.solves {
+			p.follow(q, best)
+		}
+	}
+}
+
+// follow goes from q to a solution and slides that towards the seed. It keeps the result if it is the best yet.
+func (p *problem) follow(q kin.Joints, best *lead) {
+	if !p.pursue(&q, withinLimits) {
+		return
+	}
+	p.slide(&q)
+	if distance := math.Sqrt(p.place(&q).distance); distance < best.distance {
+		*best = lead{q, distance, true}
+	}
+}
+
+// scout takes a few steps that each close in on the target and lean towards the seed. It gives up
+// early if it is no match for a distance.
+func (p *problem) scout(q kin.Joints, toBeat float64) lead {
+	const lean = 0.6 // of the way that the null space leads towards the seed, and at most in radians
+	n := p.chain.N
+	for step := 0; ; step++ {
+		distance := math.Sqrt(p.confine(&q))
+		miss := p.look(&q)
+		if step == scoutSteps {
+			return lead{q: q, distance: distance + 3*miss}
+		}
+		p.factorize(miss/5+1e-3, 0)
+		pull := p.seed
+		pull.AddScaled(-1, &q, n)
+		p.keepNull(&pull)
+		slope := math.Sqrt(pull.Dot(&pull, n))
+		if (miss < 0.02 && slope < 0.15) || (step > 1 && distance-lean*slope > toBeat) {
+			return lead{q: q, distance: distance + 3*miss}
+		}
+		q.AddScaled(lean/max(1, slope), &pull, n)
+		p.addStep(&p.miss, &q)
+	}
+}
+
+// slide moves a solution along its continuum to where it is nearest the seed, within the limits.
+// It is projected gradient descent, with step lengths by Barzilai and Borwein's secant rule.
+func (p *problem) slide(q *kin.Joints) {
+	n := p.chain.N
+	distance, gain := p.place(q).distance, 1.0
+	p.look(q)
+	pull := p.pull(q)
+	for range 40 {
+		length := math.Sqrt(pull.Dot(&pull, n))
+		if length*min(gain, 1) < 1e-5 {
+			break
+		}
+		gain = min(gain, 0.6/length)
+		trial := *q
+		trial.AddScaled(p.room(q, &pull, gain), &pull, n)
+		miss := p.descendTo(1e-10/max(p.size, 1), &trial, withinLimits, 10)
+		moved, _ := p.difference(q, &trial)
+		next := p.place(&trial)
+		if miss*max(p.size, 1) > accepted/2 || next.excess > 0 || next.distance >= distance {
+			gain /= 4
+			continue
+		}
+		before := pull
+		*q, distance, pull = trial, next.distance, p.pull(&trial)
+		if curvature := moved.Dot(&before, n) - moved.Dot(&pull, n); curvature > 0 {
+			gain = moved.Dot(&moved, n) / curvature
+		} else {
+			gain *= 4
+		}
+	}
+}
+
+// pull is the way towards the seed that leaves the tool still and pushes no joint against its
+// limit. It is for q, the posture last looked at.
+func (p *problem) pull(q *kin.Joints) kin.Joints {
+	for frozen := jointSet(0); ; {
+		var pull kin.Joints
+		for i := range p.joints {
+			if !frozen.has(i) {
+				pull[i] = p.seed[i] - q[i]
+			}
+		}
+		p.factorize(1e-6, frozen)
+		p.keepNull(&pull)
+		before := frozen
+		for i := range p.joints {
+			if j := &p.joints[i]; (pull[i] < 0 && q[i] < j.Min+1e-9) || (pull[i] > 0 && q[i] > j.Max-1e-9) {
+				frozen |= 1 << i
+				break // freezing one joint may turn the others back from their limits
+			}
+		}
+		if frozen == before {
+			return pull
+		}
+	}
+}
+
+// room is how many times the direction can be added to q, up to most, before a joint meets its limit.
+func (p *problem) room(q, direction *kin.Joints, most float64) float64 {
+	for i := range p.joints {
+		if j, next := &p.joints[i], q[i]+most*direction[i]; next < j.Min || next > j.Max {
+			most = (j.clamp(next) - q[i]) / direction[i]
+		}
+	}
+	return most
+}
