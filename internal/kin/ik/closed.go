@@ -114,8 +114,10 @@ func (p *problem) solveIdeal(wish *kin.Joints) bool {
 			continue
 		}
 		p.found = p.found[:len(p.found)-1]
-		if ok {
+		if ok && f.residual < foldWithin {
 			p.offer(&candidates[i].q)
+		} else if ok {
+			p.polishAndOffer(candidates[i].q) // or its error would hide the ridge between it and a close neighbour
 		} else if known := len(p.found); f.residual < closeCall {
 			// Near a singularity rounding is magnified. That does no harm if each root is still its own.
 			sure = p.polishAndOffer(candidates[i].q) == known && c.clearance > 1e3*touching && sure
