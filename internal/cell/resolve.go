@@ -8,7 +8,6 @@ import (
 	"strings"
 
 	"armd/internal/config/spatial"
-	"armd/internal/config/units"
 	"armd/internal/kin"
 	"armd/internal/kin/ik"
 	"armd/internal/motion"
@@ -46,7 +45,7 @@ func (p *plan) add(line script.Move, blends bool, tag uint32) ([]motion.Knot, er
 		err = p.checkConfiguration(line, extended.End())
 	}
 	if err != nil {
-		return nil, errorf(CodePath, "%s is refused: %v%s", line.Shape, err, p.otherStart(line, move, &from, err))
+		return nil, errorf(CodePath, "%s is refused: %s", line.Shape, p.whyRefused(line, move, &from, err))
 	}
 	*p.route, p.missed = extended, 0
 	if p.tool.chain.N < 6 && move.Kind != motion.MoveJoints && !move.KeepOrientation {
@@ -179,48 +178,4 @@ func (p *plan) checkConfiguration(line script.Move, end kin.Joints) error {
 			errConfiguration, have, line.To.Point, want)
 	}
 	return nil
-}
-
-// otherStart names joint values with the tool where it is, from which a refused move would do.
-func (p *plan) otherStart(line script.Move, move motion.Move, from *kin.Joints, refused error) string {
-	blocked, isBlocked := errors.AsType[*motion.PathError](refused)
-	if line.Shape == script.JointMove || !isBlocked && !errors.Is(refused, errConfiguration) {
-		return ""
-	}
-	robot := p.s.cell.Robot
-	starts := reachable(p.tool.solver(), ik.Target{Pose: p.tool.chain.Forward(from)}, from)
-	if isBlocked && blocked.Limit.Cause == motion.JointLimit && robot.Joints[blocked.Limit.Index].Type == kin.Revolute {
-		unwound := ik.Solution{Q: *from, Label: p.tool.solver().Label(*from)}
-		index := blocked.Limit.Index
-		unwound.Q[index] -= math.Copysign(2*math.Pi, blocked.Q[index]-robot.Joints[index].Middle())
-		starts = slices.Insert(starts, 0, unwound)
-	}
-	move.Blend = 0
-	for _, start := range starts {
-		if spatial.CheckLimits(robot, &start.Q) != nil || sameJoints(&start.Q, from) {
-			continue
-		}
-		route := p.planner.Begin(&start.Q)
-		if _, err := route.Add(&move); err == nil && p.checkConfiguration(line, route.End()) == nil {
-			return fmt.Sprintf("; it would work from the configuration %s, at `movej %s`", start.Label, spellJoints(robot, &start.Q))
-		}
-	}
-	return ""
-}
-
-func sameJoints(a, b *kin.Joints) bool {
-	apart := *a
-	apart.AddScaled(-1, b, kin.MaxJoints)
-	return apart.Dot(&apart, kin.MaxJoints) < 1e-12
-}
-
-// spellJoints writes joint values as a script takes them.
-func spellJoints(robot *kin.Robot, q *kin.Joints) string {
-	words := make([]string, len(robot.Joints))
-	for i := range words {
-		if words[i] = units.Fixed(units.Degrees(q[i]), 3) + "deg"; robot.Joints[i].Type == kin.Prismatic {
-			words[i] = units.Fixed(1e3*q[i], 3) + "mm"
-		}
-	}
-	return strings.Join(words, " ")
 }

@@ -41,10 +41,13 @@ type PathError struct {
 	why      string
 }
 
-func (e *PathError) Error() string {
+func (e *PathError) Error() string { return e.Where() + ", " + e.why }
+
+// Where words the last place that can be reached.
+func (e *PathError) Where() string {
 	p := e.At.P
-	return fmt.Sprintf("%.0f%% of the way, at x %s, y %s, z %s, %s", 100*e.Fraction,
-		units.Format(p.X, units.Length), units.Format(p.Y, units.Length), units.Format(p.Z, units.Length), e.why)
+	return fmt.Sprintf("%.0f%% of the way, at x %s, y %s, z %s", 100*e.Fraction,
+		units.Format(p.X, units.Length), units.Format(p.Y, units.Length), units.Format(p.Z, units.Length))
 }
 
 // mostKnots bounds one move: some thousand turns of a joint.

@@ -83,7 +83,8 @@ func TestPoseWithoutAnglesKeepsTheOrientation(t *testing.T) {
 
 func TestRefusedPathMovesNothing(t *testing.T) {
 	for lines, want := range map[string]string{
-		"movel 9 0 0": "script:2: movel is refused",
+		"movel 9 0 0":           "because the target is out of reach",
+		"movel -0.6 -0.16 0.64": "meets a singularity",
 		"movel 0.6 0.2 0.5 blend=20mm\nmovel 0.6 0 0.5 blend=20mm\nmovel 3 0 0": "script:4: movel is refused",
 		"movej 0 -90deg 400deg 0 0 0":                                           "outside its limits",
 		"movej pose 3 0 0":                                                      "script:2: movej is refused",
