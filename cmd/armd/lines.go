@@ -12,6 +12,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"armd/internal/client"
+	"armd/internal/config/text"
 	"armd/internal/script"
 )
 
@@ -47,9 +48,36 @@ func newLineCommand(line script.Command) *cobra.Command {
 	if len(line.Usage) > 1 {
 		cmd.Use, cmd.Long = line.Name+" ...", line.Summary+":\n"+indent+strings.Join(line.Usage, indent)
 	}
+	if line.Name == string(script.Program) {
+		cmd.AddCommand(newSaveCommand())
+	}
 	connect := addSocketFlag(cmd)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		return runLine(cmd, connect(), strings.Join(append([]string{line.Name}, args...), " "))
+	}
+	return cmd
+}
+
+// newSaveCommand is no script line, because it reads a file where it is typed.
+func newSaveCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "save NAME FILE",
+		Short: "Store a file as a program, in place of any of that name",
+		Example: `  armd program save palletise palletise.armd
+  echo 'movej rest' | armd program save park -`,
+		Args: cobra.ExactArgs(2),
+	}
+	connect := addSocketFlag(cmd)
+	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		read := text.ReadFile
+		if args[1] == "-" {
+			read = func(string) (string, error) { return text.Read("stdin", cmd.InOrStdin()) }
+		}
+		source, err := read(args[1])
+		if err != nil {
+			return err
+		}
+		return connect().SaveProgram(cmd.Context(), args[0], source)
 	}
 	return cmd
 }

@@ -30,7 +30,7 @@ var (
 // event holds the parts of armd's messages that this client reads.
 type event struct {
 	Type   string
-	Error  *struct{ Message string }
+	Error  *struct{ Code, Message string }
 	Status struct {
 		Time     float64
 		Position [3]float64
@@ -65,7 +65,7 @@ func run(ctx context.Context) error {
 		if err := wsjson.Read(ctx, conn, &now); err != nil {
 			return err
 		}
-		if now.Error != nil {
+		if now.Error != nil && now.Error.Code != "stale" { // a late setpoint is dropped, and the next one counts
 			return fmt.Errorf("armd: %s", now.Error.Message)
 		}
 		if now.Type != "status" {

@@ -80,6 +80,18 @@ func (c *Client) Run(ctx context.Context, line string) (result web.Result, err e
 	return result, err
 }
 
+// SaveProgram stores a program's text, in place of any of that name.
+func (c *Client) SaveProgram(ctx context.Context, name, text string) error {
+	if err := script.CheckName(script.Program, name); err != nil {
+		return err
+	}
+	request, err := json.Marshal(web.ProgramText{Text: text})
+	if err == nil {
+		_, err = c.do(ctx, http.MethodPut, "/api/v1/programs/"+name, request)
+	}
+	return err
+}
+
 func isJog(line string) bool {
 	lines, errs := script.Parse(line)
 	if len(errs) > 0 || len(lines) != 1 {

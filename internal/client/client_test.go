@@ -114,3 +114,17 @@ loop      500 Hz, 900 cycles, 3 overruns
 		t.Errorf("got %v\n%s", err, &got)
 	}
 }
+
+func TestControlIsFreeWhenAJogReturns(t *testing.T) {
+	d := webtest.Start(t, webtest.Options{})
+	for range 50 {
+		var holder *cell.Client
+		d.During(func() {
+			_, _ = New(d.Socket).Run(t.Context(), "jog joint 1 1deg/s by 1deg") // refused or late, it has taken control
+			holder = d.Cell.Status().Control
+		})
+		if holder != nil {
+			t.Fatalf("%s still has control", holder.Name)
+		}
+	}
+}

@@ -26,6 +26,7 @@ func (c *Client) hold(ctx context.Context, line string) (web.Result, error) {
 		case web.TypeHello:
 			request.Type, request.Command = web.TypeHold, line
 		case web.TypeReply:
+			yield(ctx, conn)
 			if event.Error != nil {
 				return event.Result, event.Error
 			}
@@ -34,6 +35,18 @@ func (c *Client) hold(ctx context.Context, line string) (web.Result, error) {
 		if err := wsjson.Write(ctx, conn, request); err != nil {
 			return web.Result{}, c.explain(ctx, err)
 		}
+	}
+}
+
+// yield returns when the daemon has taken control back, so that the next command finds it free.
+// If the stream fails first, its end does the same.
+func yield(ctx context.Context, conn *websocket.Conn) {
+	ctx, cancel := context.WithTimeout(ctx, patience)
+	defer cancel()
+	const id = 1
+	err := wsjson.Write(ctx, conn, web.Request{Type: web.TypeYield, ID: id})
+	for event := (web.Event{}); err == nil && event.ID != id; {
+		err = wsjson.Read(ctx, conn, &event)
 	}
 }
 

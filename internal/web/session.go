@@ -143,6 +143,7 @@ func (c *session) dispatch(ctx context.Context, r *Request) error {
 	case TypeYield:
 		c.abandonLines(ctx)
 		c.yield()
+		c.reply(r.ID, Result{}, nil)
 	case TypePing:
 		c.reply(r.ID, Result{}, nil)
 	default:

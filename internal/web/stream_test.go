@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/coder/websocket"
+	"github.com/coder/websocket/wsjson"
 
 	"armd/internal/cell"
 	"armd/internal/config/spatial"
@@ -200,5 +201,25 @@ func TestServoFollowsSetpointsAndAStopHoldsAgainstThem(t *testing.T) {
 	}
 	if moved := d.position().Sub(reached).Norm(); moved > 2e-4 {
 		t.Errorf("the tool moved %.2f mm after the stop", 1e3*moved)
+	}
+}
+
+func TestASlowClientLosesStatusesAndDelaysNobody(t *testing.T) {
+	t.Parallel() // it takes some seconds of the wall clock
+	const statuses = 400
+	d := start(t, webtest.Options{})
+	slow, quick := d.openStream("rate=250"), d.openStream("rate=250")
+	for range statuses {
+		d.Advance(time.Millisecond)
+		for quick.next(web.TypeStatus).Time < d.Cell.Time() {
+			continue
+		}
+	}
+	waiting := 0
+	for event := (web.Event{}); event.Time < d.Cell.Time() && wsjson.Read(t.Context(), slow.conn, &event) == nil; {
+		waiting++
+	}
+	if waiting > statuses/2 {
+		t.Errorf("%d of %d statuses were kept for a client that did not read", waiting, statuses)
 	}
 }
