@@ -4,11 +4,12 @@ const TOKEN_KEY = "armd-token";
 
 /** A refusal by the daemon. */
 export class Problem extends Error {
-  /** @param {{code: string, message: string, line?: number}} problem */
-  constructor({ code, message, line }) {
+  /** @param {{code: string, message: string, line?: number, program?: string}} problem */
+  constructor({ code, message, line, program = "" }) {
     super(message);
     this.code = code;
     this.line = line;
+    this.program = program;
   }
 }
 

@@ -1,8 +1,10 @@
 // The health of the drives, the buses and the loop, and the levels of the inputs and outputs.
 
-import { byId, element, fillTable, setText } from "./dom.js";
+import { button, byId, element, fillTable, setAttribute, setText } from "./dom.js";
 import { fixed, quantity } from "./format.js";
+import { complain } from "./toast.js";
 
+/** @import { Link } from "./link.js" */
 /** @import { Robot, Status } from "./types.js" */
 
 /** Figures that change faster than this many milliseconds cannot be read. */
@@ -11,6 +13,12 @@ const REFRESH = 250;
 export class Diagnostics {
   /** @type {Robot["joints"]} */ #joints = [];
   #shownAt = -Infinity;
+  #link;
+
+  /** @param {Link} link */
+  constructor(link) {
+    this.#link = link;
+  }
 
   /** @param {Robot} robot */
   build({ joints }) {
@@ -38,8 +46,15 @@ export class Diagnostics {
       { cells: ["Woke late by", microseconds(loop.wake_mean), microseconds(loop.wake_max)], alarm: loop.wake_max > period },
       { cells: ["Worked for", microseconds(loop.cycle_mean), microseconds(loop.cycle_max)], alarm: loop.cycle_max > period },
     ]);
-    showLamps("inputs", { "Emergency stop out": !switches.estop, "Enabling switch held": switches.enabling, "Door closed": switches.door_closed, ...inputs });
-    showLamps("outputs", outputs);
+    showLamps("inputs", { "Emergency stop out": !switches.estop, "Enabling switch held": switches.enabling, "Door closed": switches.door_closed, ...inputs },
+      (name) => element("span", {}, name));
+    showLamps("outputs", outputs, (name) => this.#outputSwitch(name));
+  }
+
+  /** @param {string} name */
+  #outputSwitch(name) {
+    const node = button(name, () => this.#link.run(`output ${name} ${node.dataset.on === "true" ? "off" : "on"}`).catch(complain), { title: "Switch it" });
+    return node;
   }
 }
 
@@ -49,7 +64,9 @@ const words = (name) => name.replaceAll("_", " ");
 /** @type {(seconds: number) => string} */
 const microseconds = (seconds) => `${fixed(1e6 * seconds, 0)} µs`;
 
-/** @param {string} id @param {Record<string, boolean>} levels */
-function showLamps(id, levels) {
-  byId(id).replaceChildren(...Object.entries(levels).map(([name, on]) => element("li", { "data-on": String(on) }, name)));
+/** @param {string} id @param {Record<string, boolean>} levels @param {(name: string) => HTMLElement} make */
+function showLamps(id, levels, make) {
+  const [panel, names] = [byId(id), Object.keys(levels)];
+  if (panel.textContent !== names.join("")) panel.replaceChildren(...names.map(make));
+  for (const [i, name] of names.entries()) setAttribute(panel.children[i], "data-on", levels[name]);
 }

@@ -13,10 +13,10 @@ export function element(tag, attributes = {}, ...children) {
   return node;
 }
 
-/** @param {string} label @param {() => void} onClick @param {Record<string, string>} attributes */
-export function button(label, onClick, attributes = {}) {
+/** @param {string} label @param {() => void} action @param {Record<string, string>} attributes */
+export function button(label, action, attributes = {}) {
   const node = element("button", { type: "button", ...attributes }, label);
-  node.addEventListener("click", onClick);
+  node.addEventListener("click", action);
   return node;
 }
 

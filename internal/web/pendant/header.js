@@ -7,7 +7,14 @@ import { complain, dismiss } from "./toast.js";
 
 /** @import { Keys } from "./keys.js" */
 /** @import { Link } from "./link.js" */
-/** @import { Robot, Status } from "./types.js" */
+/** @import { Outage, Robot, Status } from "./types.js" */
+
+/** @type {Record<Outage, string>} */
+const OUTAGES = {
+  lost: "No connection to armd. Held keys are released. Trying again…",
+  unauthorized: "No access without the token.",
+  core_lost: "armd's real-time core does not answer: see its log. The drives stop by their own watchdogs.",
+};
 
 export class Header {
   #link;
@@ -67,10 +74,9 @@ export class Header {
     else showControl("other", sentence(status.control.name));
   }
 
-  /** @param {string} cause */
+  /** @param {Outage} cause */
   goDark(cause) {
-    const why = cause === "unauthorized" ? "No access without the token." : "No connection to armd. Held keys are released. Trying again…";
-    showCondition("offline", "", why);
+    showCondition("offline", "", OUTAGES[cause]);
     showControl("nobody", "Unknown");
     for (const mode of ["manual", "auto"]) setAttribute(byId(`mode-${mode}`), "aria-pressed", false);
   }
@@ -98,10 +104,11 @@ function showControl(holder, text) {
 }
 
 /** The daemon's own sentence where something is amiss, and otherwise the next thing to do. @param {Status} status */
-function advice({ state, reason, message, mode, program }) {
+function advice({ state, reason, message, mode, program, control }) {
   if (reason || state === "starting") return sentence(message);
-  if (state === "disabled") return "Press Enable to power the drives.";
   if (program) return `${program.paused ? "Paused" : "Playing"} ${program.name}, line ${program.line}.`;
+  if (control && control.id !== identity.client) return `${sentence(control.name)} has control. You may watch, and stop the arm.`;
+  if (state === "disabled") return "Press Enable to power the drives.";
   if (state !== "ready") return "STOP, Esc or the space bar brakes the arm.";
   return mode === "manual" ? "Hold a jog key to move the arm." : "Play a program, or choose Manual to jog.";
 }

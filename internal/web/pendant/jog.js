@@ -1,6 +1,6 @@
-// The jog panel: the frame, its keys, the step size, the tool and the speed override.
+// The jog panel: the frame, its keys, the step size and the tool.
 
-import { byId, choice, element, isTyping, setText } from "./dom.js";
+import { byId, choice, element, isTyping } from "./dom.js";
 import { complain, dismiss, tell } from "./toast.js";
 import { axesOf, cross, dot, advance, sub, unit } from "./view/vector.js";
 
@@ -44,13 +44,12 @@ export class Jog {
   /** Why the keys can do nothing at present, or "". */ #obstacle = "";
   #frame = "world";
   #step = 0;
-  #overrideTouchedAt = -Infinity;
 
   /** @param {Link} link @param {Keys} keys @param {View} view */
   constructor(link, keys, view) {
     this.#keys = keys;
     keys.onChange = (down) => view.show({ activeJoints: new Set(this.#frame === "joint" ? jogKeys(down).map((key) => key.index) : []) });
-    choice(byId("jog-steps"), STEPS.map((step) => [step ? `${step} mm | °` : "Hold", step]), this.#step, (step) => {
+    choice(byId("jog-steps"), STEPS.map((step) => [step ? `${step} mm/°` : "Hold", step]), this.#step, (step) => {
       keys.liftAll();
       this.#step = step;
     });
@@ -61,11 +60,7 @@ export class Jog {
       if (!event.repeat) keys.press(event.code, key);
     });
 
-    const [override, tool] = [byId("override", HTMLInputElement), byId("tool", HTMLSelectElement)];
-    override.addEventListener("input", () => {
-      this.#overrideTouchedAt = performance.now();
-      link.run(`override ${override.value}%`).catch(complain);
-    });
+    const tool = byId("tool", HTMLSelectElement);
     tool.addEventListener("change", () => link.run(`tool ${tool.value || "default"}`).catch(complain).finally(() => tool.blur()));
   }
 
@@ -89,9 +84,6 @@ export class Jog {
     this.#obstacle = { disabled: "Press Enable first.", fault: "Clear the fault first: press Reset, then Enable." }[status.state]
       ?? (status.mode === "manual" ? "" : "Jogging needs Manual mode.");
     byId("jog-keys").classList.toggle("waiting", this.#obstacle !== "");
-    const percent = String(Math.round(100 * status.override));
-    setText(byId("override-value"), `${percent}%`);
-    if (performance.now() - this.#overrideTouchedAt > 500) byId("override", HTMLInputElement).value = percent;
     if (document.activeElement !== byId("tool")) byId("tool", HTMLSelectElement).value = status.tool;
   }
 

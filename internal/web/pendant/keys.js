@@ -3,7 +3,9 @@
 // Motion starts only on a fresh press. Once a held line has ended, for whatever reason, the keys that are
 // still down count for nothing until they are let go and pressed again.
 
-import { complain } from "./toast.js";
+import { byId } from "./dom.js";
+import { sentence } from "./format.js";
+import { complain, tell } from "./toast.js";
 
 /** @import { Link } from "./link.js" */
 /**
@@ -84,9 +86,15 @@ export class Keys {
       this.#link.release();
       return;
     }
-    const failure = await this.#link.hold(line).then(() => null, (error) => error);
-    if (generation !== this.#generation) return;
-    this.liftAll();
-    if (failure) complain(failure);
+    const stillDown = () => generation === this.#generation;
+    try {
+      const { notes } = await this.#link.hold(line);
+      if (notes && byId("limiter").hidden) tell(sentence(notes.join("; ")));
+    } catch (error) {
+      // Under a key that is still down, even a stop needs explaining.
+      if (stillDown()) tell(sentence(/** @type {Error} */ (error).message), true);
+      else complain(error);
+    }
+    if (stillDown()) this.liftAll();
   }
 }

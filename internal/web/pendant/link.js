@@ -6,24 +6,26 @@
 
 import { Problem, get, identity, route, send, token } from "./api.js";
 
-/** @import { Reply, StatusMessage } from "./types.js" */
+/** @import { Outage, Reply, StatusMessage } from "./types.js" */
 
 /** A status no longer counts as live when it may be this many milliseconds old. */
 const STALE = 700;
 /** At this age, the socket is given up. */
 const DEAD = 5000;
 const RETRY = 500;
+const PING_EVERY = 100;
 
 export class Link {
   /** @type {(message: StatusMessage) => void} */ onStatus = () => {};
   /** Called on connecting, and when live data resumes. @type {() => void} */ onUp = () => {};
-  /** @type {(cause: "lost" | "unauthorized") => void} */ onDown = () => {};
+  /** @type {(cause: Outage) => void} */ onDown = () => {};
 
   /** @type {WebSocket | null} */ #socket = null;
   /** @type {Map<number, {resolve: (reply: Reply) => void, reject: (problem: Problem) => void}>} */ #pending = new Map();
   #live = false;
   #seen = 0;
-  #heardAt = 0;
+  /** When the core's time last moved on. */
+  #advancedAt = 0;
   /** When the last ping to be answered was sent. Whatever follows its reply is newer, however slow the network. */
   #confirmedAt = 0;
   #ping = { id: 0, sentAt: 0 };
@@ -95,7 +97,7 @@ export class Link {
     this.#socket = new WebSocket(url, ["armd.v1", `bearer.${encoded}`]);
     this.#socket.onmessage = (event) => this.#receive(JSON.parse(event.data));
     this.#socket.onclose = () => this.#drop();
-    this.#heardAt = this.#confirmedAt = performance.now();
+    this.#advancedAt = this.#confirmedAt = performance.now();
     this.#seen = this.#ping.id = 0;
   }
 
@@ -122,9 +124,11 @@ export class Link {
 
   /** A status whose time stands still comes from a core that has hung, and is no more live than silence. @param {StatusMessage} message */
   #accept(message) {
-    if (message.status.time === this.#seen) return;
+    this.#sendPing();
+    if (message.status.reason === "core_lost") this.#goDark("core_lost");
+    if (message.status.reason === "core_lost" || message.status.time === this.#seen) return;
     this.#seen = message.status.time;
-    this.#heardAt = performance.now();
+    this.#advancedAt = performance.now();
     if (this.#age() > STALE) return;
     if (!this.#live) {
       this.#live = true;
@@ -135,25 +139,30 @@ export class Link {
 
   /** How old the newest status may be. */
   #age() {
-    return performance.now() - Math.min(this.#heardAt, this.#confirmedAt);
+    return performance.now() - Math.min(this.#advancedAt, this.#confirmedAt);
   }
 
   #watch() {
-    if (this.#socket && this.#age() > DEAD) this.#drop();
-    else if (this.#live && this.#age() > STALE) this.#goDark();
-    if (this.#ping.id || this.#socket?.readyState !== WebSocket.OPEN) return;
+    if (this.#socket && performance.now() - this.#confirmedAt > DEAD) this.#drop();
+    else if (this.#live && this.#age() > STALE) this.#goDark("lost");
+  }
+
+  /** Statuses pace the pings, because a browser slows the timers of a tab in the background. */
+  #sendPing() {
+    if (this.#ping.id || performance.now() - this.#ping.sentAt < PING_EVERY) return;
     this.#ping = { id: ++this.#lastId, sentAt: performance.now() };
     this.#send({ type: "ping", id: this.#ping.id });
   }
 
-  #goDark() {
+  /** @param {Outage} cause */
+  #goDark(cause) {
     this.#live = false;
     this.release();
-    this.onDown("lost");
+    this.onDown(cause);
   }
 
   #drop() {
-    this.#goDark();
+    this.#goDark("lost");
     if (this.#socket) Object.assign(this.#socket, { onmessage: null, onclose: null }).close();
     this.#socket = null;
     for (const { reject } of this.#pending.values()) reject(offline());

@@ -3,6 +3,7 @@
 import { adoptLinkToken, get, route, setToken, token } from "./api.js";
 import { Diagnostics } from "./diagnostics.js";
 import { byId, onSubmit, setText } from "./dom.js";
+import { Frames } from "./frames.js";
 import { Header } from "./header.js";
 import { Incidents } from "./incidents.js";
 import { Jog } from "./jog.js";
@@ -13,10 +14,11 @@ import { Programs } from "./programs.js";
 import { Readout } from "./readout.js";
 import { Simulator } from "./simulator.js";
 import { Solutions } from "./solutions.js";
+import { Speed } from "./speed.js";
 import { complain } from "./toast.js";
 import { View } from "./view/view.js";
 
-/** @import { Part, Robot, StatusMessage, Taught } from "./types.js" */
+/** @import { Outage, Part, Robot, StatusMessage, Taught } from "./types.js" */
 
 const link = new Link();
 const keys = new Keys(link);
@@ -25,8 +27,8 @@ const jog = new Jog(link, keys, view);
 
 /** @type {Part[]} */
 const parts = [
-  new Header(link, keys), new Readout(), jog, new Points(keys, view), new Solutions(keys, view),
-  new Programs(link), new Diagnostics(), new Incidents(), new Simulator(link),
+  new Header(link, keys), new Readout(), jog, new Speed(link), new Points(keys, view), new Solutions(keys, view),
+  new Frames(link), new Programs(link), new Diagnostics(link), new Incidents(), new Simulator(link),
 ];
 
 /** The robot as JSON, once the page is built for it. */
@@ -76,7 +78,7 @@ link.onStatus = ({ status, skeleton }) => {
   view.follow(skeleton, jog.triad(skeleton));
 };
 
-/** @param {"lost" | "unauthorized"} cause */
+/** @param {Outage} cause */
 link.onDown = (cause) => {
   keys.liftAll();
   setLive(false);

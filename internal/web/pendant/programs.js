@@ -50,7 +50,9 @@ export class Programs {
   }
 
   /** @param {Status} status */
-  update({ program }) {
+  update({ program, program_error: failure }) {
+    // A program that another client played has nobody else here to tell of its end.
+    if (this.#running && !program && failure && !byId("program-note").textContent) this.#report(sentence(failure));
     const entered = program && program.name !== this.#running?.name && program.name !== this.#stored.name;
     if (entered && !this.#edited()) this.#open(program.name).catch((error) => this.#fail(error));
     this.#running = program;
@@ -126,7 +128,8 @@ export class Programs {
   #fail(error) {
     const stopped = error instanceof Problem && error.code === "stopped";
     this.#report(sentence(error.message), stopped ? "" : "bad");
-    if (error instanceof Problem && !stopped) this.#badLine = error.line ?? 0;
+    const elsewhere = error instanceof Problem && this.#names.includes(error.program) && error.program !== this.#stored.name;
+    if (error instanceof Problem && !stopped && !elsewhere) this.#badLine = error.line ?? 0;
   }
 
   /** @param {string} text */

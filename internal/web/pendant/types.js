@@ -35,6 +35,7 @@
  * @property {string} limiter_message
  * @property {{id: string, name: string} | null} control
  * @property {{name: string, line: number, paused: boolean} | null} program
+ * @property {string} program_error
  * @property {number} period
  * @property {number} overruns
  * @property {{wake_mean: number, wake_max: number, cycle_mean: number, cycle_max: number}} loop
@@ -50,13 +51,15 @@
 /** @typedef {{type: "reply", id: number, output?: string, notes?: string[], error?: {code: string, message: string, line?: number, program?: string}}} Reply */
 /** @typedef {{type: "hello", client: string} | {type: "beat", time: number} | StatusMessage | Reply} Message */
 
+/** @typedef {"lost" | "unauthorized" | "core_lost"} Outage Why there is no live status. */
+
 /**
  * A part of the page, which main.js keeps informed.
  * @typedef {object} Part
  * @property {(robot: Robot) => void} [build] for a new arm
  * @property {(taught: Taught) => void} [list] when something stored has changed
  * @property {(status: Status) => void} [update]
- * @property {(cause: "lost" | "unauthorized") => void} [goDark] when there is no live status
+ * @property {(cause: Outage) => void} [goDark] when there is no live status
  */
 
 export {};

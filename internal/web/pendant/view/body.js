@@ -31,8 +31,17 @@ export function housings(skeleton, reach) {
   const points = spine(skeleton);
   return skeleton.axes.map((axis, i) => {
     const radius = reach * (0.054 - (0.026 * i) / Math.max(skeleton.axes.length - 1, 1));
-    return { centre: clearOfNeighbours(points, i + 1, axis.direction, radius), axis: axis.direction, radius };
+    const centre = clearOfNeighbours(points, i + 1, axis.direction, radius);
+    return { centre: i === 0 ? onItsFoot(centre, skeleton, radius) : centre, axis: axis.direction, radius };
   });
+}
+
+/** Lifts a first housing that would sink into the base plate. @param {Vec} centre @param {Skeleton} skeleton @param {number} radius */
+function onItsFoot(centre, { base, axes }, radius) {
+  const up = axesOf(base.rotation)[2];
+  const height = dot(sub(centre, base.position), up);
+  const sunk = Math.abs(dot(axes[0].direction, up)) > 0.9 && Math.abs(height) < HALF_LENGTH * radius;
+  return sunk ? advance(centre, up, HALF_LENGTH * radius - height) : centre;
 }
 
 /**

@@ -16,6 +16,8 @@ const SHADING = [[0, 0.8], [0.25, 1.06], [0.6, 0.84], [1, 0.46]];
 const shade = (colour, brightness) => `rgb(${colour.map((c) => Math.min(255, Math.round(c * brightness))).join(" ")})`;
 
 export class Painter {
+  /** The labels so far. @type {{x: number, y: number, width: number}[]} */ #labels = [];
+
   /** @param {CanvasRenderingContext2D} context @param {Camera} camera */
   constructor(context, camera) {
     this.context = context;
@@ -46,13 +48,16 @@ export class Painter {
     this.context.fill();
   }
 
-  /** @param {Vec} point @param {string} text @param {string} colour @param {number} lift pixels above the point */
+  /** A label that would cover an earlier one is left out. @param {Vec} point @param {string} text @param {string} colour @param {number} lift pixels above the point */
   label(point, text, colour, lift = 0) {
     const { x, y } = this.camera.project(point);
     Object.assign(this.context, {
       font: "600 12px system-ui, sans-serif", textAlign: "center", textBaseline: "middle",
       fillStyle: colour, strokeStyle: "rgb(16 20 26 / 85%)", lineWidth: 3.5,
     });
+    const { width } = this.context.measureText(text);
+    if (this.#labels.some((other) => Math.abs(other.y - (y - lift)) < 12 && Math.abs(other.x - x) < (other.width + width) / 2 + 2)) return;
+    this.#labels.push({ x, y: y - lift, width });
     this.context.strokeText(text, x, y - lift);
     this.context.fillText(text, x, y - lift);
   }

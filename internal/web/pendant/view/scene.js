@@ -23,29 +23,28 @@ import { add, advance, axesOf, circle, dot, scale, sub } from "./vector.js";
 const AXIS_COLOURS = ["#ff7a70", "#62d783", "#62aeff"];
 const ZONE_COLOURS = { keep_inside: "62 207 142", keep_outside: "255 98 89", slow: "255 190 61" };
 
-/** @param {Painter} painter @param {Scene} scene */
+/** Labels come last, the most needed first, since one that finds its place taken is left out. @param {Painter} painter @param {Scene} scene */
 export function paint(painter, scene) {
   const { arm, reach, triad } = scene;
   if (!arm) return;
   const base = arm.base.position;
   const floor = Math.min(0, base[2]) - 0.012 * reach;
-  paintFloor(painter, [base[0], base[1], floor], reach);
+  const captions = paintFloor(painter, [base[0], base[1], floor], reach);
   paintShadow(painter, arm, floor, reach);
-  for (const zone of scene.zones) paintZone(painter, zone, base, reach);
+  for (const zone of scene.zones) captions.push(paintZone(painter, zone, base, reach));
   for (const [i, ghost] of scene.ghosts.entries()) if (i !== scene.chosenGhost) paintGhost(painter, ghost, reach, false);
   painter.solids(body(arm, reach, scene.activeJoints));
   if (scene.ghosts[scene.chosenGhost]) paintGhost(painter, scene.ghosts[scene.chosenGhost], reach, true);
   painter.line(scene.trail, "rgb(255 170 80 / 85%)", 1.5);
-  for (const point of scene.points) {
-    painter.dot(point.position, 4, "#c9a7ff");
-    painter.label(point.position, point.name, "#d9c2ff", 13);
-  }
+  for (const point of scene.points) painter.dot(point.position, 4, "#c9a7ff");
   if (triad) {
     for (const [i, direction] of triad.directions.entries()) painter.arrow(triad.origin, direction, 0.15 * reach, AXIS_COLOURS[i], triad.labels[i]);
   } else {
     for (const [i, { centre }] of housings(arm, reach).entries()) painter.label(centre, `J${arm.axes[i].joint + 1}`, "#fff");
   }
   painter.dot(arm.tool.position, 3.5, "#fff");
+  for (const point of scene.points) painter.label(point.position, point.name, "#d9c2ff", 13);
+  for (const { at, text, colour } of captions) painter.label(at, text, colour);
 }
 
 /** A round patch of grid, in steps of 1, 2 or 5 times a power of ten. @param {Painter} painter @param {Vec} centre @param {number} reach */
@@ -59,10 +58,10 @@ function paintFloor(painter, centre, reach) {
     painter.line([add(centre, [offset, -half, 0]), add(centre, [offset, half, 0])], "rgb(140 160 190 / 15%)");
     painter.line([add(centre, [-half, offset, 0]), add(centre, [half, offset, 0])], "rgb(140 160 190 / 15%)");
   }
-  for (const [i, direction] of [[1, 0, 0], [0, 1, 0]].entries()) {
+  return [[1, 0, 0], [0, 1, 0]].map((direction, i) => {
     painter.line([centre, advance(centre, direction, radius)], `${AXIS_COLOURS[i]}70`);
-    painter.label(advance(centre, direction, 1.04 * radius), "XY"[i], `${AXIS_COLOURS[i]}b0`);
-  }
+    return { at: advance(centre, direction, 1.04 * radius), text: "XY"[i], colour: `${AXIS_COLOURS[i]}b0` };
+  });
 }
 
 /** The shadow and a plumb line give the eye the depth that a flat picture lacks. @param {Painter} painter @param {Skeleton} arm @param {number} floor @param {number} reach */
@@ -89,18 +88,17 @@ function paintZone(painter, zone, base, reach) {
   /** @type {(centre: Vec, u: Vec, v: Vec) => void} */
   const panel = (centre, u, v) => {
     const corners = [[1, 1], [1, -1], [-1, -1], [-1, 1], [1, 1]].map(([i, j]) => advance(advance(centre, u, i), v, j));
-    painter.face(corners, `rgb(${colour} / ${zone.rule === "keep_inside" ? 3 : 7}%)`);
+    painter.face(corners, `rgb(${colour} / ${zone.rule === "keep_inside" ? 3 : 5}%)`);
     painter.line(corners, `rgb(${colour} / 45%)`);
   };
   if (!zone.size) {
     const centre = advance(base, axes[2], dot(sub(zone.position, base), axes[2]));
     panel(centre, scale(axes[0], 0.6 * reach), scale(axes[1], 0.6 * reach));
-    painter.label(advance(centre, axes[0], 0.6 * reach), zone.name, `rgb(${colour})`, 10);
-    return;
+    return { at: advance(centre, axes[0], 0.6 * reach), text: zone.name, colour: `rgb(${colour})` };
   }
   const halves = zone.size.map((size, i) => scale(axes[i], size / 2));
   for (const [i, half] of halves.entries()) {
     for (const side of [-1, 1]) panel(advance(zone.position, half, side), halves[(i + 1) % 3], halves[(i + 2) % 3]);
   }
-  painter.label(add(zone.position, halves[2]), zone.name, `rgb(${colour})`);
+  return { at: zone.position, text: zone.name, colour: `rgb(${colour})` };
 }

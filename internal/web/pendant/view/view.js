@@ -34,7 +34,7 @@ export class View {
       this.#camera.magnify(Math.exp(-0.0015 * event.deltaY));
       this.show({});
     }, { passive: false });
-    onClick("view-home", () => this.#frame());
+    onClick("view-fit", () => this.#frame());
     onClick("view-top", () => {
       Object.assign(this.#camera, { azimuth: -Math.PI / 2, elevation: Math.PI / 2, zoom: 0.7 });
       this.show({});
