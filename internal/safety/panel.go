@@ -66,8 +66,9 @@ func newChannels(channelA Levels, s Switch) channels {
 // and changes nothing else.
 func (p *Panel) Read(now time.Duration, raw Levels, failed bool, s *Switches) {
 	p.failed = failed
+	seenOpen := ^raw
 	if failed {
-		raw = p.levels &^ stopLevels
+		raw, seenOpen = p.levels&^stopLevels, 0
 	}
 	if !p.started {
 		// There is no earlier level to bounce from.
@@ -79,9 +80,9 @@ func (p *Panel) Read(now time.Duration, raw Levels, failed bool, s *Switches) {
 	}
 	pressed := p.levels.Has(ResetPressed)
 	*s = Switches{
-		EStop:    !p.estop.closed(now, p.levels),
-		Enabling: p.enabling.closed(now, p.levels),
-		DoorOpen: !p.door.closed(now, p.levels),
+		EStop:    !p.estop.closed(now, p.levels, seenOpen),
+		Enabling: p.enabling.closed(now, p.levels, seenOpen),
+		DoorOpen: !p.door.closed(now, p.levels, seenOpen),
 		KeyAuto:  p.levels.Has(KeyAuto),
 		Reset:    p.resetArmed && before.Has(ResetPressed) && !pressed,
 		Levels:   p.levels,
@@ -123,14 +124,14 @@ func (c *contact) filter(now time.Duration, raw, levels Levels) Levels {
 }
 
 // closed reports whether the switch permits motion. After a discrepancy both
-// channels must open, which proves that neither is welded or bridged.
-func (c *channels) closed(now time.Duration, levels Levels) bool {
+// channels must be seen open, which proves that neither is welded or bridged.
+func (c *channels) closed(now time.Duration, levels, seenOpen Levels) bool {
 	switch levels & c.bits {
 	case c.bits:
 		c.differ = false
 		return !c.broken
 	case 0:
-		c.differ, c.broken = false, false
+		c.differ, c.broken = false, c.broken && !seenOpen.Has(c.bits)
 	default:
 		if !c.differ {
 			c.differ, c.since = true, now

@@ -71,6 +71,15 @@ func TestADiscrepancyStandsUntilBothChannelsHaveOpened(t *testing.T) {
 	}
 }
 
+func TestAFailedReadIsNoTestOfAWeldedChannel(t *testing.T) {
+	p := newTestPanel(allClosed)
+	p.hold(allClosed&^EStopA, 200)
+	p.Read(p.now, 0, true, &p.Switches)
+	if p.hold(allClosed, 50); p.Fault() != EStopDiscrepancy {
+		t.Errorf("the fault is %q, though channel B never opened", p.Fault())
+	}
+}
+
 func TestAStallOfTheHostIsNoDiscrepancy(t *testing.T) {
 	p := newTestPanel(allClosed)
 	p.now += time.Second
