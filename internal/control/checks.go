@@ -13,6 +13,11 @@ func (c *Core) checkDeadline(gap time.Duration) {
 		return
 	}
 	allowed := c.cfg.Drives.Watchdog
+	// A drive's watchdog runs from the last sign of life, which may be older than the last cycle.
+	if sure := allowed - max(allowed/10, c.period); gap > sure {
+		c.starved = safety.Cause{Reason: safety.DeadlineMissed, Value: gap.Seconds(), Bound: sure.Seconds()}
+		c.starvedTil = c.status.Time + allowed + time.Duration(c.cfg.Drives.MissedAtRest+1)*c.period
+	}
 	switch missed := c.cfg.Safety.MissedCycles; {
 	case !c.gate.AtRest() && c.missedIn(gap) > int64(missed):
 		allowed = time.Duration(missed+1) * c.period
@@ -118,12 +123,26 @@ func (c *Core) checkFollowing() {
 
 func (c *Core) tripForRack() {
 	s, problem := &c.status, c.rack.Problem()
+	if s.Time < c.starvedTil && couldBeWatchdog(problem.Code) {
+		c.trip(c.starved) // the drive gave armd up, and its cable is not to blame
+	}
 	cause := safety.Cause{Reason: rackReasons[problem.Code], Joint: problem.Joint, Value: problem.Value}
 	// The rack may learn more in the next cycles: a drive's error code, or why it fell silent.
 	better := s.Problem.Code != drives.OK || s.Cause.Reason == safety.FeedbackLost
 	if c.trip(cause) || better {
 		s.Cause, s.Problem = cause, problem
 	}
+	// The rack keeps to its first problem, but a rival makes any stop harder.
+	for b := range c.cfg.Drives.Buses {
+		if c.rack.Bus(b).Problem.Code == drives.SecondMaster {
+			c.trip(safety.Cause{Reason: safety.SecondMaster})
+		}
+	}
+}
+
+// couldBeWatchdog reports whether a drive whose watchdog has expired may show this problem.
+func couldBeWatchdog(code drives.Code) bool {
+	return code == drives.FeedbackLost || code == drives.LeftState || code == drives.DriveFault
 }
 
 var rackReasons = [drives.NumCodes]safety.Reason{

@@ -41,6 +41,9 @@ type Core struct {
 	inPhase, unheard time.Duration
 	stopLimit        time.Duration // the longest that braking may take
 
+	starved    safety.Cause  // the latest stall that the drives' watchdogs may not have sat out
+	starvedTil time.Duration // by when that shows
+
 	deadline  time.Duration // of the motion's lease, or zero
 	remaining time.Duration // of the motion's For, or zero
 	capped    safety.Mode   // the mode whose speed caps are in force

@@ -4,6 +4,7 @@ import (
 	"math"
 	"strings"
 	"testing"
+	"time"
 
 	"armd/internal/control"
 	"armd/internal/drives"
@@ -221,15 +222,39 @@ func TestAJammedJointDoesNotLeapWhenItComesFree(t *testing.T) {
 }
 
 func TestTheFirstFaultKeepsItsNameAndALaterOneHardensTheStop(t *testing.T) {
-	c := cellIn(t, inMove, true)
-	c.apply(rig.EStop(true))
-	c.run(10 * ms)
-	c.expect(safety.Faulting, safety.EStop)
-	c.apply(onBus(sim.BusIntruder, 0))
-	c.run(5 * ms)
-	c.expect(safety.Faulted, safety.EStop)
-	if c.Outputs.Has(safety.Permit) {
-		t.Error("a second master did not cut the power")
+	for _, row := range []struct {
+		first         rig.Action
+		before, after safety.Reason
+	}{
+		{rig.EStop(true), safety.EStop, safety.EStop},
+		{onElbow(sim.DriveFault, 0), safety.DriveFault, safety.DriveFault},
+		{onBus(sim.BusErrors, 0.2), safety.BusErrors, safety.SecondMaster}, // which explains them
+	} {
+		c := cellIn(t, inMove, true)
+		c.apply(row.first)
+		c.run(10 * ms)
+		c.expect(safety.Faulting, row.before)
+		c.apply(onBus(sim.BusErrors, 0), onBus(sim.BusIntruder, 0))
+		c.run(5 * ms)
+		c.expect(safety.Faulted, row.after)
+		if c.Outputs.Has(safety.Permit) {
+			t.Errorf("after %s, a second master did not cut the power", row.before)
+		}
+	}
+}
+
+func TestADriveThatGaveUpOnAStalledHostIsNotBlamed(t *testing.T) {
+	for _, row := range []struct {
+		cell  func(testing.TB, ...func(*control.Config)) *cell
+		stall time.Duration
+	}{{disabledCell, 500 * ms}, {readyCell, 97 * ms}} {
+		c := row.cell(t)
+		for c.Faults == 0 && c.Time < 10*time.Second { // until it strikes late in armd's heartbeat
+			c.apply(stall(row.stall))
+			c.run(row.stall + 303*ms)
+		}
+		c.expect(safety.Faulted, safety.DeadlineMissed)
+		c.recovers()
 	}
 }
 

@@ -25,8 +25,8 @@ type line struct {
 const controllerTrouble = 0x3F
 
 func (l *line) fail(p Problem) {
-	// Bus-off is what a run of errors ends in, and is the more useful name.
-	if l.Problem.Code == OK || l.Problem.Code == BusErrors && p.Code == BusOff {
+	// Bus-off is what a run of errors ends in, and a second master's frames cause them: those are the more useful names.
+	if l.Problem.Code == OK || l.Problem.Code == BusErrors && (p.Code == BusOff || p.Code == SecondMaster) {
 		p.Bus = l.index
 		l.Problem = p
 	}
