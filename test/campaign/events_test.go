@@ -2,6 +2,7 @@ package campaign
 
 import (
 	"fmt"
+	"strings"
 
 	"armd/internal/kin"
 )
@@ -130,7 +131,9 @@ func (o *operator) harmful() {
 	o.wait(0.2)
 	o.reset()
 	o.wait(0.05)
-	o.try("reset") // a joint that fell or was pushed meanwhile is a fault of its own
+	if len(mishaps) > 1 || strings.Contains(mishaps[0].cause, "slip") {
+		o.try("reset") // a joint that fell or was pushed meanwhile is a fault of its own
+	}
 	if o.oneIn(3) {
 		o.try("%s &", o.motion())
 	}

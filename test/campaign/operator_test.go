@@ -39,7 +39,10 @@ func writeScript(cell *config.Cell, seed, stream uint64) string {
 		for range o.IntN(2) {
 			o.try("%s", o.motion())
 		}
-		if !o.oneIn(6) {
+		switch {
+		case o.oneIn(15):
+			o.runAtLimit()
+		case !o.oneIn(6):
 			o.try("%s &", o.motion())
 			o.wait(o.between(0.01, 1.2))
 		}
@@ -98,6 +101,30 @@ func (o *operator) motion() string {
 	default:
 		return fmt.Sprintf("movej %s speed=%.0f%%%s", o.joints(o.near(o.between(0.3, 2))), o.between(40, 100), blend)
 	}
+}
+
+// runAtLimit leaves a joint on its way into one of its limits, which random motions seldom reach.
+func (o *operator) runAtLimit() {
+	i, q := o.joint()-1, o.near(0.1)
+	j := &o.cell.Robot.Joints[i]
+	if j.Type == kin.Continuous {
+		return
+	}
+	limit, sign, speed := j.Max, "", o.pick("40deg/s", "200deg/s")
+	if o.oneIn(2) {
+		limit, sign = j.Min, "-"
+	}
+	if j.Type == kin.Prismatic {
+		speed = "500mm/s"
+	}
+	q[i] = limit + (j.Middle()-limit)*o.between(0.001, 0.05)
+	if o.auto {
+		o.try("movej %s &", o.joints(q))
+	} else {
+		o.try("movej %s", o.joints(q))
+		o.try("jog joint %d %s%s for 3s &", i+1, sign, speed)
+	}
+	o.wait(o.between(0.2, 2))
 }
 
 func (o *operator) jog() string {

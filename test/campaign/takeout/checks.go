@@ -56,6 +56,7 @@ var checks = []check{
 	condition("stall in motion", watching, "c.missedIn(gap) > int64(missed)"),
 	statement("no ramp after a stall", watching, "c.freeze()"),
 	statement("a drive's fault stops every joint", watching, "c.tripForRack()"),
+	statement("a second master hardens any stop", watching, "c.trip(safety.Cause{Reason: safety.SecondMaster})"),
 	statement("a jammed joint is let go", watching, "c.rack.Withdraw(j)"),
 	condition("silent supervisor", watching, "c.unheard > timeout"),
 	statement("lease", watching, "c.halt(safety.LeaseExpired)"),
