@@ -19,7 +19,7 @@ func TestScriptLinesAreCommands(t *testing.T) {
 		stdout, stderr string
 	}{
 		{line: "movej 0 -90deg 90deg -90deg -90deg 0", status: 1, stderr: "enable"},
-		{line: "enable"},
+		{line: "ENABLE"},
 		{line: "movej -1deg -90deg 90deg -90deg -90deg 0 --socket " + d.Socket},
 		{line: "status", stdout: "joints    -1.00°  -90.00°"},
 		{line: "teach here"},

@@ -30,6 +30,9 @@ func register(group string, build func() *cobra.Command) {
 	registered = append(registered, registration{group, build})
 }
 
+// A script line is a command too, and its keywords take any letter case.
+func init() { cobra.EnableCaseInsensitive = true }
+
 // usageError is a command typed wrongly, as opposed to one that was refused or failed.
 type usageError struct{ error }
 
