@@ -54,6 +54,7 @@ type job struct {
 	granted     bool // though paused, it may run or finish one line
 	settingMode bool
 
+	oldFaults  uint32        // how many of the core's faults came before the script
 	faults     uint32        // how many of the core's faults the script has dealt with
 	injected   time.Duration // until when the last "sim" line may still take effect
 	injectTry  bool          // that line was under "try"
@@ -121,7 +122,7 @@ func (s *Supervisor) newJob(client Client, scene *scene) *job {
 func (j *job) enlist() {
 	j.s.jobs = append(j.s.jobs, j)
 	j.s.running++
-	j.faults = j.s.now.Faults
+	j.oldFaults, j.faults = j.s.now.Faults, j.s.now.Faults
 	if j.s.offline != nil {
 		j.abort(j.s.offline)
 	}

@@ -102,6 +102,16 @@ func TestNothingThatUndoesAStopRestartsAProgram(t *testing.T) {
 	}
 }
 
+func TestProgramCannotRecoverFromAFaultByItself(t *testing.T) {
+	const stubborn = "repeat forever\ntry reset\ntry enable\ntry wait 50ms\ntry movel 0.6 0.2 0.6\ntry movel 0.6 0.1 0.6\nend"
+	for _, lines := range []string{"sim door open\nexpect fault\nsim door closed", "sim drive 2 fault\nexpect fault"} {
+		c := newBench(t).withProgram("p", stubborn).ready()
+		c.must(alice, "mode auto\nplay p &")
+		c.must(alice, "wait 200ms\n"+lines+"\nwait 1s\nexpect fault")
+		c.must(alice, "reset\nwait 1s\nexpect disabled")
+	}
+}
+
 func TestProgramIsCheckedBeforeItsFirstMove(t *testing.T) {
 	for last, want := range map[string]string{
 		"movel 3 0 0":              "program p, line 3: movel is refused",

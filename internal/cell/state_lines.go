@@ -38,9 +38,21 @@ func (j *job) awaitStartup() error {
 	return err
 }
 
+// mayRecover keeps a program from undoing a fault that it met, since closing the door would
+// then start the arm. One that works the simulated cell is a test, and may.
+func (j *job) mayRecover() error {
+	if j.at.program == "" || j.injected != 0 || j.s.now.Faults == j.oldFaults {
+		return nil
+	}
+	return errorf(CodeRefused, "a program cannot recover from a fault that arose while it ran: reset and enable the arm yourself, then play it again")
+}
+
 func (j *job) enable() error {
 	now := &j.s.now
 	err := j.awaitStartup()
+	if err == nil {
+		err = j.mayRecover()
+	}
 	if err == nil {
 		err = j.s.authorize(j.client)
 	}
@@ -63,6 +75,9 @@ func (j *job) reset() error {
 	now := &j.s.now
 	err := j.await(func() bool { return now.Settled() || !now.Cause.Reason.IsFault() })
 	j.faults = now.Faults
+	if err == nil {
+		err = j.mayRecover()
+	}
 	if err == nil {
 		err = j.adjust(&control.Command{Op: control.Reset})
 	}
