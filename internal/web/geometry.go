@@ -25,7 +25,7 @@ type Skeleton struct {
 
 // An Axis is the line about or along which a joint moves.
 type Axis struct {
-	Joint     int        `json:"joint" doc:"From 0"`
+	Joint     int        `json:"joint" doc:"The index in q of the joint that moves it"`
 	Point     [3]float64 `json:"point"`
 	Direction [3]float64 `json:"direction"`
 }

@@ -33,7 +33,7 @@ type programUpload struct {
 
 func (s *Server) routePrograms(api huma.API) {
 	save := operation(http.MethodPut, "/programs/{name}", "save-program", "Store a program, even an unfinished one; it is checked when played")
-	check := operation(http.MethodPost, "/check", "check-program", "Check a program's text, and move nothing; the first fault is the error")
+	check := operation(http.MethodPost, "/check-program", "check-program", "Check a program's text, and move nothing; the first fault is the error")
 	save.MaxBodyBytes, check.MaxBodyBytes = maxProgramBytes, maxProgramBytes
 
 	route(api, operation(http.MethodGet, "/programs", "list-programs", "List the stored programs"), s.listPrograms)

@@ -125,6 +125,13 @@ func (d *demo) moveBy(offset kin.Vec3) {
 	d.run(fmt.Sprintf("movel %f %f %f", to.X, to.Y, to.Z))
 }
 
+// pass waits for some seconds of the core's time.
+func (d *demo) pass(seconds float64) {
+	d.t.Helper()
+	end := d.status().Time + seconds
+	d.await("time to pass", func(s cell.Status) bool { return s.Time > end })
+}
+
 // staysStill fails if the arm moves during the next half second of the core's time.
 func (d *demo) staysStill() {
 	d.t.Helper()

@@ -6,7 +6,6 @@ import (
 	"math"
 	"testing"
 
-	"github.com/chromedp/cdproto/debugger"
 	"github.com/chromedp/chromedp"
 
 	"armd/internal/cell"
@@ -91,85 +90,4 @@ func TestStepsAndSpeed(t *testing.T) {
 		return d.position().Sub(start).Sub(kin.Vec3{Z: 0.01}).Norm() < 50e-6
 	})
 	p.command("#override", func() bool { return math.Abs(d.status().Override-0.5) < 0.03 })
-}
-
-// Each of these happens while a key is held. The arm must brake within 200 ms, and stay at rest when the trouble is over.
-func TestHoldToRun(t *testing.T) {
-	const speed, braking = 0.02, 0.001 // m/s at an override of 20%, and the metres that it takes to stop from that
-
-	for name, trouble := range map[string]func(*page, *network) (over func()){
-		"the tab is closed": func(p *page, _ *network) func() { p.close(); return func() {} },
-		"the window loses focus": func(p *page, _ *network) func() {
-			evaluate[bool](p, `window.dispatchEvent(new Event("blur"))`)
-			return func() {}
-		},
-		"the page freezes": func(p *page, _ *network) func() {
-			thaw := p.freeze()
-			return func() { thaw(); p.awaitText("#state", "ready") }
-		},
-		"the connection is cut": func(p *page, n *network) func() {
-			n.cut()
-			return func() { p.awaitText("#control", "Free") }
-		},
-		"the network goes dead": func(p *page, n *network) func() {
-			resume := n.stall()
-			p.t.Cleanup(resume)
-			return func() {
-				p.awaitText("#state", "offline")
-				p.await(`!document.querySelector("#pose dd").checkVisibility({visibilityProperty: true})`)
-				resume()
-				p.awaitText("#state", "ready")
-			}
-		},
-		"Escape is pressed": func(p *page, _ *network) func() { p.key("Escape", "Escape")(); return func() {} },
-	} {
-		t.Run(name, func(t *testing.T) {
-			d := startDemo(t)
-			d.run("override 20%")
-			n := newNetwork(t, d)
-			p := openEnabled(d, n.link)
-			p.hold(p.mouseOn(jogKey("Z plus")), travelled(0.006)) // more than one lease's worth
-
-			over := trouble(p, n)
-			then := d.position()
-			d.awaitState("ready")
-			if travel := d.position().Sub(then).Norm(); travel > 0.2*speed+braking {
-				t.Errorf("the tool went on for %.1f mm", 1e3*travel)
-			}
-			over()
-			d.staysStill()
-		})
-	}
-}
-
-// freeze lets no more of the page's script run.
-func (p *page) freeze() (thaw func()) {
-	p.t.Helper()
-	_, err := chromedp.Call(p.ctx, debugger.Enable, debugger.EnableParams{})
-	must(p.t, err)
-	_, err = chromedp.Call(p.ctx, debugger.Pause, struct{}{})
-	must(p.t, err)
-	return func() {
-		_, err := chromedp.Call(p.ctx, debugger.Disable, struct{}{})
-		must(p.t, err)
-	}
-}
-
-func TestDelayedKeyIsDropped(t *testing.T) {
-	d := startDemo(t)
-	n := newNetwork(t, d)
-	p := openEnabled(d, n.link)
-	p.locate(jogKey("Z plus"))
-
-	resume := n.stall()
-	defer resume()
-	p.key("KeyE", "e")
-	pressed := d.status()
-	d.await("the key to grow old", func(s cell.Status) bool { return s.Time > pressed.Time+0.3 })
-	resume()
-	p.awaitText("#state", "ready")
-	d.staysStill()
-	if moved := d.position().Sub(kin.Vec(pressed.Position)).Norm(); moved > 0.1e-3 {
-		t.Errorf("the late key moved the tool %.2f mm", 1e3*moved)
-	}
 }

@@ -11,6 +11,7 @@ import (
 
 // network is a relay between the page and the demo that can fail as Wi-Fi does.
 type network struct {
+	t       *testing.T
 	link    *url.URL // the demo's link, by way of the relay
 	flowing sync.RWMutex
 
@@ -24,7 +25,7 @@ func newNetwork(t *testing.T, d *demo) *network {
 	must(t, err)
 	link := *d.link
 	link.Host = listener.Addr().String()
-	n := &network{link: &link}
+	n := &network{t: t, link: &link}
 	t.Cleanup(func() { listener.Close(); n.cut() })
 	go func() {
 		for {
@@ -68,7 +69,9 @@ func (n *network) relay(from, to net.Conn) {
 // stall holds everything back without a sign to either end. Resuming delivers all of it, late.
 func (n *network) stall() (resume func()) {
 	n.flowing.Lock()
-	return sync.OnceFunc(n.flowing.Unlock)
+	resume = sync.OnceFunc(n.flowing.Unlock)
+	n.t.Cleanup(resume)
+	return resume
 }
 
 // cut closes every connection.

@@ -142,11 +142,17 @@ func (p *page) locate(selector string) (x, y float64) {
 func (p *page) press(selector string) (release func()) {
 	p.t.Helper()
 	x, y := p.locate(selector)
-	mouse := func(kind input.DispatchMouseEventType) {
-		p.do(chromedp.MouseEvent(kind, x, y, chromedp.ButtonLeft, chromedp.ClickCount(1)))
-	}
-	mouse(input.DispatchMouseEventTypeMousePressed)
-	return func() { mouse(input.DispatchMouseEventTypeMouseReleased) }
+	p.mouse(input.DispatchMouseEventTypeMousePressed, x, y, input.MouseButtonLeft, leftDown)
+	return func() { p.mouse(input.DispatchMouseEventTypeMouseReleased, x, y, input.MouseButtonLeft, 0) }
+}
+
+// The mouse buttons that are down after an event.
+const leftDown, rightDown = 1, 2
+
+func (p *page) mouse(kind input.DispatchMouseEventType, x, y float64, button input.MouseButton, down int64) {
+	p.t.Helper()
+	_, err := chromedp.Call(p.ctx, input.DispatchMouseEvent, input.DispatchMouseEventParams{Type: kind, X: x, Y: y, Button: button, Buttons: down, ClickCount: 1})
+	must(p.t, err)
 }
 
 // touch holds a finger on an element, until release is called.
@@ -170,6 +176,15 @@ func (p *page) key(code, key string) (release func()) {
 	}
 	send(input.DispatchKeyEventTypeKeyDown)
 	return func() { send(input.DispatchKeyEventTypeKeyUp) }
+}
+
+// repeatKey is what the keyboard sends again and again while a key stays down.
+func (p *page) repeatKey(code, text string) {
+	p.t.Helper()
+	key := strings.Replace(text, "\r", "Enter", 1)
+	_, err := chromedp.Call(p.ctx, input.DispatchKeyEvent,
+		input.DispatchKeyEventParams{Type: input.DispatchKeyEventTypeKeyDown, Code: code, Key: key, Text: text, AutoRepeat: new(true)})
+	must(p.t, err)
 }
 
 // fill replaces a field's text.

@@ -130,23 +130,22 @@ export class Jog {
     const node = element("button", { "type": "button", "aria-label": `${axis.label} ${sign < 0 ? "minus" : "plus"}` },
       sign < 0 ? "−" : "+", element("kbd", {}, letter));
     /** @type {JogKey} */
-    const key = { node, axis, index, sign, line: (down) => this.#line(jogKeys(down)), latches: () => this.#step > 0 && !this.#obstacle };
+    const key = { node, axis, index, sign, line: (down) => this.#line(jogKeys(down)), latches: () => this.#step > 0 };
     this.#keys.attach(key);
     this.#shortcuts.set(`Key${letter}`, key);
     return node;
   }
 
-  /** Opposite keys of one axis cancel each other. @param {JogKey[]} down */
+  /** Opposite keys of one axis stop the arm. @param {JogKey[]} down */
   #line(down) {
     if (this.#obstacle) {
       tell(this.#obstacle);
       return "";
     }
     dismiss();
-    const moving = down.filter((key) => !down.some((other) => other.axis === key.axis && other !== key));
-    if (moving.length === 0) return "";
-    const speeds = moving.map(({ axis, sign }) => `${axis.word} ${sign < 0 ? "-" : ""}${axis.linear ? SPEED.linear : SPEED.angular}`);
-    const step = this.#step ? ` by ${this.#step}${moving[0].axis.linear ? "mm" : "deg"}` : "";
+    if (new Set(down.map(({ axis }) => axis)).size < down.length) return "";
+    const speeds = down.map(({ axis, sign }) => `${axis.word} ${sign < 0 ? "-" : ""}${axis.linear ? SPEED.linear : SPEED.angular}`);
+    const step = this.#step ? ` by ${this.#step}${down[0].axis.linear ? "mm" : "deg"}` : "";
     return `jog ${this.#frame} ${speeds.join(" ")}${step}`;
   }
 }

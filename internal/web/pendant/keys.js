@@ -1,9 +1,9 @@
 // Hold to run: which keys are down, by finger, mouse or keyboard.
 //
-// Motion starts only on a fresh press. Once a held line has ended, for whatever reason, the keys that are
-// still down count for nothing until they are let go and pressed again.
+// Motion starts only on a fresh press, and never on a release. Whenever no line is held, for whatever reason,
+// the keys that are still down count for nothing until they are let go and pressed again.
 
-import { byId } from "./dom.js";
+import { byId, isTyping } from "./dom.js";
 import { sentence } from "./format.js";
 import { complain, tell } from "./toast.js";
 
@@ -28,6 +28,10 @@ export class Keys {
     for (const type of /** @type {const} */ (["pointerup", "pointercancel"])) {
       window.addEventListener(type, (event) => this.lift(`pointer ${event.pointerId}`), true);
     }
+    // While another button of the mouse is down, letting go of the first is only a move.
+    window.addEventListener("pointermove", (event) => event.buttons & 1 || this.lift(`pointer ${event.pointerId}`), true);
+    // Enter, kept down on a button, would press it again and again: Reset, then Enable; or Step after Step.
+    window.addEventListener("keydown", (event) => event.repeat && event.key === "Enter" && !isTyping(event) && event.preventDefault(), true);
     window.addEventListener("keyup", (event) => this.lift(event.code), true);
     // In each of these the page may never hear of the release. macOS sends no keyup while Meta is down.
     window.addEventListener("keydown", (event) => (event.metaKey || event.ctrlKey || event.altKey) && this.liftAll(), true);
@@ -69,19 +73,23 @@ export class Keys {
     this.#hold(undefined);
   }
 
+  #keysDown() {
+    return [...new Set(this.#down.values())];
+  }
+
   #latched() {
-    return [...this.#down.values()].some((key) => key.latches?.());
+    return this.#keysDown().some((key) => key.latches?.());
   }
 
   /** @param {Key | undefined} newest */
   async #hold(newest) {
-    const down = [...new Set(this.#down.values())];
+    const line = newest?.line(this.#keysDown());
+    if (!line) this.#down.clear();
     const generation = ++this.#generation;
     for (const node of document.querySelectorAll(".held")) node.classList.remove("held");
-    for (const key of down) key.node.classList.add("held");
-    this.onChange(down);
+    for (const key of this.#keysDown()) key.node.classList.add("held");
+    this.onChange(this.#keysDown());
 
-    const line = newest?.line(down);
     if (!line) {
       this.#link.release();
       return;

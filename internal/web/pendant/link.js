@@ -1,7 +1,7 @@
 // The stream to the daemon: status comes down it, and commands go up.
 //
-// Every command carries the time of the newest message that this page has handled, so the daemon drops
-// one that arrives late. A held command lasts only while the page answers the daemon's beats. Nothing is
+// Every command carries the time of the newest status that the operator can have seen when they gave it, so the
+// daemon drops one that arrives late. A held command lasts only while the page answers the daemon's beats. Nothing is
 // queued and nothing is sent again, so a reconnection starts nothing.
 
 import { Problem, get, identity, route, send, token } from "./api.js";
@@ -10,6 +10,8 @@ import { Problem, get, identity, route, send, token } from "./api.js";
 
 /** A status no longer counts as live when it may be this many milliseconds old. */
 const STALE = 700;
+/** After a gap of this many milliseconds between statuses, presses may have queued up behind a frozen page. */
+const GAP = 190;
 /** At this age, the socket is given up. */
 const DEAD = 5000;
 const RETRY = 500;
@@ -23,14 +25,19 @@ export class Link {
   /** @type {WebSocket | null} */ #socket = null;
   /** @type {Map<number, {resolve: (reply: Reply) => void, reject: (problem: Problem) => void}>} */ #pending = new Map();
   #live = false;
+  /** The core's time in the newest status. */
+  #time = 0;
+  /** The date of a command. It stays before a gap until a ping has gone round, so a press that was queued is old. */
   #seen = 0;
-  /** When the core's time last moved on. */
+  /** When the core's time last moved on, and when it last did so after a gap. */
   #advancedAt = 0;
+  #resumedAt = 0;
   /** When the last ping to be answered was sent. Whatever follows its reply is newer, however slow the network. */
   #confirmedAt = 0;
   #ping = { id: 0, sentAt: 0 };
   #lastId = 0;
   #heldId = 0;
+  #stops = 0;
   #retry = 0;
 
   constructor() {
@@ -54,6 +61,18 @@ export class Link {
     return this.#request("run", command);
   }
 
+  /**
+   * Runs a script line after some other work. It dates from now, and a stop meanwhile cancels it.
+   * @param {Promise<unknown>} work
+   * @param {() => string} command
+   */
+  async runAfter(work, command) {
+    const [seen, stops] = [this.#seen, this.#stops];
+    await work;
+    if (stops !== this.#stops) throw new Problem({ code: "stopped", message: "stopped before it began" });
+    return this.#request("run", command(), seen);
+  }
+
   /** Runs a script line until it ends or release() is called, in place of any line held before. @param {string} command */
   hold(command) {
     const reply = this.#request("hold", command);
@@ -72,16 +91,17 @@ export class Link {
 
   /** Goes by both roads, since either may be the broken one. */
   stop() {
+    this.#stops++;
     this.#heldId = 0;
     this.#send({ type: "stop" });
     return send("POST", route("stop"));
   }
 
   /** @param {string} type @param {string} command @returns {Promise<Reply>} */
-  #request(type, command) {
+  #request(type, command, seen = this.#seen) {
     if (!this.#live) return Promise.reject(offline());
     const id = ++this.#lastId;
-    this.#send({ type, id, command, seen: this.#seen });
+    this.#send({ type, id, command, seen });
     return new Promise((resolve, reject) => this.#pending.set(id, { resolve, reject }));
   }
 
@@ -98,7 +118,7 @@ export class Link {
     this.#socket.onmessage = (event) => this.#receive(JSON.parse(event.data));
     this.#socket.onclose = () => this.#drop();
     this.#advancedAt = this.#confirmedAt = performance.now();
-    this.#seen = this.#ping.id = 0;
+    this.#time = this.#seen = this.#resumedAt = this.#ping.id = 0;
   }
 
   /** @param {import("./types.js").Message} message */
@@ -126,9 +146,10 @@ export class Link {
   #accept(message) {
     this.#sendPing();
     if (message.status.reason === "core_lost") this.#goDark("core_lost");
-    if (message.status.reason === "core_lost" || message.status.time === this.#seen) return;
-    this.#seen = message.status.time;
-    this.#advancedAt = performance.now();
+    if (message.status.reason === "core_lost" || message.status.time === this.#time) return;
+    if (this.#time && performance.now() - this.#advancedAt > GAP) this.#resumedAt = performance.now();
+    [this.#time, this.#advancedAt] = [message.status.time, performance.now()];
+    if (this.#confirmedAt >= this.#resumedAt) this.#seen = this.#time;
     if (this.#age() > STALE) return;
     if (!this.#live) {
       this.#live = true;

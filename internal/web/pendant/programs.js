@@ -107,14 +107,13 @@ export class Programs {
   }
 
   async #check() {
-    await post(route("check"), { text: this.#editor.text });
+    await post(route("check-program"), { text: this.#editor.text });
     this.#report("No errors.", "good");
   }
 
   /** @param {"play" | "step"} verb */
   async #start(verb) {
-    await this.#save();
-    await this.#link.run(`${verb} ${this.#stored.name}`);
+    await this.#link.runAfter(this.#save(), () => `${verb} ${this.#stored.name}`);
     if (verb === "play") this.#report("Finished.", "good");
   }
 
