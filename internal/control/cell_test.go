@@ -215,15 +215,21 @@ func (c *cell) move() {
 	c.Helper()
 	end := c.Target
 	end.AddScaled(1, &kin.Joints{2, 1, -1, 2, 2, 2}, kin.MaxJoints)
-	route := motion.NewPlanner(kin.NewChain(c.Config.Robot), c.Config.Motion()).Begin(&c.Target)
-	knots, err := route.Add(&motion.Move{Joints: end})
+	c.startMove(&c.Config, &motion.Move{Joints: end})
+	c.run(500 * ms)
+	c.expect(safety.Moving, safety.None)
+}
+
+// startMove starts a move that is planned for the given cell.
+func (c *cell) startMove(cfg *control.Config, move *motion.Move) {
+	c.Helper()
+	route := motion.NewPlanner(kin.NewChain(cfg.Robot), cfg.Motion()).Begin(&c.Target)
+	knots, err := route.Add(move)
 	if err != nil {
 		c.Fatal(err)
 	}
 	c.do(control.Command{Op: control.Move, Request: route.Request()})
 	c.knots = knots
-	c.run(500 * ms)
-	c.expect(safety.Moving, safety.None)
 }
 
 // positions is where the joints really are.

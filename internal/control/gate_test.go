@@ -7,6 +7,7 @@ import (
 
 	"armd/internal/control"
 	"armd/internal/kin"
+	"armd/internal/motion"
 	"armd/internal/safety"
 	"armd/internal/safety/zone"
 )
@@ -60,18 +61,37 @@ func (d *delusion) cell(t testing.TB) *cell {
 	return c
 }
 
+// move starts the planned move that goes where the jog would in some seconds.
+func (d *delusion) move(c *cell) {
+	const seconds = 2
+	rates := &d.jog.Request.Rates
+	move := motion.Move{Joints: c.Target}
+	move.Joints.AddScaled(seconds, rates, kin.MaxJoints)
+	if d.jog.Request.Kind == motion.JogFrame {
+		move = motion.Move{Kind: motion.MoveLine, Target: c.Pose}
+		move.Target.P = c.Pose.P.AddScaled(seconds, kin.Vec3{X: rates[0], Y: rates[1], Z: rates[2]})
+	}
+	c.startMove(new(cellConfig(c, d.belief)), &move)
+}
+
 func TestTheGateStopsAGeneratorThatIsWrong(t *testing.T) {
 	for _, d := range delusions {
-		t.Run(d.reason.String(), func(t *testing.T) {
-			c := d.cell(t)
-			c.do(d.jog)
-			c.stops(fault{reason: d.reason, sentenceSays: "the gate refused"})
-			c.staysStill(func() {
-				c.complete(control.Reset)
-				c.complete(control.Enable)
+		for _, situation := range []int{inJog, inMove} {
+			t.Run(d.reason.String()+"/"+situations[situation], func(t *testing.T) {
+				c := d.cell(t)
+				if situation == inJog {
+					c.do(d.jog)
+				} else {
+					d.move(c)
+				}
+				c.stops(fault{reason: d.reason, sentenceSays: "the gate refused"})
+				c.staysStill(func() {
+					c.complete(control.Reset)
+					c.complete(control.Enable)
+				})
+				c.expect(safety.Ready, safety.None)
 			})
-			c.expect(safety.Ready, safety.None)
-		})
+		}
 	}
 }
 

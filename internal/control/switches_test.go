@@ -112,6 +112,18 @@ func TestTheResetButtonActsOnRelease(t *testing.T) {
 	c.expect(safety.Disabled, safety.None)
 }
 
+func TestAWeldedEmergencyStopContactCannotBeReset(t *testing.T) {
+	for situation := range situations {
+		c := cellIn(t, situation, false)
+		c.apply(rig.Action{Contacts: safety.EStopA})
+		c.stops(fault{reason: safety.EStop})
+		c.apply(rig.EStop(false))
+		c.refuses(control.Command{Op: control.Reset}, safety.EStopDiscrepancy)
+		cycleSwitch(rig.EStop(true), rig.EStop(false))(c)
+		c.recovers()
+	}
+}
+
 func TestACategory0EmergencyStopCutsPowerInTheSameCycle(t *testing.T) {
 	for situation := range situations {
 		c := cellIn(t, situation, false, func(cfg *control.Config) { cfg.Safety.EStopCategory = safety.Category0 })
