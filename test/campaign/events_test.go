@@ -2,8 +2,10 @@ package campaign
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 
+	"armd/internal/drives"
 	"armd/internal/kin"
 )
 
@@ -131,7 +133,7 @@ func (o *operator) harmful() {
 	o.wait(0.2)
 	o.reset()
 	o.wait(0.05)
-	if len(mishaps) > 1 || strings.Contains(mishaps[0].cause, "slip") {
+	if len(mishaps) > 1 || o.displaces(mishaps[0]) {
 		o.try("reset") // a joint that fell or was pushed meanwhile is a fault of its own
 	}
 	if o.oneIn(3) {
@@ -141,6 +143,13 @@ func (o *operator) harmful() {
 	o.try("resume &")
 	o.wait(0.05)
 	o.try("stop")
+}
+
+// displaces reports that a mishap pushes a joint, or may leave one to fall with its brake
+// open: a stalled host cannot close those on its outputs.
+func (o *operator) displaces(m mishap) bool {
+	onOutput := func(d drives.Drive) bool { return d.Brake.Kind == drives.OutputBrake }
+	return strings.Contains(m.cause, "slip") || strings.Contains(m.cause, "stall") && slices.ContainsFunc(o.cell.Drives.Drives, onOutput)
 }
 
 func (o *operator) reset() {

@@ -112,7 +112,7 @@ func (m *monitor) judgeJoint(i int, j *joint) error {
 		return fmt.Errorf("is held by neither torque nor its brake")
 	case j.Torque && m.cutBy != 0 && now >= m.cutBy && now < m.cutBy+m.cell.Period:
 		return fmt.Errorf("has torque after a category 0 stop")
-	case !m.enabled && m.reacting == 0 && now > m.offBy(i) && (j.Torque || !j.Braked):
+	case !m.enabled && m.reacting == 0 && now > m.offBy(i) && (!j.Braked || j.Torque && now > m.offBy(i)+m.holdsOn(i)):
 		return fmt.Errorf("is not switched off and braked, as it should be from %v", m.offBy(i))
 	}
 	limit := safety.Amount{Angle: m.cell.Safety.ManualJointSpeed, Length: m.cell.Safety.ManualSpeed}.Of(&j.Joint)
@@ -132,6 +132,15 @@ func (m *monitor) mayDrop(joint int) bool {
 // offBy is when a joint of a disabled arm must be braked, even if its drive hears nothing.
 func (m *monitor) offBy(joint int) time.Duration {
 	return m.restBy + m.cell.Drives.Watchdog + m.cell.Drives.Drives[joint].Brake.Engage + driveReaction*m.cell.Period
+}
+
+// holdsOn is how much longer a braked joint may keep its torque. An ODrive that cannot be heard
+// to have stopped is given this long, since it has no ramp of its own.
+func (m *monitor) holdsOn(joint int) time.Duration {
+	if m.cell.Drives.Drives[joint].Protocol == "odrive" && m.arm.now <= m.roughTil {
+		return 400 * time.Millisecond
+	}
+	return 0
 }
 
 // speedOver is the least speed that explains a distance covered in the window. It is zero while
