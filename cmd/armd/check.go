@@ -15,7 +15,8 @@ func newCheckCommand() *cobra.Command {
 		Use:   "check --config FILE",
 		Short: "Check a cell file, its bus budget and this machine",
 		Long: `Check a cell file, its bus budget and this machine, and give the remedy for
-whatever is wrong. It sends no frame and moves nothing.
+whatever is wrong. A drive that names a device_file is checked against it.
+It sends no frame and moves nothing.
 
 The real-time rights are those of whoever runs the check; the service has its own.
 The exit status is 1 if a check fails, and 0 if there are only warnings.`,

@@ -25,10 +25,11 @@ const (
 	Refusal
 )
 
-// Finding is one result of a check, as a sentence that names the drive and any way out.
+// Finding is one result of a check.
 type Finding struct {
 	Severity Severity
-	Text     string
+	Text     string // names the drive
+	Remedy   string // empty if it is Fine
 }
 
 // CheckDevices tells whether each drive that names a device file can do what the cell asks. It rehearses
@@ -47,16 +48,18 @@ func checkDevice(cfg *drives.Config, joint int) []Finding {
 	d := &cfg.Drives[joint]
 	file, err := readDeviceFile(d.DeviceFile)
 	if err != nil {
-		return []Finding{{Refusal, fmt.Sprintf("%s: %v", cfg.Name(joint), err)}}
+		return []Finding{{Refusal, fmt.Sprintf("%s: %v", cfg.Name(joint), err), "give device_file the vendor's EDS or DCF, relative to the cell file"}}
 	}
 	name := filepath.Base(d.DeviceFile)
 	problem, skipped := cia402.Rehearse(cfg, joint, &sheet{file: file, node: d.Node, written: map[canopen.Object]uint32{}})
 	if problem.Code != drives.OK {
-		return []Finding{{Refusal, fmt.Sprintf("going by %s, %s", name, strings.TrimSuffix(protocols.Describe(cfg, problem), ", then reset"))}}
+		text := strings.TrimSuffix(protocols.Describe(cfg, problem), ", then reset")
+		at := strings.LastIndex(text, ": ") // a description ends with its way out
+		return []Finding{{Refusal, fmt.Sprintf("going by %s, %s", name, text[:at]), text[at+2:]}}
 	}
-	findings := []Finding{{Fine, fmt.Sprintf("%s: going by %s, it can run in mode %q", cfg.Name(joint), name, d.Variant)}}
+	findings := []Finding{{Fine, fmt.Sprintf("%s: going by %s, it can run in mode %q", cfg.Name(joint), name, d.Variant), ""}}
 	for _, warning := range protocols.Warnings(cfg, joint, skipped) {
-		findings = append(findings, Finding{Warning, warning})
+		findings = append(findings, Finding{Warning, warning, "armd runs all the same; see the drive's manual for what it then does"})
 	}
 	return findings
 }

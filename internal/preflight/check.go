@@ -3,6 +3,7 @@ package preflight
 import (
 	"slices"
 
+	"armd/internal/commission"
 	"armd/internal/config"
 	"armd/internal/drives/protocols"
 )
@@ -31,6 +32,10 @@ func (m *Machine) Check(path string) Report {
 	}
 	for bus := range cell.Drives.Buses { // a cell that is over its budget does not load
 		r.ok("bus budget", "%v", protocols.Budget(&cell.Drives, bus))
+	}
+	verdicts := map[commission.Severity]Verdict{commission.Fine: OK, commission.Warning: Warning, commission.Refusal: Failed}
+	for _, finding := range commission.CheckDevices(&cell.Drives) {
+		r.add("device file", verdicts[finding.Severity], finding.Text, finding.Remedy)
 	}
 	for _, bus := range cell.Drives.Buses {
 		m.checkLink(&r, bus)

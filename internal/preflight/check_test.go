@@ -2,6 +2,7 @@ package preflight
 
 import (
 	"errors"
+	"fmt"
 	"os"
 	"path/filepath"
 	"slices"
@@ -12,6 +13,7 @@ import (
 
 	"armd/internal/drives/socketcan"
 	"armd/internal/safety"
+	"armd/internal/testkit"
 )
 
 const cellFile = `robot = "arm.toml"
@@ -97,6 +99,30 @@ func TestASoundMachinePassesEveryCheck(t *testing.T) {
 	for _, check := range []string{"cell file", "bus budget", "interface", "bit rate", "queue length", "GPIO", "real-time kernel", "scheduling", "memory lock", "CPU isolation", "CPU governor"} {
 		if !strings.Contains(text.String(), "ok       "+check) {
 			t.Errorf("no word on %s in:\n%s", check, &text)
+		}
+	}
+}
+
+func TestADeviceFileTellsWhetherItsDriveWillDo(t *testing.T) {
+	const mode7 = `mode = "interpolated"`
+	for _, c := range []struct {
+		file, keys string
+		fails      bool
+		says       []string
+	}{
+		{"elmo.dcf", "", false, []string{"ok       device file", `it can run in mode "csp"`}},
+		{"schunk_0_63.dcf", mode7, false, []string{"warning  device file", "no object 0x605A"}},
+		{"schunk_0_63.dcf", "", true, []string{"failed   device file", "but not csp", "→ choose one that it has"}},
+		{"technosoft_ipos.eds", mode7, true, []string{"0x1016", "→ use a drive that can"}},
+		{"SOURCES.tsv", "", true, []string{"SOURCES.tsv", "→ give device_file"}},
+	} {
+		w := newWorld()
+		w.cell += fmt.Sprintf("device_file = %q\n%s\n", testkit.Shared(t, "drives/devices/"+c.file), c.keys)
+		report := w.check(t)
+		var text strings.Builder
+		report.Print(&text)
+		if testkit.WantText(t, text.String(), c.says...); (report.Err() != nil) != c.fails {
+			t.Errorf("%s %s: the report's error is %v", c.file, c.keys, report.Err())
 		}
 	}
 }

@@ -118,9 +118,6 @@ func (p *Process) Stop() {
 // Kill ends the core at once, which leaves the arm to the drives' watchdogs.
 func (p *Process) Kill() { _ = p.cmd.Process.Kill() }
 
-// Ended is closed when the core has exited.
-func (p *Process) Ended() <-chan struct{} { return p.ended }
-
 // HasEnded reports whether the core has exited.
 func (p *Process) HasEnded() bool {
 	select {
