@@ -136,12 +136,12 @@ func parallelPlan(axes []axis, o ordering) *plan {
 }
 
 // works tries a plan on ordinary poses. It fails if its positioner is confined to a surface, or
-// if axes come so near to meeting that its quartic is ill-conditioned.
+// if axes come so near to meeting that a lever is too short, or its quartic is ill-conditioned.
 func (s *Solver) works(plan *plan, positionOnly bool) bool {
 	for _, q := range s.samples(3) {
 		p := s.newProblem(Target{s.chain.Forward(&q), positionOnly}, q)
 		candidates := p.run(plan, splitting, &q)
-		if p.closed.free == 0 && p.closed.conditioning > 1e-3 &&
+		if p.closed.free == 0 && p.closed.clearance > 1e-5 && p.closed.conditioning > 1e-3 &&
 			slices.ContainsFunc(candidates, func(c candidate) bool { return s.apart(&c.q, &q) < 1e-7+100*plan.deviation }) {
 			return true
 		}

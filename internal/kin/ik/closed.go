@@ -81,16 +81,30 @@ func (p *problem) solveClosed() bool {
 		wish[i] = p.joints[i].clamp(wish[i])
 	}
 	plan := p.task.plan
-	if plan.deviation == 0 && p.solveIdeal(&wish) {
+	if plan.deviation == 0 && p.solveIdeal(&wish) && !p.needsSecondOpinion() {
 		return true
 	}
-	if p.solveNearlyIdeal(&wish) {
+	if p.solveNearlyIdeal(&wish) && !p.needsSecondOpinion() {
 		return true
 	}
 	if p.task.eliminate {
 		return p.solveGeneral()
 	}
 	p.searchAll()
+	return false
+}
+
+// needsSecondOpinion is for a pose that fewer than six joints did not reach. Their closed form uses only
+// some of the equations, so a candidate that is just inexact looks the same as one that is wrong.
+func (p *problem) needsSecondOpinion() bool {
+	if len(p.found) > 0 || !p.task.eliminate || p.chain.N == 6 {
+		return false
+	}
+	for i := range p.closed.count {
+		if p.closed.clearance < grazing || p.look(&p.closed.candidates[i].q) < 0.02+100*p.task.plan.deviation {
+			return true
+		}
+	}
 	return false
 }
 

@@ -59,15 +59,19 @@ func (p *problem) bestOf(curve []kin.Joints) *kin.Joints {
 			best, standing = &curve[i], next
 		}
 	}
-	if standing.excess > 0 {
-		inside := *best
-		p.confine(&inside)
-		if standing.excess > 2*stride || !p.pursue(&inside, withinLimits) {
-			return best
-		}
-		best = &inside
+	if standing.excess == 0 {
+		p.slide(best)
+		return best
 	}
-	p.slide(best)
+	// The curve may still dip within the limits between two of its points.
+	for _, q := range curve {
+		if p.place(&q).excess < 2*stride {
+			if p.confine(&q); p.pursue(&q, withinLimits) {
+				p.slide(&q)
+				return &q
+			}
+		}
+	}
 	return best
 }
 

@@ -109,8 +109,8 @@ func (s *Solver) furthestOut(q *kin.Joints) int {
 }
 
 // approach finds the configuration within the limits that misses the target least. It descends a
-// little from the seed, from the solutions beyond the limits and from the table, and all the way
-// from the best of those.
+// little from the seed, from the solutions beyond the limits, from the table and from all over the
+// joint space, and all the way from the best of those.
 func (p *problem) approach() kin.Joints {
 	candidates := []kin.Joints{p.seed}
 	for i := range p.found {
@@ -122,7 +122,7 @@ func (p *problem) approach() kin.Joints {
 		candidates = append(candidates, table.next())
 	}
 	best, least := p.seed, math.Inf(1)
-	for _, q := range candidates {
+	for _, q := range append(candidates, p.samples(48)...) {
 		p.confine(&q)
 		if miss := p.descend(&q, withinLimits, 40); miss < least-1e-9 {
 			best, least = q, miss

@@ -1,6 +1,7 @@
 package ik
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -145,7 +146,7 @@ func (p *problem) list(solutions []Solution) []Solution {
 		if p.task.plan != nil || !p.task.redundant {
 			namesakes := 0
 			if repeated&(1<<f.shape) != 0 {
-				namesakes = p.namesakesBefore(f)
+				namesakes = p.namesakesBefore(i)
 			}
 			label = p.anatomy.label(f.shape, namesakes)
 		}
@@ -177,26 +178,27 @@ func one(condition bool) int {
 
 // namesakesBefore counts the findings of f's shape that come before it in an order that does not
 // depend on the seed.
-func (p *problem) namesakesBefore(f *finding) int {
-	count := 0
+func (p *problem) namesakesBefore(index int) int {
+	f, count := &p.found[index], 0
 	for i := range p.found {
-		if other := &p.found[i]; other != f && other.shape == f.shape && p.precedes(&other.q, &f.q) {
+		if other := &p.found[i]; other.shape == f.shape && cmp.Or(p.compare(&other.q, &f.q), i-index) < 0 {
 			count++
 		}
 	}
 	return count
 }
 
-func (s *Solver) precedes(a, b *kin.Joints) bool {
+// compare orders configurations by their first joint that differs, on a grid that is coarser than rounding.
+func (s *Solver) compare(a, b *kin.Joints) int {
 	const cut = 1e-3 // keeps a joint at exactly ±π on one side
 	for i := range s.joints {
 		x, y := a[i], b[i]
 		if s.joints[i].periodic {
 			x, y = kin.WrapAngle(x-cut), kin.WrapAngle(y-cut)
 		}
-		if math.Abs(x-y) > 1e-9 {
-			return x < y
+		if order := cmp.Compare(math.Round(1e6*x), math.Round(1e6*y)); order != 0 {
+			return order
 		}
 	}
-	return false
+	return 0
 }

@@ -156,10 +156,11 @@ func (it *iterator) sidestep(step *mat.VecDense) Stop {
 	}
 	it.lastStall = length
 	var d mat.VecDense
+	rates := mat.NewVecDense(it.chain.N, nil)
 	for i := range it.chain.N {
-		step.SetVec(i, 1/math.Sqrt(float64(i+1))) // every joint, in ratios that no geometry cancels
+		rates.SetVec(i, 1/math.Sqrt(float64(i+1))) // every joint, in ratios that no geometry cancels
 	}
-	if d.MulVec(it.j, step); d.Norm(2) == 0 {
+	if d.MulVec(it.j, rates); d.Norm(2) == 0 {
 		return Stalled
 	}
 	d.AddScaledVec(it.e, it.Skew*length/d.Norm(2), &d)

@@ -11,6 +11,8 @@ import (
 // The effort that goes into finding the nearest point of a continuum. Distances are between joint values.
 const (
 	tableScouts = 8   // starts from the table
+	farScouts   = 24  // the same, while the best lead is far from the seed
+	farFromSeed = 3.5 // so far that any branch of the continuum may be nearer
 	scoutSteps  = 7   // the most that each takes
 	closeBy     = 0.1 // from the seed: a solution so near needs no rival
 	nearSeed    = 1.5 // from the seed: the table is too sparse to have anything nearer
@@ -27,6 +29,7 @@ func (p *problem) searchNearest() {
 		p.followAnything(&best)
 	}
 	if best.solves {
+		p.followWithoutTurning(&best)
 		p.offer(&best.q)
 		return
 	}
@@ -56,10 +59,10 @@ func (p *problem) followLeads(best *lead) {
 			return
 		}
 	}
-	leads, toBeat := append(make([]lead, 0, 1+tableScouts+kin.MaxJoints), first), first.distance
+	leads, toBeat := append(make([]lead, 0, 1+farScouts+kin.MaxJoints), first), first.distance
 	var table starts
 	table.prepare(p, 0.25)
-	for range tableScouts {
+	for k := 0; k < tableScouts || (k < farScouts && toBeat > farFromSeed); k++ {
 		leads = append(leads, p.scout(table.next(), toBeat))
 		toBeat = min(toBeat, leads[len(leads)-1].distance)
 	}
@@ -88,6 +91,31 @@ func (p *problem) followAnything(best *lead) {
 			p.follow(q, best)
 		}
 	}
+}
+
+// followWithoutTurning is for a seed near a limit of a joint with more than a turn of travel. The other
+// searches pass such a limit and come back a turn away, where stopping on it may be much nearer.
+func (p *problem) followWithoutTurning(best *lead) {
+	for i := range p.joints {
+		if j := &p.joints[i]; !j.bounded && j.Margin(p.seed[i]) < best.distance && math.Abs(best.q[i]-p.seed[i]) > j.Margin(p.seed[i]) {
+			unwound, q := p.unwound().newProblem(p.target, p.seed), p.seed
+			unwound.confine(&q)
+			unwound.follow(q, best)
+			return
+		}
+	}
+}
+
+// newUnwound is the solver as it would be if a limited joint never came round to the same place.
+func (s *Solver) newUnwound() *Solver {
+	unwound := *s
+	unwound.joints = slices.Clone(s.joints)
+	for i := range unwound.joints {
+		if j := &unwound.joints[i]; j.Type == kin.Revolute {
+			j.periodic, j.bounded = false, true
+		}
+	}
+	return &unwound
 }
 
 // follow goes from q to a solution and slides that towards the seed. It keeps the result if it is the best yet.
@@ -120,9 +148,29 @@ func (p *problem) scout(q kin.Joints, toBeat float64) lead {
 		if (miss < 0.02 && slope < 0.15) || (step > 1 && distance-lean*slope > toBeat) {
 			return lead{q: q, distance: distance + 3*miss}
 		}
-		q.AddScaled(lean/max(1, slope), &pull, n)
-		p.addStep(&p.miss, &q)
+		next := q
+		next.AddScaled(lean/max(1, slope), &pull, n)
+		p.addStep(&p.miss, &next)
+		if pressed := p.pressed(&q, &next); pressed != 0 {
+			// The limit takes up the freedom to lean, and the other joints close in alone.
+			if next = q; miss < 0.02 {
+				return lead{q: q, distance: distance + 3*miss}
+			}
+			p.factorize(miss/5+1e-3, pressed)
+			p.addStep(&p.miss, &next)
+		}
+		q = next
 	}
+}
+
+// pressed is the joints that are on a limit at q, and would be beyond it at next.
+func (p *problem) pressed(q, next *kin.Joints) (set jointSet) {
+	for i := range p.joints {
+		if j := &p.joints[i]; j.bounded && j.Margin(q[i]) <= 0 && j.Margin(next[i]) < 0 {
+			set |= 1 << i
+		}
+	}
+	return set
 }
 
 // slide moves a solution along its continuum to where it is nearest the seed, within the limits.

@@ -16,6 +16,8 @@ import (
 
 var (
 	trips    = flag.Int("trips", 40, "round trips for each arm and each way to draw its joints")
+	oddArms  = flag.Int("odd-arms", 48, "made-up arms of each kind")
+	oddTrips = flag.Int("odd-trips", 5, "round trips for each made-up arm")
 	baseSeed = flag.Uint64("seed", 1, "seeds the random arms and joints")
 )
 

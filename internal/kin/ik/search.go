@@ -9,7 +9,7 @@ func (p *problem) mayReach() bool {
 
 // searchAll lists the isolated solutions that descents from many starts come upon.
 func (p *problem) searchAll() {
-	p.descendFromMany(48)
+	p.descendFromMany(64)
 	var table starts
 	table.prepare(p, 0)
 	for k := 0; k < cellSize && !p.anyWithinLimits() && p.mayReach(); k++ {
@@ -20,12 +20,15 @@ func (p *problem) searchAll() {
 	p.settleContinua()
 }
 
-// descendFromMany offers what is reached from the seed, and from starts all over the joint space.
-func (p *problem) descendFromMany(count int) {
-	for _, q := range append([]kin.Joints{p.seed}, p.samples(count)...) {
-		if p.pursue(&q, anywhere) {
-			p.polish(&q, anywhere)
-			p.offer(&q)
+// descendFromMany offers what is reached from the seed, and from starts all over the joint space,
+// until so many in a row have found no new regular solution.
+func (p *problem) descendFromMany(patience int) {
+	idle := 0
+	for _, q := range append([]kin.Joints{p.seed}, p.samples(4*patience)...) {
+		if known := len(p.found); p.pursue(&q, anywhere) && p.polishAndOffer(q) == known && !p.found[known].singular {
+			idle = 0
+		} else if idle++; idle > patience {
+			return
 		}
 	}
 }

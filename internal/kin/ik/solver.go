@@ -55,6 +55,7 @@ type Solver struct {
 
 	orderings func() []ordering // for elimination, best first
 	padded    func() *Solver    // for elimination with fewer than six joints
+	unwound   func() *Solver    // for a search that stops at every limit
 	seeds     func() *seedTable
 }
 
@@ -80,6 +81,7 @@ func New(chain *kin.Chain) *Solver {
 	s.anatomy = s.newAnatomy()
 	s.orderings = sync.OnceValue(s.rankOrderings)
 	s.padded = sync.OnceValue(s.newPadded)
+	s.unwound = sync.OnceValue(s.newUnwound)
 	s.seeds = sync.OnceValue(s.newSeedTable)
 	return s
 }
