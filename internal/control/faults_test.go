@@ -271,6 +271,18 @@ func TestADriveThatCannotBeSetUpAgainStaysAFault(t *testing.T) {
 	c.recovers()
 }
 
+func TestFrozenFeedbackRecoversThoughTheJointIsBackAtTheSameCount(t *testing.T) {
+	c := readyCell(t)
+	from := c.positions()[elbow]
+	c.apply(onElbow(sim.DriveFreeze, 0))
+	c.do(jogJoints(0, 0, 0.1))
+	c.stops(fault{reason: safety.FeedbackFrozen})
+	c.apply(onElbow(sim.DriveSlip, from-c.positions()[elbow]))
+	c.run(10 * ms)
+	c.apply(onElbow(sim.DriveThaw, 0))
+	c.recovers()
+}
+
 func TestEnablingWithoutMotorPowerFails(t *testing.T) {
 	c := disabledCell(t, func(cfg *control.Config) { cfg.Safety.Wiring.Permit = nil })
 	c.Plant.SetPermit(false)

@@ -17,13 +17,15 @@ type freezeWatch struct {
 	suspect  bool  // the position should be read
 	moved    float64
 	doubted  int  // samples since a reading disagreed by moved counts; 0 if none did
-	stuck    bool // lasts through resets, until position changes
+	stuck    bool // lasts through resets, until position changes or is confirmed
 }
 
 const (
 	freezeSamples = 8  // of an unchanged position before it is suspect
 	freezeTravel  = 16 // counts that the target must have moved meanwhile
 	freezeGrace   = 3  // samples in which the PDO may catch up with a reading
+
+	freezeAgreement = freezeTravel / 2 // counts by which a reading may differ from the PDO
 )
 
 func (w *freezeWatch) watch(a *drives.Axis, position int32) {
@@ -34,7 +36,7 @@ func (w *freezeWatch) watch(a *drives.Axis, position int32) {
 	if w.doubted > 0 {
 		if w.doubted++; w.doubted > freezeGrace {
 			w.stuck, w.doubted = true, 0
-			a.Fail(drives.Problem{Code: drives.FeedbackFrozen, Value: w.moved * a.Drive.Sign / a.Drive.CountsPerUnit})
+			a.Fail(frozen(a, w.moved))
 		}
 	}
 	if w.same++; w.same >= freezeSamples && w.target != w.anchor && a.State == drives.Following &&
@@ -44,7 +46,11 @@ func (w *freezeWatch) watch(a *drives.Axis, position int32) {
 }
 
 func (w *freezeWatch) compare(a *drives.Axis, actual int32) {
-	if moved := a.Distance(float64(w.position), float64(actual)); math.Abs(moved) > freezeTravel/2 && w.doubted == 0 {
+	if moved := a.Distance(float64(w.position), float64(actual)); math.Abs(moved) > freezeAgreement && w.doubted == 0 {
 		w.moved, w.doubted = moved, 1
 	}
+}
+
+func frozen(a *drives.Axis, movedCounts float64) drives.Problem {
+	return drives.Problem{Code: drives.FeedbackFrozen, Value: movedCounts * a.Drive.Sign / a.Drive.CountsPerUnit}
 }

@@ -2,6 +2,7 @@ package cia402
 
 import (
 	"encoding/binary"
+	"math"
 	"time"
 
 	"armd/internal/drives"
@@ -206,13 +207,30 @@ func (n *node) finishSetUp(now time.Duration) {
 func (n *node) start(now time.Duration, out *drives.Outbox, spare *drives.Spare) {
 	switch {
 	case n.samples > 0 && n.freeze.stuck:
-		n.park(drives.Problem{Code: drives.FeedbackFrozen})
+		n.recheckStuck()
 	case n.samples > 0: // the rack now knows the position, so even the first target moves nothing
 		n.enter(clearing, now)
 	case now-n.since > startTimeout:
 		n.park(drives.Problem{Code: drives.FeedbackLost})
 	default:
 		n.command(canopen.Start, now, startRetry, out, spare)
+	}
+}
+
+// recheckStuck lets a drive start whose PDO was stuck, if that now agrees with its true position.
+// The joint may be back at the very same count, as on an end stop, and then nothing else would show it.
+func (n *node) recheckStuck() {
+	value, abort, done := n.sdo.Result()
+	switch moved := n.axis.Distance(float64(n.position), float64(int32(value))); {
+	case !done && !n.sdo.Busy():
+		n.sdo.Read(n.id, ActualPosition)
+	case !done:
+	case abort != 0:
+		n.park(drives.Problem{Code: drives.FeedbackFrozen})
+	case math.Abs(moved) > freezeAgreement:
+		n.park(frozen(n.axis, moved))
+	default:
+		n.freeze.stuck = false
 	}
 }
 
