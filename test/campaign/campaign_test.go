@@ -37,6 +37,7 @@ type tally struct {
 }
 
 func TestCampaign(t *testing.T) {
+	failed := t.Failed // in any cell: one script that shows a violation is enough
 	for index, path := range cells {
 		t.Run(strings.TrimSuffix(filepath.Base(path), ".toml"), func(t *testing.T) {
 			t.Parallel()
@@ -46,6 +47,9 @@ func TestCampaign(t *testing.T) {
 			}
 			count := tally{faults: map[string]int{}}
 			for seed := *firstSeed; count.cycles*len(cells) < *cycles; seed++ {
+				if failed() {
+					return
+				}
 				source := writeScript(loaded, seed, uint64(index))
 				if line, err := play(loaded, source, &count); err != nil {
 					lines := strings.SplitAfter(source, "\n")

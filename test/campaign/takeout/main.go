@@ -1,6 +1,6 @@
 // Command takeout shows that the safety tests can fail. It takes each stop and each of the
-// gate's checks out in turn, in a scratch copy, and reports whether the campaign and the tests
-// notice. Run it from the top of the project, with a word to take out only the checks so named.
+// gate's checks out in turn, in a scratch copy, and reports whether the campaign, or else a test,
+// notices. Run it from the top of the project, with a word to take out only the checks so named.
 package main
 
 import (
@@ -47,14 +47,18 @@ func run(only string) error {
 		return fmt.Errorf("%s fails with nothing taken out", failure)
 	}
 	var missed []string
-	fmt.Printf("%-44s %-22s %s\n", "taken out", "campaign", "tests")
+	fmt.Printf("%-44s %s\n", "taken out", "caught by")
 	for i, c := range checks {
 		if !strings.Contains(c.name, only) {
 			continue
 		}
-		byCampaign, byTests := firstFailure(scratch, strconv.Itoa(i), campaign), firstFailure(scratch, strconv.Itoa(i), tests...)
-		fmt.Printf("%-44s %-22s %s\n", c.name, byCampaign, byTests)
-		if byCampaign == "" && byTests == "" {
+		suites := append([]string{campaign}, tests...)
+		if c.file == gate {
+			suites = tests // motion keeps its limits by itself, so no script can show that these are gone
+		}
+		failure := firstFailure(scratch, strconv.Itoa(i), suites...)
+		fmt.Printf("%-44s %s\n", c.name, failure)
+		if failure == "" {
 			missed = append(missed, c.name)
 		}
 	}
