@@ -153,7 +153,7 @@ func TestSecondClientMayOnlyStop(t *testing.T) {
 	d.run("override 10%")
 	second := openPage(d, d.link)
 	first := openEnabled(d, d.link)
-	first.awaitText("#control", "This pendant")
+	first.awaitText("#control", "You")
 	second.awaitText("#control", "127.0.0.1")
 
 	second.command(jogKey("Z plus"), second.told("has control"))

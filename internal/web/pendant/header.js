@@ -70,7 +70,7 @@ export class Header {
     }
 
     if (!status.control) showControl("nobody", "Free");
-    else if (status.control.id === identity.client) showControl("you", "This pendant");
+    else if (status.control.id === identity.client) showControl("you", "You");
     else showControl("other", sentence(status.control.name));
   }
 
@@ -78,6 +78,8 @@ export class Header {
   goDark(cause) {
     showCondition("offline", "", OUTAGES[cause]);
     showControl("nobody", "Unknown");
+    setAttribute(this.#power, "data-action", "");
+    setText(this.#power, "–");
     for (const mode of ["manual", "auto"]) setAttribute(byId(`mode-${mode}`), "aria-pressed", false);
   }
 
@@ -100,13 +102,14 @@ function showCondition(state, reason, text) {
 function showControl(holder, text) {
   setAttribute(byId("control"), "data-holder", holder);
   setText(byId("control"), text);
+  setAttribute(byId("control"), "title", text);
   byId("yield").hidden = holder !== "you";
 }
 
 /** The daemon's own sentence where something is amiss, and otherwise the next thing to do. @param {Status} status */
 function advice({ state, reason, message, mode, program, control }) {
   if (reason || state === "starting") return sentence(message);
-  if (program) return `${program.paused ? "Paused" : "Playing"} ${program.name}, line ${program.line}.`;
+  if (program) return `Program ${program.name} is ${program.paused ? "paused at" : "playing"} line ${program.line}.`;
   if (control && control.id !== identity.client) return `${sentence(control.name)} has control. You may watch, and stop the arm.`;
   if (state === "disabled") return "Press Enable to power the drives.";
   if (state !== "ready") return "STOP, Esc or the space bar brakes the arm.";

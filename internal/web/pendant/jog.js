@@ -1,6 +1,8 @@
 // The jog panel: the frame, its keys, the step size and the tool.
 
+import { identity } from "./api.js";
 import { byId, choice, element, isTyping } from "./dom.js";
+import { sentence } from "./format.js";
 import { complain, dismiss, tell } from "./toast.js";
 import { axesOf, cross, dot, advance, sub, unit } from "./view/vector.js";
 
@@ -67,6 +69,8 @@ export class Jog {
   /** @param {Robot} robot */
   build(robot) {
     this.#joints = robot.joints.map(({ name, type }, i) => ({ word: String(i + 1), label: `J${i + 1}`, note: name, linear: type === "prismatic" }));
+    // With fewer than six joints, some of the world's keys can do nothing.
+    if (this.#joints.length < 6) this.#frame = "joint";
     this.#buildFrames();
   }
 
@@ -81,8 +85,7 @@ export class Jog {
 
   /** @param {Status} status */
   update(status) {
-    this.#obstacle = { disabled: "Press Enable first.", fault: "Clear the fault first: press Reset, then Enable." }[status.state]
-      ?? (status.mode === "manual" ? "" : "Jogging needs Manual mode.");
+    this.#obstacle = obstacleOf(status);
     byId("jog-keys").classList.toggle("waiting", this.#obstacle !== "");
     if (document.activeElement !== byId("tool")) byId("tool", HTMLSelectElement).value = status.tool;
   }
@@ -117,7 +120,7 @@ export class Jog {
     this.#keys.liftAll();
     this.#shortcuts.clear();
     const axes = new Map([["joint", this.#joints], ["cylinder", CYLINDRICAL], ["elbow", ELBOW]]).get(this.#frame) ?? CARTESIAN;
-    byId("jog-keys").style.setProperty("--rows", String(Math.max(3, Math.ceil(axes.length / 2))));
+    document.body.style.setProperty("--rows", String(Math.max(3, Math.ceil(axes.length / 2))));
     byId("jog-keys").replaceChildren(...axes.map((axis, index) => element("div", { "class": "axis", "data-axis": String(axis.colour) },
       this.#buildKey(axis, index, -1),
       element("div", {}, element("b", {}, axis.label), element("small", {}, axis.note)),
@@ -148,6 +151,14 @@ export class Jog {
     const step = this.#step ? ` by ${this.#step}${down[0].axis.linear ? "mm" : "deg"}` : "";
     return `jog ${this.#frame} ${speeds.join(" ")}${step}`;
   }
+}
+
+/** @param {Status} status */
+function obstacleOf({ state, mode, control }) {
+  if (control && control.id !== identity.client) return `${sentence(control.name)} has control, until it gives it up.`;
+  if (state === "disabled") return "Press Enable first.";
+  if (state === "fault") return "Clear the fault first: press Reset, then Enable.";
+  return mode === "manual" ? "" : "Jogging needs Manual mode.";
 }
 
 /** @type {(keys: Key[]) => JogKey[]} */

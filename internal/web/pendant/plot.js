@@ -18,11 +18,14 @@ export function plotTrace(canvas, csv, faultAt, joints) {
     return rows.map((row) => Number(row[index]) * factor);
   };
   const times = column("t", 1).map((t) => t - faultAt);
+  // Without power the targets only copy the encoders, and jump when those are first read.
+  const state = header.indexOf("state");
+  const driven = rows.map((row) => ["ready", "moving", "stopping"].includes(row[state]));
   const series = joints.map(({ type }, j) => {
     const [target, encoder] = ["cmd", "act"].map((kind) => column(`${kind}_${j + 1}`, type === "prismatic" ? MILLIMETRES : DEGREES));
     return {
-      speed: target.map((value, i) => (i === 0 ? 0 : (value - target[i - 1]) / (times[i] - times[i - 1]))),
-      lag: target.map((value, i) => value - encoder[i]),
+      speed: target.map((value, i) => (driven[i] && driven[i - 1] ? (value - target[i - 1]) / (times[i] - times[i - 1]) : NaN)),
+      lag: target.map((value, i) => (rows[i][state] === "starting" ? NaN : value - encoder[i])),
     };
   });
 
@@ -59,7 +62,7 @@ function chart(context, { left, top, width, height }, title, times, curves) {
   for (const value of [peak, 0, -peak]) context.fillText(fixed(value, peak < 10 ? 2 : 0), left - 4, y(value) + 4);
   for (const [j, curve] of curves.entries()) {
     context.beginPath();
-    for (const [i, value] of curve.entries()) context.lineTo(x(times[i]), y(value));
+    for (const [i, value] of curve.entries()) context[Number.isFinite(curve[i - 1]) ? "lineTo" : "moveTo"](x(times[i]), y(value));
     context.strokeStyle = COLOURS[j % COLOURS.length];
     context.stroke();
   }

@@ -2,6 +2,7 @@
 
 import { byId, element, setText } from "./dom.js";
 import { POSE_LABELS, fixed, poseValues, quantity, sentence } from "./format.js";
+import { dismissRepeatOf } from "./toast.js";
 import { clamp } from "./view/vector.js";
 
 /** @import { Joint, Robot, Status } from "./types.js" */
@@ -20,6 +21,7 @@ export class Readout {
   /** @param {Robot} robot */
   build(robot) {
     byId("joints").replaceChildren();
+    byId("joints").classList.toggle("slides", robot.joints.some(({ type }) => type === "prismatic"));
     this.#joints = robot.joints.map(jointBar);
   }
 
@@ -31,6 +33,7 @@ export class Readout {
     showGauge(status);
     byId("limiter").hidden = !status.limiter;
     setText(byId("limiter"), sentence(status.limiter_message));
+    if (status.limiter) dismissRepeatOf(status.limiter_message);
   }
 }
 
@@ -47,7 +50,7 @@ function jointBar({ name, type, min, max }, index) {
     const place = endless ? turns - Math.floor(turns) : (q - min) / (max - min);
     bar.style.setProperty("--at", clamp(place, 0, 1).toFixed(3));
     row.classList.toggle("near", !endless && Math.min(place, 1 - place) < NEAR_LIMIT);
-    setText(value, quantity(q, linear, 2));
+    setText(value, quantity(q, linear, linear ? 1 : 2));
   };
 }
 

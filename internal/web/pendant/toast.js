@@ -20,6 +20,11 @@ export function dismiss() {
   byId("toast").hidden = true;
 }
 
+/** @param {string} text what another part of the page now says */
+export function dismissRepeatOf(text) {
+  if (!byId("toast").hidden && byId("toast").textContent?.includes(text)) dismiss();
+}
+
 /** Shows why something failed, unless it was ended on purpose. @param {unknown} error */
 export function complain(error) {
   if (error instanceof Problem && error.code === "stopped") return;

@@ -43,9 +43,12 @@ export function paint(painter, scene) {
     for (const [i, { centre }] of housings(arm, reach).entries()) painter.label(centre, `J${arm.axes[i].joint + 1}`, "#fff");
   }
   painter.dot(arm.tool.position, 3.5, "#fff");
-  for (const point of scene.points) painter.label(point.position, point.name, "#d9c2ff", 13);
-  for (const { at, text, colour } of captions) painter.label(at, text, colour);
+  for (const point of scene.points) painter.label(point.position, shortened(point.name), "#d9c2ff", 13);
+  for (const { at, text, colour } of captions) painter.label(at, shortened(text), colour);
 }
+
+/** @type {(name: string) => string} */
+const shortened = (name) => name.replace(/^(.{17}).{2,}$/u, "$1…");
 
 /** A round patch of grid, in steps of 1, 2 or 5 times a power of ten. @param {Painter} painter @param {Vec} centre @param {number} reach */
 function paintFloor(painter, centre, reach) {
