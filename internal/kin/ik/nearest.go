@@ -97,10 +97,8 @@ func (p *problem) followAnything(best *lead) {
 // searches pass such a limit and come back a turn away, where stopping on it may be much nearer.
 func (p *problem) followWithoutTurning(best *lead) {
 	for i := range p.joints {
-		if j := &p.joints[i]; !j.bounded && j.Margin(p.seed[i]) < best.distance && math.Abs(best.q[i]-p.seed[i]) > j.Margin(p.seed[i]) {
-			unwound, q := p.unwound().newProblem(p.target, p.seed), p.seed
-			unwound.confine(&q)
-			unwound.follow(q, best)
+		if j := &p.joints[i]; !j.bounded && j.Margin(p.seed[i]) < best.distance {
+			p.unwound().newProblem(p.target, p.seed).followLeads(best)
 			return
 		}
 	}
@@ -188,7 +186,7 @@ func (p *problem) slide(q *kin.Joints) {
 		gain = min(gain, 0.6/length)
 		trial := *q
 		trial.AddScaled(p.room(q, &pull, gain), &pull, n)
-		miss := p.descendTo(1e-10/max(p.size, 1), &trial, withinLimits, 10)
+		miss := p.descendTo(1e-10/max(p.size, 1), &trial, alongLimits, 10)
 		moved, _ := p.difference(q, &trial)
 		next := p.place(&trial)
 		if miss*max(p.size, 1) > accepted/2 || next.excess > 0 || next.distance >= distance {
@@ -219,7 +217,7 @@ func (p *problem) pull(q *kin.Joints) kin.Joints {
 		p.keepNull(&pull)
 		before := frozen
 		for i := range p.joints {
-			if j := &p.joints[i]; (pull[i] < 0 && q[i] < j.Min+1e-9) || (pull[i] > 0 && q[i] > j.Max-1e-9) {
+			if j := &p.joints[i]; (pull[i] < 0 && q[i] < j.Min+touchesLimit) || (pull[i] > 0 && q[i] > j.Max-touchesLimit) {
 				frozen |= 1 << i
 				break // freezing one joint may turn the others back from their limits
 			}

@@ -39,12 +39,16 @@ func (p *problem) correct(q *kin.Joints, damping float64, steps int) {
 }
 
 // bounds says whether an iteration respects the joint limits.
-type bounds bool
+type bounds uint8
 
 const (
-	withinLimits bounds = true
-	anywhere     bounds = false
+	anywhere bounds = iota
+	withinLimits
+	alongLimits // a joint that is on a limit stays on it
 )
+
+// touchesLimit is the margin under which a limit holds a joint.
+const touchesLimit = 1e-9
 
 // converged is the miss at which descend stops.
 const converged = 1e-13
@@ -72,8 +76,13 @@ func (p *problem) descendTo(goal float64, q *kin.Joints, limits bounds, steps in
 // stepFrom takes one damped step from q, the posture last looked at. A joint that would pass its
 // limit stops there, and the others make up for it.
 func (p *problem) stepFrom(q *kin.Joints, damping float64, limits bounds) kin.Joints {
-	from, miss := *q, p.miss
-	for frozen := jointSet(0); ; {
+	from, miss, frozen := *q, p.miss, jointSet(0)
+	for i := 0; limits == alongLimits && i < p.chain.N; i++ {
+		if p.joints[i].Margin(q[i]) < touchesLimit {
+			frozen |= 1 << i
+		}
+	}
+	for {
 		p.factorize(damping, frozen)
 		next := from
 		p.addStep(&miss, &next)

@@ -125,15 +125,18 @@ var (
 func (s *subject) repeat(t *testing.T, how drawing, count int, positionOnly bool, check func(kin.Joints, bool) (bool, error)) {
 	t.Run(how.name, func(t *testing.T) {
 		random, lost, complete := newRandom(0), 0, 0
+		draws := map[kin.Joints]int{} // right angles repeat, and the same input gives the same output
 		for range count {
-			q := how.draw(s.robot, random)
+			draws[how.draw(s.robot, random)]++
+		}
+		for q, times := range draws {
 			sure, err := check(q, positionOnly)
 			if err != nil {
-				if lost++; lost <= 2 {
+				if lost += times; lost <= 2*times {
 					t.Errorf("at %#v: %v\n%s", q[:s.chain.N], err, s.robot.Name)
 				}
 			} else if sure {
-				complete++
+				complete += times
 			}
 		}
 		t.Logf("%s (%s): %d lost and %d complete in %d", s.solver.Family(), s.solver.Method(), lost, complete, count)

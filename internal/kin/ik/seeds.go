@@ -84,6 +84,11 @@ type starts struct {
 // prepare ranks the cell by distance from the target and, with some weight, from the seed.
 func (st *starts) prepare(p *problem, seedWeight float32) {
 	want, n := p.entryOf(&p.target.Pose, &p.seed), p.chain.N
+	for i := range p.joints {
+		if j := &p.joints[i]; !j.bounded { // the table holds one turn
+			want.q[i] = float32(j.middle + kin.WrapAngle(p.seed[i]-j.middle))
+		}
+	}
 	st.joints, st.entries = p.joints, p.seeds().cell(want.position)
 	turnWeight := float32(4 * one(!p.target.PositionOnly))
 	for i := range st.entries {

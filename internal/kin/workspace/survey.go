@@ -71,8 +71,9 @@ func (w *Workspace) Survey(cells int, progress Progress) *Survey {
 		w.grow(&s.Reachable, count, cell)
 	}
 	if points := slices.Concat(dexterous...); len(points) > 0 {
-		s.Dexterous = w.radiiOf(points, cell.Norm())
-		w.grow(s.Dexterous, len(points), cell)
+		if s.Dexterous = w.radiiOf(points, cell.Norm()); s.Dexterous != nil {
+			w.grow(s.Dexterous, len(points), cell)
+		}
 	}
 	return s
 }
@@ -106,13 +107,23 @@ func (w *Workspace) grow(e *Extent, cells int, cell kin.Vec3) {
 }
 
 // radiiOf finds the radii of the dexterous workspace, by bisection along the rays through the
-// innermost and outermost of its points.
+// innermost and outermost of its points. It tries more orientations than the grid did, and is nil
+// if no point stands up to that.
 func (w *Workspace) radiiOf(points []kin.Vec3, spacing float64) *Extent {
 	slices.SortStableFunc(points, func(a, b kin.Vec3) int { return cmp.Compare(w.radius(a), w.radius(b)) })
-	t, e := w.newTester(4*mapOrientations), &Extent{Inner: w.radius(points[0])}
-	edge := func(point kin.Vec3, beyond float64) float64 {
-		inside, ray := w.radius(point), w.outwards(point).Unit()
-		origin := point.AddScaled(-inside, ray)
+	t := w.newTester(pointOrientations)
+	for len(points) > 0 && t.region(points[0]) != Dexterous {
+		points = points[1:]
+	}
+	for len(points) > 1 && t.region(points[len(points)-1]) != Dexterous {
+		points = points[:len(points)-1]
+	}
+	if len(points) == 0 {
+		return nil
+	}
+	edge := func(point kin.Vec3, inside, beyond float64) float64 {
+		ray := w.outwards(point).Unit()
+		origin := point.AddScaled(-w.radius(point), ray)
 		for math.Abs(beyond-inside) > 1e-4*spacing {
 			if middle := (inside + beyond) / 2; t.region(origin.AddScaled(middle, ray)) == Dexterous {
 				inside = middle
@@ -122,10 +133,11 @@ func (w *Workspace) radiiOf(points []kin.Vec3, spacing float64) *Extent {
 		}
 		return inside
 	}
+	e := &Extent{Inner: w.radius(points[0]), Outer: w.radius(points[len(points)-1])}
 	for i := range min(len(points), 3) {
-		inner, outer := points[i], points[len(points)-1-i]
-		e.Inner = min(e.Inner, edge(inner, max(0, w.radius(inner)-spacing)))
-		e.Outer = max(e.Outer, edge(outer, w.radius(outer)+spacing))
+		// Each ray starts from the edge found so far.
+		e.Inner = min(e.Inner, edge(points[i], e.Inner, max(0, e.Inner-spacing)))
+		e.Outer = max(e.Outer, edge(points[len(points)-1-i], e.Outer, e.Outer+spacing))
 	}
 	if e.Inner <= 1e-4*spacing {
 		e.Inner = 0
