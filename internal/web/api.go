@@ -1,9 +1,11 @@
 package web
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"net/http"
+	"reflect"
 
 	"github.com/danielgtaylor/huma/v2"
 	"github.com/danielgtaylor/huma/v2/adapters/humago"
@@ -20,6 +22,7 @@ func (s *Server) routeAPI() {
 	config.Info.Description = "A real-time motion controller for robot arms. Units are metres, radians and seconds."
 	config.DocsPath, config.SchemasPath, config.CreateHooks = "", "", nil // its viewer comes from the internet
 	config.Formats = map[string]huma.Format{"application/json": {Marshal: huma.DefaultJSONFormat.Marshal, Unmarshal: unmarshalText}}
+	config.Components.Schemas = huma.NewMapRegistry("#/components/schemas/", schemaName)
 	config.Components.SecuritySchemes = map[string]*huma.SecurityScheme{
 		"token": {Type: "http", Scheme: "bearer", Description: "Needed over TCP, but not on the control socket."},
 	}
@@ -40,6 +43,14 @@ func (s *Server) routeAPI() {
 		object.Description, object.Nullable = status[key].Description, true
 		status[key] = &object
 	}
+}
+
+// schemaNames are for the types whose names say too little without their package.
+var schemaNames = map[string]string{"Summary": "Incident", "Request": "StreamRequest", "Event": "StreamEvent"}
+
+func schemaName(t reflect.Type, hint string) string {
+	name := huma.DefaultSchemaNamer(t, hint)
+	return cmp.Or(schemaNames[name], name)
 }
 
 // unmarshalText reads a body as armd reads a file, so one that was saved with a byte order mark will do.

@@ -37,6 +37,11 @@ func TestAnswersFitTheOpenAPIDocument(t *testing.T) {
 		schema.PrecomputeMessages()
 		registry.Map()[name] = schema
 	}
+	for _, name := range []string{"StreamRequest", "StreamEvent", "Incident", "Problem"} {
+		if document.Components.Schemas[name] == nil {
+			t.Errorf("the document lacks the schema %s", name)
+		}
+	}
 	for _, resource := range []string{"status", "robot", "points", "frames", "tools", "programs", "incidents"} {
 		path := "/api/v1/" + resource
 		var answer map[string]any

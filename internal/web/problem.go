@@ -1,7 +1,6 @@
 package web
 
 import (
-	"encoding/json"
 	"errors"
 	"fmt"
 	"net/http"
@@ -31,7 +30,7 @@ func (p *Problem) GetStatus() int { return p.status }
 func (p *Problem) write(w http.ResponseWriter) {
 	w.Header().Set("Content-Type", "application/json")
 	w.WriteHeader(p.status)
-	_ = json.NewEncoder(w).Encode(p) // a failure here is the client leaving
+	_ = huma.DefaultJSONFormat.Marshal(w, p) // a failure here is the client leaving
 }
 
 func problemf(status int, code, format string, args ...any) *Problem {
@@ -86,6 +85,9 @@ func init() {
 		}
 		if details != nil {
 			message = strings.Join(details, "; ") + "; /openapi.json describes the request"
+		}
+		if status == http.StatusRequestEntityTooLarge {
+			message = fmt.Sprintf("the body is too large: the most is %d KiB, or %d MiB for a program", maxMessageBytes>>10, maxProgramBytes>>20)
 		}
 		code, listed := libraryCodes[status]
 		if !listed {

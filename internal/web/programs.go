@@ -2,6 +2,7 @@ package web
 
 import (
 	"context"
+	"fmt"
 	"net/http"
 
 	"github.com/danielgtaylor/huma/v2"
@@ -63,8 +64,13 @@ func (s *Server) saveProgram(ctx context.Context, in *programUpload) (*struct{},
 }
 
 func (s *Server) checkProgram(ctx context.Context, in *body[ProgramText]) (*struct{}, error) {
-	if problems := s.cell.Check(ctx, "", in.Body.Text); len(problems) > 0 {
-		return nil, problems[0]
+	problems := s.cell.Check(ctx, "", in.Body.Text)
+	if len(problems) == 0 {
+		return nil, nil
 	}
-	return nil, nil
+	first := *problems[0]
+	if script.CheckName(script.Program, first.Program) != nil { // it is in the text, and not in a program that the text plays
+		first.Program, first.Message = "", fmt.Sprintf("line %d: %s", first.Line, first.Message)
+	}
+	return nil, &first
 }

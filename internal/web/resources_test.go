@@ -67,7 +67,7 @@ func TestAProgramIsStoredCheckedAndPlayed(t *testing.T) {
 	d := startEnabled(t)
 	const faulty = `{"text":"# <b>é</b>\nwait 10ms\nexpect fault\n"}`
 	wantStatus(t, d.do("POST", "/api/v1/check-program", faulty), 204)
-	if problem := wantProblem(t, d.do("POST", "/api/v1/check-program", `{"text":"wait\nmovel nowhere"}`), 404, "not_found", "nowhere"); problem.Line != 2 {
+	if problem := wantProblem(t, d.do("POST", "/api/v1/check-program", `{"text":"wait\nmovel nowhere"}`), 404, "not_found", "nowhere"); problem.Line != 2 || problem.Program != "" {
 		t.Errorf("the check blames line %d", problem.Line)
 	}
 	wantStatus(t, d.do("PUT", "/api/v1/programs/first", faulty), 204)

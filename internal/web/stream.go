@@ -32,9 +32,9 @@ func (s *Server) routeStream(api huma.API) {
 	schema := func(message any) map[string]*huma.MediaType {
 		return map[string]*huma.MediaType{"application/json": {Schema: api.OpenAPI().Components.Schemas.Schema(reflect.TypeOf(message), true, "")}}
 	}
-	schema(Request{})
 	op := operation(http.MethodGet, "/stream", "open-stream", "Open the WebSocket for statuses, held keys and servo setpoints")
-	op.Description = "The client sends messages of the schema Request, and receives those of the schema Event."
+	op.Description = "The client sends messages of the schema StreamRequest, and receives those of the schema StreamEvent."
+	op.Extensions = map[string]any{"x-client-messages": schema(Request{})} // OpenAPI has no place of its own for them
 	op.DefaultStatus = http.StatusSwitchingProtocols
 	op.Responses = map[string]*huma.Response{"101": {Description: "A stream of events", Content: schema(Event{})}}
 	route(api, op, func(_ context.Context, in *streamQuery) (*huma.StreamResponse, error) {

@@ -47,7 +47,12 @@ type demo struct {
 	client *client.Client
 }
 
-func startDemo(t *testing.T, args ...string) *demo {
+func startDemo(t *testing.T) *demo {
+	t.Helper()
+	return startDemoWith(t, "--config", "testdata/cell.toml")
+}
+
+func startDemoWith(t *testing.T, args ...string) *demo {
 	t.Helper()
 	dir := t.TempDir()
 	socket := filepath.Join(dir, "s")

@@ -25,9 +25,9 @@ var screens = []struct {
 
 // On every screen and behind every tab, the things that matter most are in view, and nothing runs off the side.
 func TestLayout(t *testing.T) {
-	d := startDemo(t, "--robot", "testdata/on_a_rail.toml")
-	d.run("enable", "frame set table 0.5 0 0", "teach a_point_with_a_name_that_is_longer_than_any_screen_is_wide")
-	d.run("try sim drive 3 jump 10deg") // a fault with a long message
+	d := startDemoWith(t, "--robot", "testdata/on_a_rail.toml")
+	d.run("frame set table 0.5 0 0", "teach a_point_with_a_name_that_is_longer_than_any_screen_is_wide")
+	d.run("enable", "try sim drive 3 jump 10deg") // a fault with a long message
 	p := openPage(d, d.link)
 	p.awaitText("#state", "fault")
 	p.chooseFrame("joint")

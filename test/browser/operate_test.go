@@ -45,7 +45,7 @@ func TestTeachGoRenameDelete(t *testing.T) {
 }
 
 func TestTeachAFrameAndSwitchAnOutput(t *testing.T) {
-	d := startDemo(t, "--config", "../../configs/wired.toml")
+	d := startDemo(t)
 	d.run("enable", "teach a")
 	d.moveBy(kin.Vec3{Y: 0.06})
 	d.run("teach b")
@@ -177,7 +177,7 @@ func TestSecondClientMayOnlyStop(t *testing.T) {
 }
 
 func TestWrongToken(t *testing.T) {
-	d := startDemo(t)
+	d := startDemoWith(t)
 	wrong := *d.link
 	wrong.Fragment = "token=wrong"
 	p := openPage(d, &wrong)
