@@ -117,11 +117,17 @@ func nearRightAngles(robot *kin.Robot, random *rand.Rand) kin.Joints {
 	return q
 }
 
+func repeatsEachTurn(robot *kin.Robot, joint int) bool {
+	return !slices.ContainsFunc(robot.Axes, func(a kin.Axis) bool {
+		return a.Joint == joint && (a.Prismatic || a.Multiplier != math.Round(a.Multiplier))
+	})
+}
+
 // apart is the largest difference of a joint, leaving out whole turns.
 func apart(robot *kin.Robot, a, b kin.Joints) (largest float64) {
-	for i, j := range robot.Joints {
+	for i := range robot.Joints {
 		d := a[i] - b[i]
-		if j.Type != kin.Prismatic {
+		if repeatsEachTurn(robot, i) {
 			d = math.Remainder(d, 2*math.Pi)
 		}
 		largest = max(largest, math.Abs(d))

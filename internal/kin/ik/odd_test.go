@@ -102,3 +102,24 @@ func TestSixJointsWithSlidesAnywhere(t *testing.T) {
 		t.Run(fmt.Sprintf("%06b", slides), func(t *testing.T) { s.repeat(t, atRandom, *oddTrips, false, s.checkFor(false)) })
 	}
 }
+
+func TestChainsWithAMimicAxisAnywhere(t *testing.T) {
+	for i := range *oddArms / 2 {
+		random := newRandom(i)
+		robot := generalArm(random, 3+i%6)
+		if i%2 == 1 {
+			robot = squareArm(random, 3+i%6)
+		}
+		last := len(robot.Joints) - 1
+		robot.Joints = robot.Joints[:last]
+		robot.Axes[last].Joint, robot.Axes[last].Multiplier = random.IntN(last), []float64{-1, 2, 0.5}[i%3]
+		driver, mimic := &robot.Joints[robot.Axes[last].Joint], &robot.Axes[last]
+		if mimic.Prismatic = driver.Type == kin.Prismatic; !mimic.Prismatic {
+			driver.Type, driver.Min, driver.Max = kin.Revolute, -2, 2.5
+		}
+		other := &robot.Axes[random.IntN(last+1)]
+		other.Origin, mimic.Origin = mimic.Origin, other.Origin
+		*other, *mimic = *mimic, *other
+		newSubject(robot).tripsOfBothKinds(t, fmt.Sprint(i), *oddTrips)
+	}
+}

@@ -50,7 +50,7 @@ func (s *subject) audit(target ik.Target, seed kin.Joints, solutions []ik.Soluti
 			q := solution.Q[i]
 			within, distance = within && j.Margin(q) >= 0, distance+(q-seed[i])*(q-seed[i])
 			other := q + math.Copysign(2*math.Pi, seed[i]-q)
-			if j.Type != kin.Prismatic && j.Margin(other) >= 0 && (j.Margin(q) < 0 || math.Abs(other-seed[i]) < math.Abs(q-seed[i])-1e-9) {
+			if repeatsEachTurn(s.robot, i) && j.Margin(other) >= 0 && (j.Margin(q) < 0 || math.Abs(other-seed[i]) < math.Abs(q-seed[i])-1e-9) {
 				return fmt.Errorf("%v has joint %d on the wrong turn", solution, i+1)
 			}
 		}

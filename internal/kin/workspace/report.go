@@ -46,7 +46,9 @@ func (s *Survey) describe(e *Extent) string {
 func millimetres(metres float64) string { return units.Format(metres, units.Length) }
 
 func threeDigits(x float64) string {
-	return strconv.FormatFloat(x, 'f', max(0, 2-int(math.Floor(math.Log10(max(x, 1e-9))))), 64)
+	decimals := 2 - int(math.Floor(math.Log10(max(x, 1e-9))))
+	unit := math.Pow10(-decimals)
+	return strconv.FormatFloat(math.Round(x/unit)*unit, 'f', max(0, decimals), 64)
 }
 
 // directionName is the world axis that a direction follows, or else its coordinates.
