@@ -9,6 +9,7 @@ import (
 
 	"armd/internal/cell"
 	"armd/internal/sim/simhost"
+	"armd/internal/testkit"
 	"armd/test/conformance"
 )
 
@@ -16,6 +17,8 @@ func TestConformance(t *testing.T) {
 	for _, kind := range conformance.Kinds {
 		t.Run(kind.Name, func(t *testing.T) {
 			b := newBench(t, example(t, kind.Example))
+			// A file where the folder should be: under emulation, saving an incident takes longer than causing it.
+			testkit.WriteFile(t, b.folder, "state/incidents", "")
 			conformance.Run(t, kind, b.cell, b)
 		})
 	}

@@ -36,6 +36,12 @@ func launchDaemon(t *testing.T, cellFile, folder string) *daemon {
 	d.client = client.New(d.socket())
 	d.process = start(t, exec.Command("armd", "run", "--config", cellFile,
 		"--socket", d.socket(), "--state", filepath.Join(folder, "state"), "--listen", "127.0.0.1:0"))
+	d.awaitAnswer(t)
+	return d
+}
+
+func (d *daemon) awaitAnswer(t *testing.T) {
+	t.Helper()
 	eventually(t, "armd to answer", func() bool {
 		if !d.running() {
 			t.Fatalf("armd run: %v", d.cmd.ProcessState)
@@ -43,7 +49,6 @@ func launchDaemon(t *testing.T, cellFile, folder string) *daemon {
 		_, err := d.client.Status(t.Context())
 		return err == nil
 	})
-	return d
 }
 
 // restart starts armd again, with the same state, after it has ended.

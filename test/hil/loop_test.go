@@ -4,6 +4,7 @@ package hil
 
 import (
 	"fmt"
+	"math"
 	"os/exec"
 	"strings"
 	"testing"
@@ -11,6 +12,9 @@ import (
 	"armd/internal/kin"
 	"armd/internal/testkit"
 )
+
+// A timed jog has no goal, so its length is good only to the way of two cycles at 50 mm/s and 1 kHz.
+const timedJogTolerance = 100e-6 // m
 
 func TestJogAndServoOnTheExampleCell(t *testing.T) { jogAndServo(t, example(t, "vcan.toml")) }
 
@@ -33,7 +37,9 @@ func jogAndServo(t *testing.T, cellFile string) {
 	b.expectStill(t, func() { b.command(t, "enable") })
 
 	b.command(t, "jog", "world", "z", "-50mm/s", "for", "1s")
-	b.expectToolAt(t, begin.Add(kin.Vec3{Z: -0.05}), tolerance)
+	if way := b.toolPoint(t).Sub(begin); math.Abs(way.Z+0.05) > timedJogTolerance || math.Hypot(way.X, way.Y) > tolerance {
+		t.Errorf("the jog moved the tool by %v, want 50 mm straight down", way)
+	}
 
 	goal := begin.Add(kin.Vec3{X: -0.03, Y: 0.04, Z: -0.02})
 	b.command(t, "servo", fmt.Sprint(goal.X), fmt.Sprint(goal.Y), fmt.Sprint(goal.Z))

@@ -74,8 +74,8 @@ func start(t *testing.T, cmd *exec.Cmd) *process {
 	}()
 	t.Cleanup(func() {
 		p.kill()
-		if printed := p.output.String(); t.Failed() {
-			t.Logf("%s printed:\n%s", strings.Join(cmd.Args, " "), printed[max(len(printed)-4000, 0):])
+		if printed := p.output.String(); t.Failed() && printed != "" {
+			t.Logf("%s printed:\n%s", strings.Join(cmd.Args, " "), printed[max(len(printed)-2000, 0):])
 		}
 	})
 	return p

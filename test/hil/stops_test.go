@@ -4,11 +4,13 @@ package hil
 
 import (
 	"fmt"
+	"strings"
 	"syscall"
 	"testing"
 	"time"
 
 	"armd/internal/sim/simhost"
+	"armd/internal/testkit"
 )
 
 const wiring = `heartbeat = "HEARTBEAT"
@@ -117,6 +119,9 @@ func TestGuestEmergencyStop(t *testing.T) {
 	w.expectStill(t, func() { w.set(t, true, "ESTOP_A", "ESTOP_B") })
 	w.expectState(t, "fault", "estop")
 	w.recover(t)
+	// The first incident is that of the start, when the contacts were still open.
+	eventually(t, "the incident to be saved", func() bool { return strings.Contains(w.output.String(), "000002-estop") })
+	testkit.WantText(t, w.command(t, "incidents", "2", "frames.log"), "vcan0 080#", "vcan0 181#", "vcan1 206#")
 }
 
 func TestGuestEnablingSwitchReleased(t *testing.T) {
