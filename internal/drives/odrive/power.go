@@ -116,7 +116,7 @@ func (n *node) setpoint(now time.Duration) drives.Frame {
 type freezeWatch struct {
 	position float64
 	travel   float64 // by the velocities reported since position last changed, in turns
-	samples  int
+	samples  int     // of those, the ones that were not zero
 	stuck    bool // lasts through resets, until position changes
 }
 
@@ -128,6 +128,9 @@ const (
 func (w *freezeWatch) watch(a *drives.Axis, e estimate, period time.Duration) {
 	if e.position != w.position {
 		*w = freezeWatch{position: e.position}
+		return
+	}
+	if e.velocity == 0 { // so one estimate that came twice, just before the joint was blocked, proves nothing
 		return
 	}
 	w.samples++
