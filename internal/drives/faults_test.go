@@ -258,3 +258,17 @@ func TestOnlyCommandsToOurDrivesCountAsASecondMaster(t *testing.T) {
 		}
 	}
 }
+
+func TestSilenceIsBlamedOnAnInterfaceThatWasGoingDown(t *testing.T) {
+	for delay, want := range map[time.Duration]drives.Code{30 * ms: drives.InterfaceDown, 2 * time.Second: drives.FeedbackLost} {
+		b := bench.New(t, bench.Cell(t))
+		b.Enable()
+		b.Tamper = func(rx *drives.Received) { rx[0].Clear() }
+		if b.Run(delay); b.Rack.Problem().Code != drives.FeedbackLost {
+			t.Fatalf("the silence is taken for %v", b.Rack.Problem().Code)
+		}
+		b.Tamper = func(rx *drives.Received) { rx[0].Clear(); rx[0].Down = true }
+		b.Step()
+		b.Fails(want)
+	}
+}

@@ -1,6 +1,9 @@
 package drives
 
-import "math/bits"
+import (
+	"math/bits"
+	"time"
+)
 
 // judge moves the rack between its phases, given whether every drive's feedback is trusted.
 func (r *Rack) judge(ready bool) {
@@ -49,10 +52,14 @@ func (r *Rack) blame(p Problem) Problem {
 	return p
 }
 
+// goingDown is the longest that Linux may swallow an interface's frames before it says that the interface is down.
+const goingDown = time.Second
+
 // refine picks up what has been learnt about the problem since, such as a drive's error code.
 func (r *Rack) refine() {
 	latest := &r.lines[r.problem.Bus].Problem
-	if !r.problem.Code.OfBus() {
+	wentDown := r.problem.Code == FeedbackLost && latest.Code == InterfaceDown && r.now-r.axes[r.problem.Joint].sampledAt < goingDown
+	if !r.problem.Code.OfBus() && !wentDown {
 		latest = &r.axes[r.problem.Joint].problem
 	}
 	if latest.Code != OK {
