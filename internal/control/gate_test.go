@@ -1,6 +1,7 @@
 package control_test
 
 import (
+	"math"
 	"slices"
 	"testing"
 	"time"
@@ -93,6 +94,24 @@ func TestTheGateStopsAGeneratorThatIsWrong(t *testing.T) {
 			})
 		}
 	}
+}
+
+func TestARefusedTargetEndsInARampAndNotADeadStop(t *testing.T) {
+	c := readyCell(t)
+	c.Core.Mislead(new(cellConfig(t, func(cfg *control.Config) { cfg.Safety.ManualJointSpeed = 1 })))
+	const wrist = 5
+	c.do(jogJoints(0, 0, 0, 0, 0, 1))
+	c.step()
+	last, step := c.Target[wrist], 0.0
+	c.watch = func() {
+		next := c.Target[wrist] - last
+		if acceleration := math.Abs(next-step) / 1e-6; acceleration > 1.02*c.Config.Robot.Joints[wrist].Acceleration {
+			t.Fatalf("the target accelerated at %g rad/s² in phase %v", acceleration, c.Phase)
+		}
+		last, step = c.Target[wrist], next
+	}
+	c.settle()
+	c.expect(safety.Faulted, safety.GateManualJointSpeed)
 }
 
 func TestAStopThatTakesTooLongCutsThePower(t *testing.T) {

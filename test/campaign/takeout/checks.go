@@ -40,7 +40,7 @@ var checks = []check{
 	condition("gate: near the encoder", encoders, "!(off <= allowed)"),
 	condition("gate: feedback age", encoders, "f.Age > w.oldest && !gate.AtRest()"),
 	condition("gate: fresh feedback to start", encoders, "feedback[i].Age > w.oldest"),
-	statement("gate: its own braking", advance, "c.ownBrake = true"),
+	{"gate: its own braking", advance, "c.gate.Brake(); c.gate.AtRest()", "%[1]s || !(%[2]s)"},
 
 	condition("emergency stop", panel, "!p.levels.Has(p.estop.bits)"),
 	condition("emergency stop discrepancy", panel, "p.estop.broken"),
