@@ -75,10 +75,10 @@ func (o *orbit) spread(from kin.Vec3) wave {
 
 // roots finds the moves of a at which w is zero: none, one or two.
 func (c *closedForm) roots(a *axis, w wave) (first, second move, count int) {
-	switch {
-	case a.motion == absent:
+	switch a.motion {
+	case absent:
 		return still, still, 1
-	case a.motion == prismatic:
+	case prismatic:
 		return c.slideRoots(a, w)
 	}
 	square := w.u*w.u + w.v*w.v

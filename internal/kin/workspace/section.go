@@ -57,7 +57,7 @@ func (s *section) fillBand(t *tester, index int) {
 // isThin reports whether the workspace cuts the section in lines, which sampling would step over.
 func (b *band) isThin() bool {
 	t := b.tester
-	return t.dimensions < 3 && !(t.planar && b.up == t.frame.R.Y)
+	return t.dimensions < 3 && (!t.planar || b.up != t.frame.R.Y)
 }
 
 // fill takes a square to be of one region if its corners are, and otherwise quarters it.

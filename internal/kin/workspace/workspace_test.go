@@ -49,7 +49,7 @@ func ring(inner, outer float64) *workspace.Extent {
 }
 
 func shell(inner, outer float64) *workspace.Extent {
-	return &workspace.Extent{Inner: inner, Outer: outer, Volume: 4 * math.Pi / 3 * (math.Pow(outer, 3) - math.Pow(inner, 3))}
+	return &workspace.Extent{Inner: inner, Outer: outer, Volume: 4 * math.Pi / 3 * (outer*outer*outer - inner*inner*inner)}
 }
 
 func matches(got, want *workspace.Extent, radiiWithin float64) bool {

@@ -65,7 +65,7 @@ func (a *Answer) explain(u *ik.Unreachable, robot *kin.Robot) {
 // Print writes the answer for people, in degrees and millimetres. It leaves out the Error.
 func (a *Answer) Print(out io.Writer, robot *kin.Robot) {
 	if a.Progress != nil {
-		a.Progress.print(out)
+		a.printHistory(out)
 	}
 	if n := a.Nearest; n != nil {
 		q := kin.JointsOf(n.Q)
@@ -79,7 +79,7 @@ func (a *Answer) Print(out io.Writer, robot *kin.Robot) {
 	}
 }
 
-func (p *Progress) print(out io.Writer) {
+func (p *Progress) printHistory(out io.Writer) {
 	if p.History != nil {
 		fmt.Fprintln(out, "iteration  position (m)  orientation (rad)")
 	}
