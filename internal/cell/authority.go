@@ -18,7 +18,7 @@ func (s *Supervisor) controller() *Client {
 
 func (s *Supervisor) authorize(client Client) error {
 	if other := s.controller(); other != nil && other.ID != client.ID {
-		return errorf(CodeInControl, "%s has control: wait until it lets go; anyone may stop the arm", other.Name)
+		return errorf(CodeInControl, "%s has control: wait until it lets go, which a pendant does with Give up; anyone may stop the arm", other.Name)
 	}
 	return nil
 }
