@@ -56,7 +56,7 @@ func run(ctx context.Context) error {
 		return err
 	}
 	// Closing the stream brakes the arm and gives up control.
-	defer conn.Close(websocket.StatusNormalClosure, "") //nolint:errcheck // there is nothing left to do
+	defer conn.Close(websocket.StatusNormalClosure, "")
 
 	// Each status is answered with a setpoint, so armd's clock paces the circle.
 	var start event

@@ -30,7 +30,7 @@ func TestMain(m *testing.M) {
 	if err != nil {
 		panic(err)
 	}
-	defer os.RemoveAll(dir) //nolint:errcheck // a temporary folder
+	defer os.RemoveAll(dir)
 	binary = filepath.Join(dir, "armd")
 	if output, err := exec.Command("go", "build", "-o", binary, "armd/cmd/armd").CombinedOutput(); err != nil {
 		panic(fmt.Sprintf("building armd: %v\n%s", err, output))

@@ -45,7 +45,7 @@ func run(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	defer os.RemoveAll(dir) //nolint:errcheck // a temporary folder
+	defer os.RemoveAll(dir)
 	binary, socket := filepath.Join(dir, "armd"), filepath.Join(dir, "sock")
 	if output, err := exec.CommandContext(ctx, "go", "build", "-o", binary, "./cmd/armd").CombinedOutput(); err != nil {
 		return fmt.Errorf("building armd: %w\n%s", err, output)
@@ -84,7 +84,7 @@ func startMoving(ctx context.Context, daemon *client.Client) error {
 
 func compare(ctx context.Context, daemon *client.Client, supervisor int, crowd *crowd) error {
 	table := tabwriter.NewWriter(os.Stdout, 0, 0, 2, ' ', tabwriter.AlignRight)
-	defer table.Flush() //nolint:errcheck // to the terminal
+	defer table.Flush()
 	fmt.Fprintln(table, "\tcycles\toverruns\tstatuses/s\trequests/s\trequest p99\tsupervisor's peak\t")
 
 	for _, name := range []string{"alone", "loaded"} {
