@@ -140,12 +140,20 @@ func (j *job) judge(err error) error {
 // takeFault deals with a new fault: it waits for the stop, and words it.
 func (j *job) takeFault() error {
 	s := j.s
-	err := j.arrivedAt().blame(errorf(CodeFault, "fault %s: %s", s.now.Cause.Reason, s.narrator.Reason(&s.now)))
+	err := j.arrivedAt().blame(errorf(CodeFault, "%s", s.latestFault()))
 	if !j.at.Background && !isSim(j.at.Statement) {
 		_ = j.await(s.now.Settled) // an abort is seen by the caller
 	}
 	j.faults, j.background = s.now.Faults, nil
 	return err
+}
+
+// latestFault words the fault that stands, or else the last one: a reset may come before a line ends.
+func (s *Supervisor) latestFault() string {
+	if !s.now.Cause.Reason.IsFault() {
+		return s.clearedFault
+	}
+	return fmt.Sprintf("fault %s: %s", s.now.Cause.Reason, s.narrator.Reason(&s.now))
 }
 
 // interrupted reports a fault that should end a wait at once. One that follows hard on a

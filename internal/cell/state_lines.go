@@ -71,9 +71,15 @@ func (j *job) enable() error {
 	return errorf(CodeStopped, "the arm was disabled again before it was ready")
 }
 
+// reset first lets a fault's stop finish, and gives a "sim" line the time to act.
 func (j *job) reset() error {
 	now := &j.s.now
-	err := j.await(func() bool { return now.Settled() || !now.Cause.Reason.IsFault() })
+	err := j.await(func() bool {
+		if now.Cause.Reason.IsFault() {
+			return now.Settled()
+		}
+		return now.Time >= j.injected
+	})
 	j.faults = now.Faults
 	if err == nil {
 		err = j.mayRecover()

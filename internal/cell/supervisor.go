@@ -73,6 +73,7 @@ type Supervisor struct {
 	driver       *job    // the one job that may start motion
 	motions      []*movement
 	stream       stream
+	clearedFault string // the words of the last fault that was reset
 	programError string // why the last program ended early
 }
 
@@ -123,6 +124,9 @@ func (s *Supervisor) pump(ctx context.Context) error {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	modeChanged := status.Mode != s.now.Mode
+	if !status.Cause.Reason.IsFault() {
+		s.clearedFault = s.latestFault()
+	}
 	s.now, s.offline = *status, nil
 	s.meter.add(status)
 	s.flush()

@@ -2,6 +2,7 @@ package cell
 
 import (
 	"context"
+	"fmt"
 	"runtime"
 	"sync"
 	"testing"
@@ -95,6 +96,14 @@ func TestCancelledRequestStopsItsMotion(t *testing.T) {
 	if at := s.tool.chain.Forward(new(kin.JointsOf(s.Status().Target))).P; at.Sub(kin.Vec3{X: 0.6, Y: 0.1, Z: 0.5}).Norm() > 1e-6 {
 		t.Errorf("the next request ends at %v", at)
 	}
+}
+
+func TestFaultKeepsItsWordsThoughItIsResetAtOnce(t *testing.T) {
+	c := newBench(t).ready()
+	waiting := c.submit(bob, "try wait 1s")
+	c.must(alice, "sim drive 2 fault\nreset\nenable\nexpect ready")
+	c.ends(waiting, "")
+	c.contains(fmt.Sprint(waiting.result.Notes), "fault drive_fault: joint 2")
 }
 
 func TestLostCoreFailsEveryRequestAndShowsInTheStatus(t *testing.T) {
