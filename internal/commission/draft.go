@@ -83,6 +83,9 @@ func (d *Draft) choosePeriod() (err error) {
 	cfg.Watchdog = drives.DefaultWatchdog
 	interpolates := slices.ContainsFunc(cfg.Drives, func(d drives.Drive) bool { return d.Variant == cia402.VariantInterpolated })
 	for _, cfg.Period = range periods {
+		for b := range cfg.Buses { // armd check then says how to lengthen the interface's own
+			cfg.Buses[b].QueueLength = max(cfg.Buses[b].QueueLength, protocols.Budget(cfg, b).Burst()+1)
+		}
 		if err = protocols.Validate(cfg); err == nil && (!interpolates || cfg.Period >= interpolatedPeriod) {
 			break
 		}

@@ -73,6 +73,17 @@ func TestModulesThatOnlyInterpolateRunAt100Hz(t *testing.T) {
 	}
 }
 
+func TestADraftAsksForTheQueueThatItsDrivesNeed(t *testing.T) {
+	survey := &Survey{Version: SurveyVersion}
+	for id := range uint8(6) {
+		survey.Nodes = append(survey.Nodes, drives.Node{Interface: "can0", ID: id + 1, Protocol: "cia402", Variant: "interpolated", NodeGuarding: true})
+	}
+	const want = 6 + 6 + 1 + 1 + 1 // targets, guard requests, SYNC, heartbeat, and one to spare
+	if bus := filledIn(t, filepath.Join(t.TempDir(), "cell.toml"), "ur10", survey).Drives.Buses[0]; bus.QueueLength != want {
+		t.Errorf("the queue holds %d frames, want %d", bus.QueueLength, want)
+	}
+}
+
 func TestADraftSurvivesOddNamesAndMissingLimits(t *testing.T) {
 	folder := t.TempDir()
 	robot := filepath.Join(folder, `my "arm".toml`)
