@@ -97,8 +97,8 @@ func (t Type) Decode(data []byte) (string, error) {
 		return strconv.Quote(strings.TrimRight(string(data), "\x00")), nil
 	case t == "hex":
 		return fmt.Sprintf("% X", data), nil
-	case len(data) != size && len(data) != 4: // four bytes may mean that the node did not state the size
-		return "", fmt.Errorf("the object has %d bytes, but %s has %d", len(data), t, size)
+	case len(data) != size && !t.isPadded(data):
+		return "", fmt.Errorf("the object has %d bytes, but %s has %d; read it without a type", len(data), t, size)
 	}
 	value, unused := Truncate(LittleEndian(data), uint8(size)), 32-8*size
 	switch t[0] {
@@ -108,6 +108,12 @@ func (t Type) Decode(data []byte) (string, error) {
 		return fmt.Sprint(int32(value<<unused) >> unused), nil
 	}
 	return fmt.Sprint(value), nil
+}
+
+// isPadded reports whether data is a value of the type from a node that sends four bytes without stating the size.
+func (t Type) isPadded(data []byte) bool {
+	value, unused := LittleEndian(data), 32-8*t.size()
+	return len(data) == 4 && (value == value<<unused>>unused || t[0] == 'i' && int32(value) == int32(value<<unused)>>unused)
 }
 
 // Show presents bytes whose type is not known: a short value as a number in each likely way, a long one as text if it can be.

@@ -54,6 +54,17 @@ func TestValuesThatDoNotFitAreRefused(t *testing.T) {
 	}
 }
 
+func TestFourBytesAreNotCutDownToASmallerType(t *testing.T) {
+	for _, c := range []struct{ kind, data, shown string }{
+		{"u8", "\x07\x00\x00\x00", "7"}, {"i8", "\xFD\x00\x00\x00", "-3"}, {"i8", "\xFD\xFF\xFF\xFF", "-3"},
+		{"u8", "\x00\x00\x70\xFE", ""}, {"u16", "\xFD\xFF\xFF\xFF", ""}, {"i16", "\x01\x00\x01\x00", ""},
+	} {
+		if shown, err := Type(c.kind).Decode([]byte(c.data)); shown != c.shown || (err != nil) != (c.shown == "") {
+			t.Errorf("% X as %s gives %q, %v", c.data, c.kind, shown, err)
+		}
+	}
+}
+
 func TestBytesOfUnknownType(t *testing.T) {
 	for data, want := range map[string]string{
 		"\x37\x06": "0x0637 = 1591", "\xFD": "0xFD = 253, or -3 if signed", "EPOS4\x00": `"EPOS4"`, "\x1B[2J\x00\x01": "1B 5B 32 4A 00 01",

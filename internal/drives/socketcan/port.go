@@ -30,7 +30,11 @@ func Dial(ctx context.Context, name string) (*Port, error) {
 		return nil, err
 	}
 	if !link.Up {
-		return nil, fmt.Errorf("%s is down; bring it up with \"ip link set %[1]s up type can bitrate 1000000\"", name)
+		command := "ip link set " + name + " up"
+		if !link.Virtual {
+			command += " type can bitrate 1000000"
+		}
+		return nil, fmt.Errorf("%s is down; bring it up with %q", name, command)
 	}
 	conn, err := socketcan.DialContext(ctx, "can", name)
 	if err != nil {
