@@ -129,8 +129,8 @@ func TestFaultsAtRestAndAtAnyMoment(t *testing.T) {
 			var steps []step
 			for _, f := range faults {
 				steps = append(steps, step{f.name, func(t *testing.T) {
-					for cycles := range time.Duration(5) {
-						a.Wait(t, (cycles+1)*c.Period)
+					for cycles := range 5 {
+						a.Wait(t, time.Duration(cycles+1)*c.Period)
 						a.survives(t, f, a.interruptMove)
 						if !strings.Contains(f.cause, "jam") && !strings.Contains(f.cause, "freeze") { // these show only in motion
 							a.survives(t, f, a.interruptRest)

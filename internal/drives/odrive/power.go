@@ -117,7 +117,7 @@ type freezeWatch struct {
 	position float64
 	travel   float64 // by the velocities reported since position last changed, in turns
 	samples  int     // of those, the ones that were not zero
-	stuck    bool // lasts through resets, until position changes
+	stuck    bool    // lasts through resets, until position changes
 }
 
 const (
