@@ -2,6 +2,7 @@ package campaign
 
 import (
 	"fmt"
+	"math"
 	"slices"
 	"strings"
 
@@ -71,12 +72,13 @@ func (o *operator) tempt() {
 // A mishap is a sim line that may end in a fault, and the one that undoes it, if any.
 type mishap struct{ cause, mend string }
 
-func (o *operator) mishap() mishap {
+// mishap also reports whether the joint may afterwards read far from where it stopped.
+func (o *operator) mishap() (m mishap, displaces bool) {
 	joint := o.joint()
 	drive, bus := fmt.Sprintf("drive %d ", joint), fmt.Sprintf("bus %d ", 1+o.IntN(len(o.cell.Drives.Buses)))
-	distance, unit := o.signed(5, 20), "deg"
+	distance, unit, scale := o.signed(5, 20), "deg", math.Pi/180
 	if o.cell.Robot.Joints[joint-1].Type == kin.Prismatic {
-		distance, unit = 2*distance, "mm"
+		distance, unit, scale = 2*distance, "mm", 1e-3
 	}
 	step := func(verb string, share float64) string {
 		return fmt.Sprintf("%s%s %.2f%s", drive, verb, share*distance, unit)
@@ -105,14 +107,21 @@ func (o *operator) mishap() mishap {
 		{fmt.Sprintf("host stall %.0fms", o.between(3, 30)), ""},
 		{fmt.Sprintf("host stall %.0fms", o.between(30, 500)), ""},
 	}
-	return all[o.IntN(len(all))]
+	m = all[o.IntN(len(all))]
+	// A stalled host cannot close the brakes on its outputs, and at a low rate a short jump passes for motion.
+	onOutput := func(d drives.Drive) bool { return d.Brake.Kind == drives.OutputBrake }
+	falls := strings.Contains(m.cause, "stall") && slices.ContainsFunc(o.cell.Drives.Drives, onOutput)
+	short := math.Abs(distance*scale) < o.cell.Robot.Joints[joint-1].Velocity*o.cycles(4).Seconds()
+	return m, falls || strings.Contains(m.cause, "slip") || short && strings.Contains(m.cause, "jump")
 }
 
 // harmful breaks one thing or two, tries to go on regardless, mends them and recovers.
 func (o *operator) harmful() {
-	mishaps := []mishap{o.mishap()}
+	first, displaces := o.mishap()
+	mishaps := []mishap{first}
 	if o.oneIn(4) {
-		mishaps = append(mishaps, o.mishap())
+		second, _ := o.mishap()
+		mishaps, displaces = append(mishaps, second), true
 	}
 	for _, m := range mishaps {
 		o.try("sim %s", m.cause)
@@ -133,7 +142,7 @@ func (o *operator) harmful() {
 	o.wait(0.2)
 	o.reset()
 	o.wait(0.05)
-	if len(mishaps) > 1 || o.displaces(mishaps[0]) {
+	if displaces {
 		o.try("reset") // a joint that fell or was pushed meanwhile is a fault of its own
 	}
 	if o.oneIn(3) {
@@ -143,13 +152,6 @@ func (o *operator) harmful() {
 	o.try("resume &")
 	o.wait(0.05)
 	o.try("stop")
-}
-
-// displaces reports that a mishap pushes a joint, or may leave one to fall with its brake
-// open: a stalled host cannot close those on its outputs.
-func (o *operator) displaces(m mishap) bool {
-	onOutput := func(d drives.Drive) bool { return d.Brake.Kind == drives.OutputBrake }
-	return strings.Contains(m.cause, "slip") || strings.Contains(m.cause, "stall") && slices.ContainsFunc(o.cell.Drives.Drives, onOutput)
 }
 
 func (o *operator) reset() {
