@@ -91,6 +91,12 @@ func (p *problem) followAnything(best *lead) {
 			p.follow(q, best)
 		}
 	}
+	for _, q := range p.samples(32) {
+		if !best.solves && p.descend(&q, withinLimits, 60) < 1e-3 {
+			p.descendValley(&q)
+			p.follow(q, best)
+		}
+	}
 }
 
 // followWithoutTurning is for a seed near a limit of a joint with more than a turn of travel. The other

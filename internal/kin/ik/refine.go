@@ -118,3 +118,24 @@ func (p *problem) pursue(q *kin.Joints, limits bounds) bool {
 	}
 	return miss*max(p.size, 1) <= accepted
 }
+
+// descendValley is for a miss that falls only along a narrow, curved valley, as at the full stretch
+// of a nearly ideal arm. Damped steps crawl there, so it leaps the way that they went, and then
+// descends to the floor again.
+func (p *problem) descendValley(q *kin.Joints) {
+	miss := p.look(q)
+	var leap kin.Joints
+	for failures, rounds := 0, 0; miss > converged && failures < 8 && rounds < 200; rounds++ {
+		trial := *q
+		trial.AddScaled(1, &leap, p.chain.N)
+		p.confine(&trial)
+		if next := p.descend(&trial, withinLimits, 15); next < miss*(1-1e-6) {
+			leap, _ = p.difference(q, &trial)
+			leap.Scale(2, p.chain.N)
+			*q, miss, failures = trial, next, 0
+		} else {
+			leap.Scale(0.25, p.chain.N)
+			failures++
+		}
+	}
+}

@@ -42,6 +42,19 @@ func TestPosesOnTheEdgeAreReachedWithinLimits(t *testing.T) {
 	}
 }
 
+// This arm's offsets of 0.2 mm leave a single solution at its full stretch, at the end of a long valley.
+func TestANearlyIdealRedundantArmReachesItsFullStretch(t *testing.T) {
+	s := newSubject(arms.Load(t, "kinova_gen3.urdf"))
+	for _, shoulder := range []float64{0, 0.4, math.Pi / 2, -math.Pi / 2} {
+		for _, wrist := range []float64{0, 1, math.Pi / 2, -math.Pi / 2} {
+			q := kin.Joints{math.Pi / 2, shoulder, 0, 0, 0, wrist, math.Pi}
+			if _, err := s.reaches(q, false); err != nil {
+				t.Errorf("at %v: %v", q, err)
+			}
+		}
+	}
+}
+
 func distance(a, b kin.Joints) float64 {
 	a.AddScaled(-1, &b, kin.MaxJoints)
 	return math.Sqrt(a.Dot(&a, kin.MaxJoints))
