@@ -35,8 +35,8 @@ func TestLostAndStrayFramesAreRiddenThrough(t *testing.T) {
 func TestAStallAtRestIsRiddenThroughWithinTheDrivesWatchdog(t *testing.T) {
 	c := readyCell(t)
 	c.staysStill(func() {
-		for wait := range time.Duration(12) { // at every phase of armd's heartbeat
-			c.run(20*ms + wait*ms)
+		for wait := 20 * ms; wait < 32*ms; wait += ms { // at every phase of armd's heartbeat
+			c.run(wait)
 			c.apply(stall(85 * ms))
 		}
 		c.run(20 * ms)

@@ -93,7 +93,7 @@ func (a *arm) hasTorque() bool { return !a.any(func(j *joint) bool { return !j.T
 // brisk reports a joint that is too fast to be at rest within the next few cycles.
 func (a *arm) brisk() bool {
 	dt := a.cell.Period.Seconds()
-	return a.any(func(j *joint) bool { return j.taken > 1 && math.Abs(j.step) > 3*j.Joint.Acceleration*dt*dt+2*j.grain })
+	return a.any(func(j *joint) bool { return j.taken > 1 && math.Abs(j.step) > 3*j.Acceleration*dt*dt+2*j.grain })
 }
 
 // stoppingTime is that of the safety page, and then the servos' lag.

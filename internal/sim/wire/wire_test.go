@@ -125,9 +125,10 @@ func TestFaultsHitTheirShareOfFrames(t *testing.T) {
 	run := func(set func(*Wire)) (heard, told int) {
 		w, nodes := newBus(0x181)
 		set(w)
-		for i := range time.Duration(frames) {
-			w.Transmit(i*time.Millisecond, []drives.Frame{{ID: 0x201, Len: 6}})
-			w.Advance((i + 1) * time.Millisecond)
+		for i := range frames {
+			at := time.Duration(i) * time.Millisecond
+			w.Transmit(at, []drives.Frame{{ID: 0x201, Len: 6}})
+			w.Advance(at + time.Millisecond)
 			told += received(w).N
 		}
 		return nodes[0].heard, told

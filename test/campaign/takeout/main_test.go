@@ -1,0 +1,10 @@
+package main
+
+import "testing"
+
+func TestEveryCheckIsStillInTheSource(t *testing.T) {
+	t.Chdir("../../..")
+	if _, err := switchedSources(); err != nil {
+		t.Error(err)
+	}
+}
