@@ -105,9 +105,28 @@ func (s *Socket) attach() bool {
 	if !s.ask(unix.SIOCGIFFLAGS) || s.request.value&unix.IFF_UP == 0 || !s.ask(unix.SIOCGIFINDEX) {
 		return false
 	}
+	// Binding may wait for the lock that `ip link` holds, and an interface that was only down needs none.
+	if s.boundTo() == s.request.value {
+		return true
+	}
+	// When an interface goes away, Linux deletes the socket's filters, and a socket without any gets no frames.
+	var everyFrame unix.CanFilter
+	_, _, errno := unix.RawSyscall6(unix.SYS_SETSOCKOPT,
+		uintptr(s.fd), unix.SOL_CAN_RAW, unix.CAN_RAW_FILTER, uintptr(unsafe.Pointer(&everyFrame)), unsafe.Sizeof(everyFrame), 0)
+	if errno != 0 {
+		return false
+	}
 	s.address = unix.RawSockaddrCAN{Family: unix.AF_CAN, Ifindex: s.request.value}
-	_, _, errno := unix.RawSyscall(unix.SYS_BIND, uintptr(s.fd), uintptr(unsafe.Pointer(&s.address)), unsafe.Sizeof(s.address))
+	_, _, errno = unix.RawSyscall(unix.SYS_BIND, uintptr(s.fd), uintptr(unsafe.Pointer(&s.address)), unsafe.Sizeof(s.address))
 	return errno == 0
+}
+
+// boundTo is the index of the socket's interface, or zero if it has none or that has gone away.
+func (s *Socket) boundTo() int32 {
+	var address unix.RawSockaddrCAN
+	size := uint32(unsafe.Sizeof(address))
+	_, _, _ = unix.RawSyscall(unix.SYS_GETSOCKNAME, uintptr(s.fd), uintptr(unsafe.Pointer(&address)), uintptr(unsafe.Pointer(&size)))
+	return address.Ifindex
 }
 
 func (s *Socket) ask(request uintptr) bool {
