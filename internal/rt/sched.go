@@ -32,6 +32,23 @@ func SetCPU(cpu int) error {
 // SharpenTimers removes the 50 µs by which Linux may delay an ordinary thread's wake-ups.
 func SharpenTimers() error { return unix.Prctl(unix.PR_SET_TIMERSLACK, 1, 0, 0, 0) }
 
+// ForgoModuleLoading takes from the calling thread the two capabilities with which asking about a network
+// interface that does not exist makes Linux run modprobe, and wait for it. Lock the goroutine to its thread first.
+func ForgoModuleLoading() error {
+	header := unix.CapUserHeader{Version: unix.LINUX_CAPABILITY_VERSION_3}
+	var capabilities [2]unix.CapUserData
+	const loading = 1<<unix.CAP_NET_ADMIN | 1<<unix.CAP_SYS_MODULE
+	err := unix.Capget(&header, &capabilities[0])
+	if err == nil && capabilities[0].Effective&loading != 0 { // the service has neither, and may not call capset
+		capabilities[0].Effective &^= loading
+		err = unix.Capset(&header, &capabilities[0])
+	}
+	if err != nil {
+		return fmt.Errorf("give up the right to load kernel modules: %w", err)
+	}
+	return nil
+}
+
 // OnOwnThread runs f on a thread that ends with it, so that whatever f changes
 // about the thread's scheduling reaches no other goroutine.
 func OnOwnThread(f func() error) error {

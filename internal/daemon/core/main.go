@@ -90,6 +90,7 @@ func takeRealTime(settings config.RealTime) Greeting {
 	} else {
 		lack(errors.New("memory may not be locked"), LockRemedy)
 	}
+	lack(rt.ForgoModuleLoading(), "run armd as its systemd service, or an unplugged CAN adapter will stall the loop")
 	if settings.CPU >= 0 {
 		lack(rt.SetCPU(settings.CPU), CPURemedy)
 	}
