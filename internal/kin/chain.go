@@ -27,6 +27,22 @@ type link struct {
 	angle, slide       float64 // at q = 0
 	shift              Vec3
 	sinTwist, cosTwist float64
+
+	// Most links are plain, and Place leaves out the terms that would be zero.
+	shiftsX, shiftsY, shiftsZ bool
+	square, oblique           bool // the twist is a right angle; it is neither that nor zero
+}
+
+// lead sets the way from this link's axis to the next: a turn about z, a shift and a twist about x.
+func (l *link) lead(turn float64, shift Vec3, twist float64) {
+	const rounding = 1e-15 // radians, and shares of the shift
+	l.angle += turn
+	l.shift = FromRPY(0, 0, turn).Unapply(shift)
+	least := rounding * shift.Norm()
+	l.shiftsX, l.shiftsY, l.shiftsZ = math.Abs(l.shift.X) > least, math.Abs(l.shift.Y) > least, math.Abs(l.shift.Z) > least
+	l.sinTwist, l.cosTwist = math.Sincos(twist)
+	l.square = math.Abs(l.cosTwist) < rounding
+	l.oblique = !l.square && twist > rounding
 }
 
 // Line is an axis in space.
@@ -61,13 +77,10 @@ func NewChain(robot *Robot) *Chain {
 		if i == 0 {
 			c.worldFromFirst = Pose{aligned, next.P}
 		} else {
-			previous := &c.links[i-1]
-			previous.angle += turn
-			previous.shift = FromRPY(0, 0, turn).Unapply(next.P)
-			previous.sinTwist, previous.cosTwist = math.Sincos(twist)
+			c.links[i-1].lead(turn, next.P, twist)
 		}
 		leftover = Pose{R: aligned.Transpose().Mul(next.R)}
-		c.links[i] = link{joint: axis.Joint, prismatic: axis.Prismatic, multiplier: axis.Multiplier, cosTwist: 1}
+		c.links[i] = link{joint: axis.Joint, prismatic: axis.Prismatic, multiplier: axis.Multiplier}
 		if axis.Prismatic {
 			c.links[i].slide = axis.Offset
 		} else {
@@ -97,7 +110,6 @@ func (c *Chain) Forward(q *Joints) Pose {
 
 // Place fills in all of a posture but its Jacobian.
 func (c *Chain) Place(q *Joints, out *Posture) {
-	x, y, z, p := c.worldFromFirst.R.X, c.worldFromFirst.R.Y, c.worldFromFirst.R.Z, c.worldFromFirst.P
 	// The sines come first, so that the frame stays in registers through the loop below.
 	var sin, cos [MaxAxes]float64
 	links := c.links[:c.axes]
@@ -109,15 +121,28 @@ func (c *Chain) Place(q *Joints, out *Posture) {
 		}
 		sin[i], cos[i] = Sincos(angle)
 	}
+	x, y, z, p := c.worldFromFirst.R.X, c.worldFromFirst.R.Y, c.worldFromFirst.R.Z, c.worldFromFirst.P
 	for i := range links {
 		l := &links[i]
 		if l.prismatic {
 			p = p.AddScaled(l.slide+l.multiplier*q[l.joint], z)
 		}
 		out.Axes[i].Point, out.Axes[i].Direction = p, z
-		x, y = x.Scale(cos[i]).AddScaled(sin[i], y), y.Scale(cos[i]).AddScaled(-sin[i], x)
-		p = p.AddScaled(l.shift.X, x).AddScaled(l.shift.Y, y).AddScaled(l.shift.Z, z)
-		y, z = y.Scale(l.cosTwist).AddScaled(l.sinTwist, z), z.Scale(l.cosTwist).AddScaled(-l.sinTwist, y)
+		x, y = turned(x, y, cos[i], sin[i])
+		if l.shiftsX {
+			p = p.AddScaled(l.shift.X, x)
+		}
+		if l.shiftsY {
+			p = p.AddScaled(l.shift.Y, y)
+		}
+		if l.shiftsZ {
+			p = p.AddScaled(l.shift.Z, z)
+		}
+		if l.square {
+			y, z = z, y.Scale(-1)
+		} else if l.oblique {
+			y, z = turned(y, z, l.cosTwist, l.sinTwist)
+		}
 	}
 	tool, flange := &c.lastFromTool, c.lastFromFlange.P
 	out.Tool.R.X = x.Scale(tool.R.X.X).AddScaled(tool.R.X.Y, y).AddScaled(tool.R.X.Z, z)

@@ -34,7 +34,13 @@ func (t Twist) AddScaled(k float64, u Twist) Twist {
 
 // PoseError is the displacement that takes actual to wanted: metres, and a rotation vector.
 func PoseError(wanted, actual *Pose) Twist {
-	return Twist{wanted.P.Sub(actual.P), wanted.R.Mul(actual.R.Transpose()).RotationVector()}
+	w, a := &wanted.R, &actual.R
+	turn := Mat3{ // w·aᵀ, without copying either
+		w.X.Scale(a.X.X).AddScaled(a.Y.X, w.Y).AddScaled(a.Z.X, w.Z),
+		w.X.Scale(a.X.Y).AddScaled(a.Y.Y, w.Y).AddScaled(a.Z.Y, w.Z),
+		w.X.Scale(a.X.Z).AddScaled(a.Y.Z, w.Y).AddScaled(a.Z.Z, w.Z),
+	}
+	return Twist{wanted.P.Sub(actual.P), turn.RotationVector()}
 }
 
 // Displaced is the inverse of PoseError: a moved by the displacement t.

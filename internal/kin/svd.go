@@ -51,7 +51,9 @@ func (s *SVD) Factorize(j *Jacobian, n int, linear, angular float64) {
 
 // renewColumn is one step of Gram–Schmidt. Without it rounding would bend V a little more each cycle.
 func (s *SVD) renewColumn() {
-	s.renew = (s.renew + 1) % s.n
+	if s.renew++; s.renew == s.n {
+		s.renew = 0
+	}
 	v := &s.right[s.renew]
 	for i := range s.renew {
 		v.AddScaled(-v.Dot(&s.right[i], s.n), &s.right[i], s.n)
@@ -98,7 +100,12 @@ func (s *SVD) sweep() bool {
 				turns[i].sin = 0
 				continue
 			}
-			tan, cos := jacobiAngle(bb-aa, ab)
+			var tan, cos float64
+			if math.Abs(ab) < 2e-3*math.Abs(bb-aa) { // the usual case along a path
+				tan, cos = smallJacobiAngle(bb-aa, ab)
+			} else {
+				tan, cos = jacobiAngle(bb-aa, ab)
+			}
 			turns[i].sin, turns[i].cos = tan*cos, cos
 			s.squares[p.a], s.squares[p.b] = aa-tan*ab, bb+tan*ab
 			skews, angles = skews+ab*ab/(aa*bb), angles+tan*tan
@@ -114,23 +121,28 @@ func (s *SVD) sweep() bool {
 
 // jacobiAngle solves tan 2θ = 2·overlap / difference for the smaller θ.
 func jacobiAngle(difference, overlap float64) (tan, cos float64) {
-	if math.Abs(overlap) < 2e-3*math.Abs(difference) {
-		// The usual case along a path. These series are exact to rounding, and spare two roots.
-		x := overlap / difference
-		tan = x * (1 - x*x*(1-2*x*x))
-		return tan, 1 - tan*tan*(0.5-0.375*tan*tan)
-	}
 	tan = 2 * overlap / (difference + math.Copysign(math.Sqrt(difference*difference+4*overlap*overlap), difference))
 	return tan, 1 / math.Sqrt(1+tan*tan)
 }
 
+// smallJacobiAngle is jacobiAngle by series, which spare two roots. They are exact to rounding
+// for an overlap under 0.002 of the difference.
+func smallJacobiAngle(difference, overlap float64) (tan, cos float64) {
+	x := overlap / difference
+	tan = x * (1 - x*x*(1-2*x*x))
+	return tan, 1 - tan*tan*(0.5-0.375*tan*tan)
+}
+
 func (s *SVD) rotate(columns pair, cos, sin float64) {
 	p, q := &s.image[columns.a], &s.image[columns.b]
-	p.Linear, q.Linear = p.Linear.Scale(cos).AddScaled(-sin, q.Linear), q.Linear.Scale(cos).AddScaled(sin, p.Linear)
-	p.Angular, q.Angular = p.Angular.Scale(cos).AddScaled(-sin, q.Angular), q.Angular.Scale(cos).AddScaled(sin, p.Angular)
-	u, v := s.right[columns.a][:s.n], s.right[columns.b][:s.n]
-	for k := range u {
+	q.Linear, p.Linear = turned(q.Linear, p.Linear, cos, sin)
+	q.Angular, p.Angular = turned(q.Angular, p.Angular, cos, sin)
+	// Three at a time, which is harmless: the entries beyond n are zero.
+	u, v := &s.right[columns.a], &s.right[columns.b]
+	for k := 0; k < MaxJoints-2 && k < s.n; k += 3 {
 		u[k], v[k] = cos*u[k]-sin*v[k], cos*v[k]+sin*u[k]
+		u[k+1], v[k+1] = cos*u[k+1]-sin*v[k+1], cos*v[k+1]+sin*u[k+1]
+		u[k+2], v[k+2] = cos*u[k+2]-sin*v[k+2], cos*v[k+2]+sin*u[k+2]
 	}
 }
 

@@ -30,6 +30,11 @@ func (a Vec3) Scale(k float64) Vec3 { return Vec3{k * a.X, k * a.Y, k * a.Z} }
 // AddScaled returns a + k·b.
 func (a Vec3) AddScaled(k float64, b Vec3) Vec3 { return Vec3{a.X + k*b.X, a.Y + k*b.Y, a.Z + k*b.Z} }
 
+// turned rotates a pair of vectors in their plane, from a towards b.
+func turned(a, b Vec3, cos, sin float64) (Vec3, Vec3) {
+	return Vec3{cos*a.X + sin*b.X, cos*a.Y + sin*b.Y, cos*a.Z + sin*b.Z}, Vec3{cos*b.X - sin*a.X, cos*b.Y - sin*a.Y, cos*b.Z - sin*a.Z}
+}
+
 // Dot returns a · b.
 func (a Vec3) Dot(b Vec3) float64 { return a.X*b.X + a.Y*b.Y + a.Z*b.Z }
 

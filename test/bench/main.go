@@ -20,7 +20,7 @@ import (
 
 var (
 	duration = flag.Duration("duration", 30*time.Second, "of each latency measurement")
-	rounds   = flag.Int("rounds", 3, "of the speed measurements, of which the fastest counts")
+	rounds   = flag.Int("rounds", 10, "of the speed measurements, of which the fastest counts")
 )
 
 // A bench is one run of this command.

@@ -41,11 +41,18 @@ func (b *bench) speed() error {
 	if err != nil {
 		return err
 	}
-	benchmarks := []string{"go", "test", "-p=1", "-run=^$", "-benchtime=500ms",
-		"-bench=^Benchmark(ForwardJacobian|CLIK|Cycle|AllSolutions|Redundant)$", "./internal/kin/...", "./internal/control"}
+	// The fastest of many passes counts. None is shorter than the yardstick's, or than its inputs.
+	benchmark := func(pattern, pass, count string) []string {
+		return []string{"go", "test", "-p=1", "-run=^$", "-bench=" + pattern, "-benchtime=" + pass, "-count=" + count, "./internal/kin/...", "./internal/control"}
+	}
+	commands := [][]string{
+		{yardstick, ur5, "base_link", "tool0"},
+		benchmark("Benchmark(ForwardJacobian|CLIK|Cycle)$|BenchmarkAllSolutions/(wrist|parallel)", "10ms", "40"),
+		benchmark("BenchmarkRedundant|BenchmarkAllSolutions/general", "1024x", "4"),
+	}
 	fastest := map[string]float64{}
 	for range *rounds {
-		for _, command := range [][]string{{yardstick, ur5, "base_link", "tool0"}, benchmarks} {
+		for _, command := range commands {
 			text, err := output(command...)
 			if err != nil {
 				return err
