@@ -1,5 +1,7 @@
 package ik
 
+import "math"
+
 // solveParallel is the closed form for an arm whose second, third and fourth axes are parallel:
 // a UR, or with the fifth absent a five-joint desktop arm.
 //
@@ -35,19 +37,23 @@ func (c *closedForm) solveParallel() {
 // solvePlanar finds the three parallel joints, given the moves of the others.
 func (c *closedForm) solvePlanar(m1, m5, m6 move, branch int) {
 	base, shoulder, elbow, pitch, bend, last := &c.axes[0], &c.axes[1], &c.axes[2], &c.axes[3], &c.axes[4], &c.axes[5]
-	mark := perpendicular(pitch.direction)
 	target := base.uncarry(m1, c.goal.Apply(last.uncarry(m6, bend.uncarry(m5, pitch.point))))
-	heading := base.unrotate(m1, c.goal.R.Apply(last.unrotate(m6, bend.unrotate(m5, mark))))
 
 	var forearm orbit
 	forearm.trace(elbow, forwards, pitch.point)
 	reach := target.Sub(shoulder.point)
 	first, second, count := c.roots(elbow, forearm.spread(shoulder.point).minus(reach.Dot(reach)/2))
+	if count == 0 {
+		return
+	}
+
+	// The three angles add up to the heading in their plane, each in its own sense.
+	mark := perpendicular(pitch.direction)
+	heading := angleOf(c.align(pitch, mark, base.unrotate(m1, c.goal.R.Apply(last.unrotate(m6, bend.unrotate(m5, mark))))))
+	shoulderSense, elbowSense := math.Copysign(1, shoulder.direction.Dot(pitch.direction)), math.Copysign(1, elbow.direction.Dot(pitch.direction))
 	for k, m3 := range []move{first, second}[:count] {
-		m2 := c.bring(shoulder, forearm.at(m3), target)
-		c.set(shoulder, m2)
-		c.set(elbow, m3)
-		c.set(pitch, c.align(pitch, mark, elbow.unrotate(m3, shoulder.unrotate(m2, heading))))
+		q2, q3 := angleOf(c.align(shoulder, forearm.at(m3).Sub(shoulder.point), reach)), angleOf(m3)
+		c.q[shoulder.joint], c.q[elbow.joint], c.q[pitch.joint] = q2, q3, heading-shoulderSense*q2-elbowSense*q3
 		c.emit(branch + k)
 	}
 }
