@@ -139,11 +139,12 @@ func (a *Axis) observe(sampledAt time.Duration, cfg *Config) {
 		return
 	}
 	before, elapsed := a.position, sampledAt-a.sampledAt+cfg.Period // a sample may come a cycle late
+	resumed := a.tracking && !a.steady // after a gap in its samples, as while it is set up
 	a.track()
 	switch step := a.position - before; {
 	case a.steady && !a.searching && math.Abs(step) > a.longestStep(elapsed):
 		a.Fail(Problem{Code: EncoderJump, Value: step})
-	case a.away && a.Drive.Homing != nil && !a.keptCount(step):
+	case a.Drive.Homing != nil && (a.away && !a.keptCount(step) || resumed && a.beganAfresh(step)):
 		a.Drive.Referenced = false
 	}
 	a.fresh, a.away, a.steady, a.missed, a.sampledAt = false, false, a.State >= Idle, 0, sampledAt
@@ -154,6 +155,12 @@ func (a *Axis) observe(sampledAt time.Duration, cfg *Config) {
 func (a *Axis) keptCount(step float64) bool {
 	slack := a.longestStep(0)
 	return math.Abs(step) <= slack && math.Abs(a.raw) > slack*a.Drive.CountsPerUnit
+}
+
+// beganAfresh reports whether a drive has come back reading zero, which it did not before.
+func (a *Axis) beganAfresh(step float64) bool {
+	slack := a.longestStep(0)
+	return math.Abs(step) > slack && math.Abs(a.raw) <= slack*a.Drive.CountsPerUnit
 }
 
 func (a *Axis) longestStep(elapsed time.Duration) float64 {

@@ -125,6 +125,20 @@ func TestAHomedJointKeepsItsReferenceOnlyIfItKeptItsCount(t *testing.T) {
 	}
 }
 
+func TestAHomedJointThatRebootsDuringItsSetUpLosesItsReference(t *testing.T) {
+	b := homingBench(t, bench.Cell(t))
+	endHoming(b)
+	follows(t, b, 0.2, 500*ms)
+	b.Cause(sim.DriveFault, 0, 0)
+	b.Fails(drives.DriveFault)
+	b.Reset()
+	b.Until("being set up", func() bool { return b.Rack.Feedback(0).State == drives.Configuring })
+	b.Cause(sim.DriveReboot, 0, 0)
+	if b.Ready(); b.Rack.Referenced() {
+		t.Error("a count that began afresh is taken as homed")
+	}
+}
+
 func TestANewOffsetMovesNothing(t *testing.T) {
 	cell := bench.Cell(t)
 	cell.Drives.Drives[0].Referenced = false
