@@ -7,8 +7,8 @@ import (
 	"time"
 )
 
-// BenchmarkWakeUp shows what the runtime's preemption costs an empty 1 kHz loop
-// under SCHED_FIFO, and that Uninterrupted removes it. Keep every CPU busy meanwhile.
+// BenchmarkWakeUp times an empty 1 kHz loop under SCHED_FIFO, with the runtime's
+// preemption and without it. Keep every CPU busy meanwhile.
 func BenchmarkWakeUp(b *testing.B) {
 	b.Run("locked", func(b *testing.B) {
 		benchmarkWakeUp(b, func(loop func()) error { loop(); return nil })
