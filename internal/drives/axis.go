@@ -139,7 +139,7 @@ func (a *Axis) observe(sampledAt time.Duration, cfg *Config) {
 		return
 	}
 	before, elapsed := a.position, sampledAt-a.sampledAt+cfg.Period // a sample may come a cycle late
-	resumed := a.tracking && !a.steady // after a gap in its samples, as while it is set up
+	resumed := a.tracking && !a.steady                              // after a gap in its samples, as while it is set up
 	a.track()
 	switch step := a.position - before; {
 	case a.steady && !a.searching && math.Abs(step) > a.longestStep(elapsed):
