@@ -6,8 +6,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"armd/internal/calib"
-	"armd/internal/config/units"
+	"armd/internal/format/units"
+	"armd/internal/tools/calib"
 )
 
 func init() { register(groupCommission, newCalibrateCommand) }

@@ -5,7 +5,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"armd/internal/preflight"
+	"armd/internal/tools/preflight"
 )
 
 func init() { register(groupDaemon, newCheckCommand) }

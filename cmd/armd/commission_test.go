@@ -6,7 +6,7 @@ import (
 )
 
 func TestCommissioningCommandsRefuseBeforeTheyTouchABus(t *testing.T) {
-	const scan = "../../internal/commission/testdata/scan-v1.json"
+	const scan = "../../internal/tools/commission/testdata/scan-v1.json"
 	for _, c := range []struct {
 		line   string
 		status int

@@ -10,7 +10,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"armd/internal/client"
+	"armd/internal/api/client"
 	"armd/internal/daemon"
 )
 

@@ -7,9 +7,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"armd/internal/client"
+	"armd/internal/api/client"
 	"armd/internal/daemon"
-	"armd/internal/tour"
+	"armd/internal/tools/tour"
 )
 
 func init() { register(groupDaemon, newDemoCommand) }

@@ -8,9 +8,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"armd/internal/config/spatial"
-	"armd/internal/config/text"
-	"armd/internal/dryrun"
+	"armd/internal/format/spatial"
+	"armd/internal/format/text"
+	"armd/internal/tools/dryrun"
 )
 
 func init() { register(groupDaemon, newDryRunCommand) }

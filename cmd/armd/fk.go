@@ -7,9 +7,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"armd/internal/config/jsonlines"
-	"armd/internal/config/spatial"
-	"armd/internal/config/units"
+	"armd/internal/format/jsonlines"
+	"armd/internal/format/spatial"
+	"armd/internal/format/units"
 	"armd/internal/kin"
 )
 

@@ -7,8 +7,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"armd/internal/config/jsonlines"
-	"armd/internal/config/spatial"
+	"armd/internal/format/jsonlines"
+	"armd/internal/format/spatial"
 	"armd/internal/kin"
 	"armd/internal/kin/ik"
 	"armd/internal/kin/ik/query"

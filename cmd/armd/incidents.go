@@ -14,10 +14,10 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"armd/internal/client"
+	"armd/internal/api/client"
+	"armd/internal/api/web"
 	"armd/internal/daemon"
-	"armd/internal/incident"
-	"armd/internal/web"
+	"armd/internal/supervisor/incident"
 )
 
 func init() { register(groupOperate, newIncidentsCommand) }

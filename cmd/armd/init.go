@@ -5,8 +5,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"armd/internal/commission"
 	"armd/internal/config"
+	"armd/internal/tools/commission"
 )
 
 func init() { register(groupCommission, newInitCommand) }

@@ -7,8 +7,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"armd/internal/config/units"
-	"armd/internal/latency"
+	"armd/internal/format/units"
+	"armd/internal/tools/latency"
 )
 
 func init() { register(groupDaemon, newLatencyCommand) }

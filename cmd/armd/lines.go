@@ -11,8 +11,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"armd/internal/client"
-	"armd/internal/config/text"
+	"armd/internal/api/client"
+	"armd/internal/format/text"
 	"armd/internal/script"
 )
 

@@ -10,8 +10,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"armd/internal/config"
-	"armd/internal/config/spatial"
-	"armd/internal/config/units"
+	"armd/internal/format/spatial"
+	"armd/internal/format/units"
 	"armd/internal/kin"
 	"armd/internal/kin/ik"
 )

@@ -9,8 +9,8 @@ import (
 	"golang.org/x/term"
 
 	"armd/internal/config"
+	"armd/internal/core"
 	"armd/internal/daemon"
-	"armd/internal/daemon/core"
 )
 
 func init() {

@@ -5,7 +5,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"armd/internal/commission"
+	"armd/internal/tools/commission"
 )
 
 func init() { register(groupCommission, newScanCommand) }

@@ -9,9 +9,9 @@ import (
 	"github.com/spf13/cobra"
 
 	"armd/internal/config"
-	"armd/internal/config/spatial"
+	"armd/internal/format/spatial"
 	"armd/internal/kin"
-	"armd/internal/sim/simhost"
+	"armd/internal/tools/simhost"
 )
 
 func init() { register(groupDaemon, newSimDrivesCommand) }

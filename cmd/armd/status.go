@@ -5,7 +5,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"armd/internal/client"
+	"armd/internal/api/client"
 )
 
 func init() { register(groupOperate, newStatusCommand) }

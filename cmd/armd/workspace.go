@@ -7,7 +7,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"armd/internal/config/spatial"
+	"armd/internal/format/spatial"
 	"armd/internal/kin/workspace"
 )
 

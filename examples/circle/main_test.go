@@ -13,9 +13,9 @@ import (
 	"github.com/coder/websocket"
 	"github.com/coder/websocket/wsjson"
 
+	"armd/internal/api/web"
+	"armd/internal/api/web/webtest"
 	"armd/internal/kin"
-	"armd/internal/web"
-	"armd/internal/web/webtest"
 )
 
 func TestTheToolDrawsACircle(t *testing.T) {

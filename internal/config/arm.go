@@ -10,9 +10,9 @@ import (
 	"strings"
 
 	"armd/configs"
-	"armd/internal/config/table"
-	"armd/internal/config/text"
 	"armd/internal/config/urdf"
+	"armd/internal/format/table"
+	"armd/internal/format/text"
 	"armd/internal/kin"
 )
 

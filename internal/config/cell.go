@@ -6,10 +6,10 @@ import (
 	"slices"
 	"time"
 
-	"armd/internal/config/table"
-	"armd/internal/config/text"
-	"armd/internal/config/units"
 	"armd/internal/drives"
+	"armd/internal/format/table"
+	"armd/internal/format/text"
+	"armd/internal/format/units"
 	"armd/internal/kin"
 	"armd/internal/safety"
 )

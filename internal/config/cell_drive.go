@@ -7,12 +7,12 @@ import (
 	"strings"
 	"time"
 
-	"armd/internal/config/table"
-	"armd/internal/config/text"
-	"armd/internal/config/units"
 	"armd/internal/drives"
 	"armd/internal/drives/canopen"
 	"armd/internal/drives/protocols"
+	"armd/internal/format/table"
+	"armd/internal/format/text"
+	"armd/internal/format/units"
 	"armd/internal/kin"
 )
 

@@ -4,9 +4,9 @@ import (
 	"math"
 	"time"
 
-	"armd/internal/config/table"
-	"armd/internal/config/units"
 	"armd/internal/control"
+	"armd/internal/format/table"
+	"armd/internal/format/units"
 	"armd/internal/safety"
 )
 

@@ -6,9 +6,9 @@ import (
 	"strings"
 	"time"
 
-	"armd/internal/config/table"
-	"armd/internal/config/text"
 	"armd/internal/drives"
+	"armd/internal/format/table"
+	"armd/internal/format/text"
 	"armd/internal/kin"
 	"armd/internal/safety"
 	"armd/internal/script"

@@ -6,9 +6,9 @@ import (
 	"slices"
 	"strings"
 
-	"armd/internal/config/table"
-	"armd/internal/config/text"
-	"armd/internal/config/units"
+	"armd/internal/format/table"
+	"armd/internal/format/text"
+	"armd/internal/format/units"
 	"armd/internal/kin"
 	"armd/internal/safety"
 	"armd/internal/safety/zone"

@@ -7,7 +7,7 @@ import (
 	"testing"
 
 	"armd/internal/config"
-	"armd/internal/config/spatial"
+	"armd/internal/format/spatial"
 	"armd/internal/kin"
 	"armd/internal/testkit"
 	"armd/internal/testkit/arms"

@@ -7,10 +7,10 @@ import (
 	"slices"
 	"unicode/utf8"
 
-	"armd/internal/config/spatial"
-	"armd/internal/config/table"
-	"armd/internal/config/text"
-	"armd/internal/config/units"
+	"armd/internal/format/spatial"
+	"armd/internal/format/table"
+	"armd/internal/format/text"
+	"armd/internal/format/units"
 	"armd/internal/kin"
 )
 

@@ -3,9 +3,9 @@ package config
 import (
 	"math"
 
-	"armd/internal/config/spatial"
-	"armd/internal/config/table"
-	"armd/internal/config/units"
+	"armd/internal/format/spatial"
+	"armd/internal/format/table"
+	"armd/internal/format/units"
 	"armd/internal/kin"
 )
 

@@ -6,8 +6,8 @@ import (
 	"strconv"
 	"strings"
 
-	"armd/internal/config/spatial"
-	"armd/internal/config/units"
+	"armd/internal/format/spatial"
+	"armd/internal/format/units"
 	"armd/internal/kin"
 )
 

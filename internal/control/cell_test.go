@@ -9,9 +9,9 @@ import (
 	"armd/internal/control"
 	"armd/internal/kin"
 	"armd/internal/motion"
-	"armd/internal/rig"
 	"armd/internal/safety"
 	"armd/internal/sim"
+	"armd/internal/sim/rig"
 	"armd/internal/testkit/arms"
 )
 

@@ -8,9 +8,9 @@ import (
 
 	"armd/internal/control"
 	"armd/internal/drives"
-	"armd/internal/rig"
 	"armd/internal/safety"
 	"armd/internal/sim"
+	"armd/internal/sim/rig"
 )
 
 // A fault is one way to break a working cell, and to mend it.

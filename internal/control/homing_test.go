@@ -7,9 +7,9 @@ import (
 
 	"armd/internal/control"
 	"armd/internal/drives"
-	"armd/internal/rig"
 	"armd/internal/safety"
 	"armd/internal/sim"
+	"armd/internal/sim/rig"
 )
 
 var homeElbow = control.Command{Op: control.Home, Index: elbow}

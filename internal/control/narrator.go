@@ -3,9 +3,9 @@ package control
 import (
 	"fmt"
 
-	"armd/internal/config/units"
 	"armd/internal/drives"
 	"armd/internal/drives/protocols"
+	"armd/internal/format/units"
 	"armd/internal/kin"
 	"armd/internal/safety"
 )

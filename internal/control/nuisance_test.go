@@ -6,9 +6,9 @@ import (
 	"time"
 
 	"armd/internal/control"
-	"armd/internal/rig"
 	"armd/internal/safety"
 	"armd/internal/sim"
+	"armd/internal/sim/rig"
 )
 
 func onAllBuses(kind sim.Kind, share float64) rig.Action {

@@ -7,8 +7,8 @@ import (
 	"armd/internal/control"
 	"armd/internal/drives"
 	"armd/internal/kin"
-	"armd/internal/rig"
 	"armd/internal/safety"
+	"armd/internal/sim/rig"
 )
 
 func keyed(cfg *control.Config) { cfg.Safety.Wiring.Key = &safety.Line{} }

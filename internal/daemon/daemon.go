@@ -14,14 +14,14 @@ import (
 	"sync"
 	"time"
 
-	"armd/internal/cell"
 	"armd/internal/config"
 	"armd/internal/control"
-	"armd/internal/daemon/core"
-	"armd/internal/incident"
+	"armd/internal/core"
 	"armd/internal/kin"
 	"armd/internal/safety"
-	"armd/internal/store"
+	"armd/internal/supervisor"
+	"armd/internal/supervisor/incident"
+	"armd/internal/supervisor/store"
 	"armd/internal/version"
 )
 
@@ -48,7 +48,7 @@ type Options struct {
 
 // A Daemon is a running controller.
 type Daemon struct {
-	Supervisor *cell.Supervisor
+	Supervisor *supervisor.Supervisor
 	Core       *core.Process
 	Pendant    string // the pendant's address, with its token
 
@@ -82,7 +82,7 @@ func Start(o Options) (_ *Daemon, err error) {
 		}
 	}
 	link := &link{patient: o.patient}
-	d.Supervisor = cell.New(cell.Options{Cell: o.Cell, Store: site.store, Link: link, Simulated: o.Simulated})
+	d.Supervisor = supervisor.New(supervisor.Options{Cell: o.Cell, Store: site.store, Link: link, Simulated: o.Simulated})
 	if o.Places != nil {
 		if err := d.prepareServer(site); err != nil {
 			return nil, err
@@ -189,7 +189,7 @@ func (d *Daemon) startPump(link *link) error {
 
 func (d *Daemon) recordCoreLost(cause error) {
 	if d.recorder != nil {
-		d.recorder.Save(cell.ReasonCoreLost, cause.Error())
+		d.recorder.Save(supervisor.ReasonCoreLost, cause.Error())
 	}
 }
 

@@ -6,12 +6,12 @@ import (
 	"log/slog"
 	"time"
 
-	"armd/internal/cell"
 	"armd/internal/control"
 	"armd/internal/drives"
 	"armd/internal/drives/protocols"
 	"armd/internal/kin"
 	"armd/internal/safety"
+	"armd/internal/supervisor"
 )
 
 const (
@@ -84,7 +84,7 @@ func (h *herald) tellState(s *control.Status) {
 
 // tellCoreLost reports the one fault that no status can. The next status is then news again.
 func (h *herald) tellCoreLost(cause error) {
-	h.shown, h.logged = headline{}, "fault "+cell.ReasonCoreLost+": "+cause.Error()
+	h.shown, h.logged = headline{}, "fault "+supervisor.ReasonCoreLost+": "+cause.Error()
 	h.systemd.setStatus(h.logged)
 	h.log.Error(h.logged)
 }

@@ -6,8 +6,8 @@ import (
 	"time"
 
 	"armd/internal/control"
-	"armd/internal/daemon/core"
-	"armd/internal/rig"
+	"armd/internal/core"
+	"armd/internal/sim/rig"
 )
 
 const (

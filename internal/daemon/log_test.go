@@ -15,8 +15,8 @@ import (
 	"armd/internal/config"
 	"armd/internal/control"
 	"armd/internal/kin"
-	"armd/internal/rig"
 	"armd/internal/sim"
+	"armd/internal/sim/rig"
 	"armd/internal/testkit/arms"
 )
 

@@ -12,9 +12,9 @@ import (
 	"strconv"
 	"syscall"
 
-	"armd/internal/incident"
-	"armd/internal/store"
-	"armd/internal/web"
+	"armd/internal/api/web"
+	"armd/internal/supervisor/incident"
+	"armd/internal/supervisor/store"
 )
 
 // DefaultAddress is where the pendant and the API are served unless told.

@@ -5,7 +5,7 @@ import (
 	"math"
 	"strings"
 
-	"armd/internal/config/units"
+	"armd/internal/format/units"
 	"armd/internal/kin"
 )
 

@@ -7,7 +7,7 @@ import (
 	"strings"
 	"testing"
 
-	"armd/internal/config/units"
+	"armd/internal/format/units"
 	"armd/internal/kin"
 	"armd/internal/motion"
 	"armd/internal/safety/zone"

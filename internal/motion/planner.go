@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"math"
 
-	"armd/internal/config/units"
+	"armd/internal/format/units"
 	"armd/internal/kin"
 )
 

@@ -5,8 +5,8 @@ import (
 	"strconv"
 	"strings"
 
-	"armd/internal/config/text"
-	"armd/internal/config/units"
+	"armd/internal/format/text"
+	"armd/internal/format/units"
 )
 
 // The limits of a script.

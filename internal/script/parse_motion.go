@@ -5,8 +5,8 @@ import (
 	"slices"
 	"strings"
 
-	"armd/internal/config/spatial"
-	"armd/internal/config/units"
+	"armd/internal/format/spatial"
+	"armd/internal/format/units"
 )
 
 var (

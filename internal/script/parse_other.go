@@ -4,7 +4,7 @@ import (
 	"strconv"
 	"strings"
 
-	"armd/internal/config/units"
+	"armd/internal/format/units"
 	"armd/internal/safety"
 	"armd/internal/sim"
 )

@@ -6,7 +6,7 @@ import (
 	"strings"
 	"testing"
 
-	"armd/internal/config/spatial"
+	"armd/internal/format/spatial"
 	"armd/internal/kin"
 )
 

@@ -6,8 +6,8 @@
 package script
 
 import (
-	"armd/internal/config/spatial"
-	"armd/internal/config/units"
+	"armd/internal/format/spatial"
+	"armd/internal/format/units"
 	"armd/internal/kin"
 	"armd/internal/safety"
 	"armd/internal/sim"

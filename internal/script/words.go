@@ -6,8 +6,8 @@ import (
 	"slices"
 	"strings"
 
-	"armd/internal/config/text"
-	"armd/internal/config/units"
+	"armd/internal/format/text"
+	"armd/internal/format/units"
 )
 
 // words is what is left to read of one line. The first error sticks, and what is read

@@ -9,9 +9,9 @@ import (
 	"fmt"
 	"time"
 
-	"armd/internal/config/text"
 	"armd/internal/drives"
 	"armd/internal/drives/eds"
+	"armd/internal/format/text"
 	"armd/internal/kin"
 	"armd/internal/sim/plant"
 	"armd/internal/sim/sim402"

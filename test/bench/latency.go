@@ -15,8 +15,8 @@ import (
 	"sync/atomic"
 	"time"
 
-	"armd/internal/latency"
 	"armd/internal/rt"
+	"armd/internal/tools/latency"
 )
 
 // latency runs cyclictest in the same seconds as the loop, at its priority and under its load.

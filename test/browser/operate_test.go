@@ -9,12 +9,12 @@ import (
 	"strings"
 	"testing"
 
-	"armd/internal/cell"
+	"armd/internal/api/web"
 	"armd/internal/kin"
-	"armd/internal/web"
+	"armd/internal/supervisor"
 )
 
-func restsAt(s cell.Status, place kin.Vec3) bool {
+func restsAt(s supervisor.Status, place kin.Vec3) bool {
 	return s.State == "ready" && kin.Vec(s.Position).Sub(place).Norm() < 0.1e-3
 }
 
@@ -29,7 +29,7 @@ func TestTeachGoRenameDelete(t *testing.T) {
 	p.openTab("jog")
 	p.jog(p.mouseOn(jogKey("Z plus")))
 	p.openTab("points")
-	_, release := p.hold(p.mouseOn(`[data-name="p1"] .hold`), func(_, now cell.Status) bool { return restsAt(now, taught) })
+	_, release := p.hold(p.mouseOn(`[data-name="p1"] .hold`), func(_, now supervisor.Status) bool { return restsAt(now, taught) })
 	release()
 
 	p.click(`[data-name="p1"] .title`)

@@ -8,11 +8,11 @@ import (
 	"strings"
 	"testing"
 
-	"armd/internal/cell"
 	"armd/internal/config"
 	"armd/internal/control"
 	"armd/internal/safety"
 	"armd/internal/script"
+	"armd/internal/supervisor"
 )
 
 var (
@@ -71,7 +71,7 @@ func play(loaded *config.Cell, source string, count *tally) (line int, err error
 	defer fail(nil)
 	var m *monitor
 	var faults uint32
-	virtual, err := cell.NewVirtual(cell.VirtualOptions{
+	virtual, err := supervisor.NewVirtual(supervisor.VirtualOptions{
 		Cell: loaded,
 		Announce: func(l *script.Line) {
 			if ctx.Err() == nil {
@@ -96,7 +96,7 @@ func play(loaded *config.Cell, source string, count *tally) (line int, err error
 		return 0, err
 	}
 	m = newMonitor(loaded, virtual.Rig.Plant)
-	err = virtual.Play(ctx, source, func(cell.Message) {})
+	err = virtual.Play(ctx, source, func(supervisor.Message) {})
 	count.nearLimit += m.nearings.limit
 	count.nearZone += m.nearings.zone
 	count.nearCap += m.nearings.cap

@@ -9,7 +9,7 @@ import (
 	"armd/internal/config"
 	"armd/internal/drives"
 	"armd/internal/kin"
-	"armd/internal/sim/simhost"
+	"armd/internal/tools/simhost"
 )
 
 const (

@@ -9,9 +9,9 @@ import (
 	"testing"
 	"time"
 
-	"armd/internal/cell"
 	"armd/internal/config"
-	"armd/internal/sim/simhost"
+	"armd/internal/supervisor"
+	"armd/internal/tools/simhost"
 )
 
 // A Kind is a kind of drive, as one joint of an example cell has it.
@@ -36,7 +36,7 @@ type Bench interface {
 	// Wait lets time pass.
 	Wait(t *testing.T, d time.Duration)
 	// Status is what armd says.
-	Status(t *testing.T) cell.Status
+	Status(t *testing.T) supervisor.Status
 
 	// The rest may be called from meanwhile.
 

@@ -9,19 +9,19 @@ import (
 	"testing"
 	"time"
 
-	"armd/internal/cell"
 	"armd/internal/config"
 	"armd/internal/control"
 	"armd/internal/drives/protocols"
-	"armd/internal/rig"
 	"armd/internal/script"
-	"armd/internal/sim/simhost"
+	"armd/internal/sim/rig"
+	"armd/internal/supervisor"
 	"armd/internal/testkit"
+	"armd/internal/tools/simhost"
 )
 
 // virtual is a Bench in virtual time, where meanwhile sees every cycle.
 type virtual struct {
-	*cell.Virtual
+	*supervisor.Virtual
 	cell      *config.Cell
 	meanwhile func()
 }
@@ -30,7 +30,7 @@ func newVirtual(t *testing.T, c *config.Cell) *virtual {
 	t.Helper()
 	v := &virtual{cell: c}
 	var err error
-	v.Virtual, err = cell.NewVirtual(cell.VirtualOptions{Cell: c, Observe: func(*control.Status) {
+	v.Virtual, err = supervisor.NewVirtual(supervisor.VirtualOptions{Cell: c, Observe: func(*control.Status) {
 		if v.meanwhile != nil {
 			v.meanwhile()
 		}
@@ -54,7 +54,7 @@ func (v *virtual) Wait(t *testing.T, d time.Duration) {
 	}
 }
 
-func (v *virtual) Status(*testing.T) cell.Status { return v.Virtual.Status() }
+func (v *virtual) Status(*testing.T) supervisor.Status { return v.Virtual.Status() }
 
 func (v *virtual) Truth(*testing.T) simhost.Snapshot {
 	truth := simhost.Snapshot{Joints: make([]simhost.Joint, len(v.cell.Robot.Joints))}
@@ -70,7 +70,7 @@ func (v *virtual) Cause(t *testing.T, line string) {
 		return
 	}
 	fault, _ := lines[0].Statement.(script.SimFault)
-	if action, err := cell.PlantAction(v.cell, fault); err != nil || !v.Rig.Plant.Apply(action) {
+	if action, err := supervisor.PlantAction(v.cell, fault); err != nil || !v.Rig.Plant.Apply(action) {
 		t.Errorf("%s was refused: %v", line, err)
 	}
 }

@@ -9,8 +9,8 @@ import (
 	"testing"
 	"time"
 
-	"armd/internal/latency"
 	"armd/internal/testkit"
+	"armd/internal/tools/latency"
 )
 
 // The tour has no home, no temporary folder, and stalls that would be faults anywhere else.

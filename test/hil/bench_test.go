@@ -8,7 +8,7 @@ import (
 
 	"armd/internal/config"
 	"armd/internal/kin"
-	"armd/internal/sim/simhost"
+	"armd/internal/tools/simhost"
 )
 
 // bench is armd and its drives, on one cell file.

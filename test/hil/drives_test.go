@@ -12,7 +12,7 @@ import (
 	"strings"
 	"testing"
 
-	"armd/internal/sim/simhost"
+	"armd/internal/tools/simhost"
 )
 
 // simDrives is a running armd sim-drives.

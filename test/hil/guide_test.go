@@ -9,10 +9,10 @@ import (
 	"strings"
 	"testing"
 
-	"armd/internal/client"
+	"armd/internal/api/client"
 	"armd/internal/kin"
-	"armd/internal/sim/simhost"
 	"armd/internal/testkit"
+	"armd/internal/tools/simhost"
 )
 
 var shellBlock = regexp.MustCompile("(?s)```sh\n(.*?)```")

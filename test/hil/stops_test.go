@@ -9,8 +9,8 @@ import (
 	"testing"
 	"time"
 
-	"armd/internal/sim/simhost"
 	"armd/internal/testkit"
+	"armd/internal/tools/simhost"
 )
 
 const wiring = `heartbeat = "HEARTBEAT"

@@ -13,7 +13,7 @@ import (
 	"github.com/coder/websocket"
 	"golang.org/x/sync/errgroup"
 
-	"armd/internal/web"
+	"armd/internal/api/web"
 )
 
 const (

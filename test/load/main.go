@@ -19,7 +19,7 @@ import (
 	"text/tabwriter"
 	"time"
 
-	"armd/internal/client"
+	"armd/internal/api/client"
 )
 
 const (

@@ -6,9 +6,9 @@ import (
 	"testing"
 
 	"armd/internal/config"
-	"armd/internal/dryrun"
 	"armd/internal/kin"
 	"armd/internal/testkit/arms"
+	"armd/internal/tools/dryrun"
 )
 
 func TestBuiltInArmsJogToTheEdgeAndServo(t *testing.T) { eachArm(t, arms.BuiltIn(t), edgeAndServo) }

@@ -7,9 +7,9 @@ import (
 	"strings"
 	"testing"
 
-	"armd/internal/dryrun"
 	"armd/internal/kin"
 	"armd/internal/testkit/arms"
+	"armd/internal/tools/dryrun"
 )
 
 var (

@@ -12,10 +12,10 @@ import (
 	"testing"
 
 	"armd/internal/config"
-	"armd/internal/config/spatial"
-	"armd/internal/dryrun"
+	"armd/internal/format/spatial"
 	"armd/internal/kin"
 	"armd/internal/testkit/arms"
+	"armd/internal/tools/dryrun"
 )
 
 const degree = math.Pi / 180

@@ -9,10 +9,10 @@ import (
 	"testing"
 
 	"armd/internal/config"
-	"armd/internal/dryrun"
 	"armd/internal/script"
 	"armd/internal/sim"
 	"armd/internal/testkit"
+	"armd/internal/tools/dryrun"
 )
 
 // A comment "#: TEXT" says that its line gives a note with that text. No other line may give one.

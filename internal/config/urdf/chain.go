@@ -4,7 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"armd/internal/config/text"
+	"armd/internal/format/text"
 	"armd/internal/kin"
 )
 

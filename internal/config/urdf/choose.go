@@ -5,7 +5,7 @@ import (
 	"slices"
 	"strings"
 
-	"armd/internal/config/text"
+	"armd/internal/format/text"
 )
 
 // Words in names that tell what a joint or link is for. They only choose among the chains

@@ -4,7 +4,7 @@ import (
 	"maps"
 	"slices"
 
-	"armd/internal/config/text"
+	"armd/internal/format/text"
 )
 
 // jointParts lists the children of <joint> that shape an arm, with their attributes.

@@ -7,7 +7,7 @@ import (
 	"slices"
 	"strings"
 
-	"armd/internal/config/text"
+	"armd/internal/format/text"
 	"armd/internal/kin"
 )
 

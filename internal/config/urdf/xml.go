@@ -6,7 +6,7 @@ import (
 	"io"
 	"strings"
 
-	"armd/internal/config/text"
+	"armd/internal/format/text"
 )
 
 const (

@@ -3,7 +3,7 @@ package eds
 import (
 	"testing"
 
-	"armd/internal/config/text"
+	"armd/internal/format/text"
 	"armd/internal/testkit"
 )
 

@@ -4,8 +4,8 @@ import (
 	"fmt"
 	"math"
 
-	"armd/internal/config/spatial"
-	"armd/internal/config/units"
+	"armd/internal/format/spatial"
+	"armd/internal/format/units"
 	"armd/internal/kin"
 )
 

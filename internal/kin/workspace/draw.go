@@ -9,7 +9,7 @@ import (
 	"path/filepath"
 	"strings"
 
-	"armd/internal/config/units"
+	"armd/internal/format/units"
 )
 
 // canvas is what a picture is drawn on. The origin is at the top left, and text is centred on y.

@@ -7,8 +7,8 @@ import (
 	"strconv"
 	"time"
 
-	"armd/internal/config/spatial"
-	"armd/internal/config/units"
+	"armd/internal/format/spatial"
+	"armd/internal/format/units"
 	"armd/internal/kin"
 )
 

@@ -6,8 +6,8 @@ import (
 	"strings"
 	"text/tabwriter"
 
-	"armd/internal/config/spatial"
-	"armd/internal/config/units"
+	"armd/internal/format/spatial"
+	"armd/internal/format/units"
 	"armd/internal/kin"
 	"armd/internal/kin/ik"
 )

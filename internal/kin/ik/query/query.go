@@ -7,8 +7,8 @@ import (
 	"math"
 	"slices"
 
-	"armd/internal/config/spatial"
-	"armd/internal/config/text"
+	"armd/internal/format/spatial"
+	"armd/internal/format/text"
 	"armd/internal/kin"
 	"armd/internal/kin/ik"
 )

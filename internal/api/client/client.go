@@ -1,0 +1,155 @@
+// Package client talks to a running daemon through its control socket, which serves the same API as TCP.
+package client
+
+import (
+	"bytes"
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"net"
+	"net/http"
+	"time"
+
+	"armd/internal/api/web"
+	"armd/internal/script"
+	"armd/internal/supervisor"
+)
+
+const (
+	// origin stands in URLs for the socket, which has no host name.
+	origin = "http://armd"
+	// patience is how long the daemon gets to answer what needs no motion.
+	patience = 10 * time.Second
+)
+
+// A Client is safe for concurrent use. The daemon's refusals are errors of type *web.Problem.
+type Client struct {
+	socket string
+	http   *http.Client
+}
+
+// New returns a client of the daemon at this socket, or if that is empty, of the one found without help.
+func New(socket string) *Client {
+	c := &Client{socket: findSocket(socket)}
+	c.http = &http.Client{Transport: &http.Transport{DialContext: c.dial, IdleConnTimeout: patience}}
+	return c
+}
+
+// Status returns the daemon's status.
+func (c *Client) Status(ctx context.Context) (supervisor.Status, error) {
+	return get[supervisor.Status](ctx, c, web.StatusPath)
+}
+
+// Robot returns the joints and zones of the daemon's arm.
+func (c *Client) Robot(ctx context.Context) (web.Robot, error) {
+	return get[web.Robot](ctx, c, "/api/v1/robot")
+}
+
+func get[T any](ctx context.Context, c *Client, path string) (resource T, err error) {
+	data, err := c.Get(ctx, path)
+	if err == nil {
+		err = json.Unmarshal(data, &resource)
+	}
+	return resource, err
+}
+
+// Get returns the body of a resource, such as "/api/v1/incidents".
+func (c *Client) Get(ctx context.Context, path string) ([]byte, error) {
+	ctx, cancel := context.WithTimeout(ctx, patience)
+	defer cancel()
+	return c.do(ctx, http.MethodGet, path, nil)
+}
+
+// Run runs one script line to its end, and returns what it had to say. The line's motion stops when ctx
+// ends or this process dies. A jog is held on a lease, and so also stops if this process freezes.
+func (c *Client) Run(ctx context.Context, line string) (result web.Result, err error) {
+	if isJog(line) {
+		return c.hold(ctx, line)
+	}
+	request, err := json.Marshal(web.Command{Command: line})
+	if err != nil {
+		return result, err
+	}
+	data, err := c.do(ctx, http.MethodPost, web.CommandPath, request)
+	if err != nil {
+		return result, err
+	}
+	err = json.Unmarshal(data, &result)
+	return result, err
+}
+
+// SaveProgram stores a program's text, in place of any of that name.
+func (c *Client) SaveProgram(ctx context.Context, name, text string) error {
+	if err := script.CheckName(script.Program, name); err != nil {
+		return err
+	}
+	request, err := json.Marshal(web.ProgramText{Text: text})
+	if err == nil {
+		_, err = c.do(ctx, http.MethodPut, "/api/v1/programs/"+name, request)
+	}
+	return err
+}
+
+func isJog(line string) bool {
+	lines, errs := script.Parse(line)
+	if len(errs) > 0 || len(lines) != 1 {
+		return false
+	}
+	_, jog := lines[0].Statement.(script.Jog)
+	return jog
+}
+
+func (c *Client) do(ctx context.Context, method, path string, body []byte) ([]byte, error) {
+	request, err := http.NewRequestWithContext(ctx, method, origin+path, bytes.NewReader(body))
+	if err != nil {
+		return nil, err
+	}
+	response, err := c.http.Do(request)
+	if err != nil {
+		return nil, c.explain(ctx, err)
+	}
+	defer response.Body.Close()
+	if response.StatusCode >= http.StatusBadRequest {
+		return nil, c.refusal(response)
+	}
+	data, err := io.ReadAll(response.Body)
+	if err != nil {
+		return nil, c.explain(ctx, err)
+	}
+	return data, nil
+}
+
+func (c *Client) refusal(response *http.Response) error {
+	var problem web.Problem
+	if err := json.NewDecoder(response.Body).Decode(&problem); err != nil || problem.Message == "" {
+		return fmt.Errorf("%s answered %q, and not as armd would", c.socket, response.Status)
+	}
+	return &problem
+}
+
+// unreachable is a failure to connect, already put into words.
+type unreachable struct{ error }
+
+func (c *Client) dial(ctx context.Context, _, _ string) (net.Conn, error) {
+	conn, err := new(net.Dialer).DialContext(ctx, "unix", c.socket)
+	if err != nil {
+		return nil, unreachable{explainDial(c.socket, err)}
+	}
+	return conn, nil
+}
+
+// explain words a failure of the connection.
+func (c *Client) explain(ctx context.Context, err error) error {
+	if cause, ok := errors.AsType[unreachable](err); ok {
+		return cause
+	}
+	switch {
+	case errors.Is(ctx.Err(), context.DeadlineExceeded):
+		return fmt.Errorf("armd at %s does not answer: %w", c.socket, ctx.Err())
+	case ctx.Err() != nil:
+		return ctx.Err()
+	}
+	return fmt.Errorf("armd at %s went away before it answered: see its log for the cause", c.socket)
+}

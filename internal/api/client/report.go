@@ -1,0 +1,77 @@
+package client
+
+import (
+	"cmp"
+	"fmt"
+	"io"
+	"maps"
+	"slices"
+	"strings"
+
+	"armd/internal/api/web"
+	"armd/internal/format/spatial"
+	"armd/internal/format/units"
+	"armd/internal/kin"
+	"armd/internal/supervisor"
+)
+
+// WriteStatus writes a status for people, in millimetres and degrees. Rows with nothing to say are left out.
+func WriteStatus(w io.Writer, s *supervisor.Status, robot *web.Robot) error {
+	var report strings.Builder
+	row := func(label string, parts ...string) {
+		if parts = slices.DeleteFunc(parts, func(part string) bool { return part == "" }); len(parts) > 0 {
+			fmt.Fprintf(&report, "%-10s%s\n", label, strings.Join(parts, ", "))
+		}
+	}
+	row("state", s.State, when(s.Paused, "paused"))
+	row("reason", when(s.Reason != "", s.Reason+": ")+s.Message)
+	row("held by", when(s.Limiter != "", s.Limiter+": "+s.LimiterMessage))
+	row("mode", s.Mode+when(s.ModeKeyed, " (by key)"), fmt.Sprintf("override %.0f%%", 100*s.Override))
+	row("control", cmp.Or(s.Control, &supervisor.Client{Name: "free"}).Name)
+	if p := s.Program; p != nil {
+		row("program", p.Name, fmt.Sprintf("line %d: %s", p.Line, p.Text))
+	}
+	row("robot", s.Robot, when(s.Tool != "", "tool "+s.Tool), when(s.Simulated, "simulated"), when(!s.Referenced, "not referenced"))
+	row("joints", jointValues(s.Q, robot.Joints))
+	row("position", spatial.FormatPosition(kin.Vec(s.Position), 2))
+	row("rotation", spatial.FormatRotation(kin.FromRows(s.Rotation), 2))
+	row("sigma_min", units.Fixed(s.SigmaMin, 4), when(s.SigmaMin < s.SigmaSlow, "near a singularity"))
+	row("switches", when(s.Switches.EStop, "emergency stop pressed"), when(!s.Switches.Enabling, "enabling switch let go"), when(!s.Switches.DoorClosed, "door open"))
+	row("inputs", levels(s.Inputs)...)
+	row("outputs", levels(s.Outputs)...)
+	for i, drive := range s.Drives {
+		row(fmt.Sprint("drive ", i+1), when(drive.Problem != "", drive.Problem+", "+drive.State))
+	}
+	for _, bus := range s.Buses {
+		row("bus", bus.Name, fmt.Sprintf("load %.0f%%", 100*bus.Load), bus.Problem, when(bus.ErrorFrames > 0, fmt.Sprint(bus.ErrorFrames, " error frames")))
+	}
+	row("loop", fmt.Sprintf("%.0f Hz, %d cycles, %d overruns", 1/s.Period, s.Cycles, s.Overruns))
+	_, err := io.WriteString(w, report.String())
+	return err
+}
+
+func when(condition bool, text string) string {
+	if condition {
+		return text
+	}
+	return ""
+}
+
+func jointValues(q []float64, joints []web.Joint) string {
+	var words []string
+	for i, joint := range joints[:min(len(q), len(joints))] {
+		kind := units.Angle
+		if joint.Type == kin.Prismatic.String() {
+			kind = units.Length
+		}
+		words = append(words, units.FormatDecimals(q[i], kind, 2))
+	}
+	return strings.Join(words, "  ")
+}
+
+func levels(signals map[string]bool) (words []string) {
+	for _, name := range slices.Sorted(maps.Keys(signals)) {
+		words = append(words, name+" "+cmp.Or(when(signals[name], "on"), "off"))
+	}
+	return words
+}

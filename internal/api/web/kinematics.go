@@ -1,0 +1,134 @@
+package web
+
+import (
+	"context"
+	"net/http"
+	"strings"
+	"sync"
+
+	"github.com/danielgtaylor/huma/v2"
+
+	"armd/internal/format/spatial"
+	"armd/internal/kin"
+	"armd/internal/kin/ik"
+)
+
+// Robot is the arm and its surroundings, which do not change while armd runs.
+type Robot struct {
+	Name   string  `json:"name"`
+	Joints []Joint `json:"joints"`
+	Reach  float64 `json:"reach" doc:"The length of the chain, with every slide extended"`
+	Zones  []Zone  `json:"zones"`
+}
+
+// FKRequest asks where the tool is at some joint values.
+type FKRequest struct {
+	Q spatial.Numbers `json:"q"`
+}
+
+// IKRequest asks for the ways to reach a pose, or without a rotation, a position.
+type IKRequest struct {
+	Position   spatial.Numbers     `json:"position,omitempty"`
+	Rotation   []spatial.Numbers   `json:"rotation,omitempty" doc:"As rows"`
+	Quaternion *spatial.Quaternion `json:"quaternion,omitempty"`
+	Pose       string              `json:"pose,omitempty" doc:"In place of those: X Y Z [ROLL PITCH YAW], as a person types it"`
+	Seed       spatial.Numbers     `json:"seed,omitempty" doc:"The middle of the limits, unless given"`
+	All        bool                `json:"all,omitempty" doc:"Also list the solutions outside the limits"`
+}
+
+// Solutions are the ways to reach a target, nearest the seed first.
+type Solutions struct {
+	Solutions []Solution `json:"solutions"`
+	Complete  bool       `json:"complete" doc:"No isolated solution is missing"`
+}
+
+// A Solution is one way to reach a target.
+type Solution struct {
+	Q            []float64 `json:"q"`
+	Label        string    `json:"label"`
+	WithinLimits bool      `json:"within_limits"`
+	Singular     bool      `json:"singular"`
+	Skeleton     Skeleton  `json:"skeleton"`
+}
+
+// model is the arm with one tool.
+type model struct {
+	chain  *kin.Chain
+	solver func() *ik.Solver
+}
+
+// currentModel is kept until the tool changes, because a solver builds tables as it is used.
+func (s *Server) currentModel() *model {
+	robot := s.cell.Robot()
+	if m := s.model.Load(); m != nil && m.chain.Robot.Tool == robot.Tool {
+		return m
+	}
+	chain := kin.NewChain(robot)
+	m := &model{chain, sync.OnceValue(func() *ik.Solver { return ik.New(chain) })}
+	s.model.Store(m)
+	return m
+}
+
+func (s *Server) routeKinematics(api huma.API) {
+	route(api, operation(http.MethodGet, "/robot", "get-robot", "Read the joints, their limits and the zones"), s.getRobot)
+	route(api, operation(http.MethodPost, "/fk", "fk", "Give the pose and Jacobian of the tool in use at some joint values"), s.forward)
+	route(api, operation(http.MethodPost, "/ik", "ik", "List the ways in which the tool in use can reach a pose"), s.inverse)
+}
+
+func (s *Server) getRobot(context.Context, *struct{}) (*body[Robot], error) {
+	config := s.cell.Cell()
+	robot := Robot{Name: config.Robot.Name, Reach: config.Robot.Size(), Zones: []Zone{}}
+	for _, joint := range config.Robot.Joints {
+		robot.Joints = append(robot.Joints, jointOf(joint))
+	}
+	for _, zone := range config.Safety.Zones {
+		robot.Zones = append(robot.Zones, zoneOf(zone))
+	}
+	return answer(robot), nil
+}
+
+func (s *Server) forward(_ context.Context, in *body[FKRequest]) (*body[spatial.Kinematics], error) {
+	chain := s.currentModel().chain
+	q, err := in.Body.Q.Joints(chain.Robot)
+	if err != nil {
+		return nil, invalidf(`"q": %v`, err)
+	}
+	return answer(spatial.Forward(chain, &q)), nil
+}
+
+func (s *Server) inverse(_ context.Context, in *body[IKRequest]) (*body[Solutions], error) {
+	m, request := s.currentModel(), &in.Body
+	wanted, err := request.target()
+	if err != nil {
+		return nil, invalidf("%v", err)
+	}
+	solver, target := m.solver(), ik.Target{Pose: wanted.Pose, PositionOnly: !wanted.HasRotation}
+	seed := solver.Middle()
+	if request.Seed != nil {
+		if seed, err = request.Seed.Joints(m.chain.Robot); err != nil {
+			return nil, invalidf(`"seed": %v`, err)
+		}
+	}
+	result := solver.Solve(target, seed)
+	found := Solutions{Complete: result.Complete}
+	for _, one := range result.Solutions {
+		if one.WithinLimits || request.All {
+			found.Solutions = append(found.Solutions, Solution{one.Q[:m.chain.N], one.Label, one.WithinLimits, one.Singular, skeletonOf(m.chain, &one.Q)})
+		}
+	}
+	if found.Solutions == nil {
+		return nil, problemf(http.StatusUnprocessableEntity, "unreachable", "%v", solver.Diagnose(target, seed))
+	}
+	return answer(found), nil
+}
+
+func (r *IKRequest) target() (spatial.Target, error) {
+	pose := spatial.Pose{Position: r.Position, Rotation: r.Rotation, Quaternion: r.Quaternion}
+	if r.Pose == "" {
+		return pose.Target()
+	}
+	if pose.Position != nil || pose.Rotation != nil || pose.Quaternion != nil {
+		return spatial.Target{}, invalidf(`give either "pose", or "position" with its rotation`)
+	}
+	return spatial.ParsePose(strings.Fields(r.Pose))
+}

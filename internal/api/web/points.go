@@ -1,0 +1,155 @@
+package web
+
+import (
+	"context"
+	"maps"
+	"net/http"
+	"slices"
+	"strings"
+
+	"github.com/danielgtaylor/huma/v2"
+
+	"armd/internal/kin"
+	"armd/internal/script"
+	"armd/internal/supervisor"
+	"armd/internal/supervisor/store"
+)
+
+// A Point is a taught place of the arm.
+type Point struct {
+	Name string `json:"name"`
+	Placement
+	Q    []float64 `json:"q"`
+	Tool string    `json:"tool" doc:"The tool that it was taught with; empty for the robot's own"`
+}
+
+// A NamedPlacement is a user frame in the world, or a tool on the flange.
+type NamedPlacement struct {
+	Name string `json:"name"`
+	Placement
+}
+
+// Unreadable is a stored file that is damaged or wrongly named. armd leaves it as it is.
+type Unreadable struct {
+	Name    string `json:"name"`
+	Message string `json:"message"`
+}
+
+// PointList is the taught points, in the order of their names.
+type PointList struct {
+	Points     []Point      `json:"points"`
+	Unreadable []Unreadable `json:"unreadable"`
+}
+
+// FrameList is the user frames, both taught and from the cell file.
+type FrameList struct {
+	Frames []NamedPlacement `json:"frames"`
+}
+
+// ToolList is the named tools, both taught and from the cell file.
+type ToolList struct {
+	Tools []NamedPlacement `json:"tools"`
+}
+
+// NewName renames a stored thing.
+type NewName struct {
+	Name string `json:"name"`
+}
+
+type namePath struct {
+	Name string `path:"name"`
+}
+
+// teaching refuses a body with a pose in it, rather than teach some other place than the one sent.
+type teaching struct {
+	Name string `path:"name"`
+	Body *struct{}
+}
+
+type renaming struct {
+	Name string `path:"name"`
+	Body NewName
+}
+
+func (s *Server) routePoints(api huma.API) {
+	route(api, operation(http.MethodGet, "/points", "list-points", "List the taught points"), s.listPoints)
+	route(api, operation(http.MethodGet, "/points/{name}", "get-point", "Read a point"), s.getPoint)
+	route(api, operation(http.MethodPut, "/points/{name}", "teach-point", "Teach a point where the arm is now"), s.teachPoint)
+	s.routeUpkeep(api, script.Point)
+	route(api, operation(http.MethodGet, "/frames", "list-frames", "List the user frames"), s.listFrames)
+	route(api, operation(http.MethodGet, "/tools", "list-tools", "List the named tools"), s.listTools)
+}
+
+// routeUpkeep adds renaming and deleting for one kind of stored thing.
+func (s *Server) routeUpkeep(api huma.API, kind script.Kind) {
+	noun := string(kind)
+	path := "/" + noun + "s/{name}"
+	route(api, operation(http.MethodPatch, path, "rename-"+noun, "Rename a "+noun), func(ctx context.Context, in *renaming) (*struct{}, error) {
+		return nil, s.runWithNames(ctx, noun+" rename", kind, in.Name, in.Body.Name)
+	})
+	route(api, operation(http.MethodDelete, path, "delete-"+noun, "Delete a "+noun), func(ctx context.Context, in *namePath) (*struct{}, error) {
+		return nil, s.runWithNames(ctx, noun+" delete", kind, in.Name)
+	})
+}
+
+// runWithNames checks the names first, so that none can be read as more of the line.
+func (s *Server) runWithNames(ctx context.Context, verb string, kind script.Kind, names ...string) error {
+	for _, name := range names {
+		if err := script.CheckName(kind, name); err != nil {
+			return problemf(http.StatusBadRequest, string(supervisor.CodeSyntax), "%v", err)
+		}
+	}
+	_, err := s.runCommand(ctx, answer(Command{verb + " " + strings.Join(names, " ")}))
+	return err
+}
+
+func pointOf(name string, point store.Point) Point {
+	return Point{name, placementOf(point.Pose), point.Joints, point.Tool}
+}
+
+func (s *Server) listPoints(context.Context, *struct{}) (*body[PointList], error) {
+	points, unreadable, err := readShelf(&s.cell.Store().Points, pointOf)
+	return answer(PointList{points, unreadable}), err
+}
+
+func (s *Server) getPoint(_ context.Context, in *namePath) (*body[Point], error) {
+	point, err := s.cell.Store().Points.Get(in.Name)
+	return answer(pointOf(in.Name, point)), err
+}
+
+func (s *Server) teachPoint(ctx context.Context, in *teaching) (*body[Point], error) {
+	if err := s.runWithNames(ctx, "teach", script.Point, in.Name); err != nil {
+		return nil, err
+	}
+	return s.getPoint(ctx, &namePath{in.Name})
+}
+
+func (s *Server) listFrames(context.Context, *struct{}) (*body[FrameList], error) {
+	return answer(FrameList{byName(s.cell.Frames())}), nil
+}
+
+func (s *Server) listTools(context.Context, *struct{}) (*body[ToolList], error) {
+	return answer(ToolList{byName(s.cell.Tools())}), nil
+}
+
+func byName(poses map[string]kin.Pose) []NamedPlacement {
+	placements := []NamedPlacement{}
+	for _, name := range slices.Sorted(maps.Keys(poses)) {
+		placements = append(placements, NamedPlacement{name, placementOf(poses[name])})
+	}
+	return placements
+}
+
+// readShelf reads a shelf. One bad file hides no other.
+func readShelf[Stored, Listed any](shelf *store.Shelf[Stored], convert func(string, Stored) Listed) ([]Listed, []Unreadable, error) {
+	entries, err := shelf.List()
+	listed, unreadable := []Listed{}, []Unreadable{}
+	for _, entry := range entries {
+		if entry.Err != nil {
+			unreadable = append(unreadable, Unreadable{entry.Name, entry.Err.Error()})
+		} else {
+			listed = append(listed, convert(entry.Name, entry.Value))
+		}
+	}
+	return listed, unreadable, err
+}

@@ -1,0 +1,76 @@
+package web
+
+import (
+	"context"
+	"fmt"
+	"net/http"
+
+	"github.com/danielgtaylor/huma/v2"
+
+	"armd/internal/format/text"
+	"armd/internal/script"
+)
+
+// ProgramText is a program's lines.
+type ProgramText struct {
+	Text string `json:"text" example:"movej home\nmovel pick speed=100mm/s\n"`
+}
+
+// ProgramName is a stored program, without its text.
+type ProgramName struct {
+	Name string `json:"name"`
+}
+
+// ProgramList is the stored programs, in the order of their names.
+type ProgramList struct {
+	Programs   []ProgramName `json:"programs"`
+	Unreadable []Unreadable  `json:"unreadable"`
+}
+
+type programUpload struct {
+	Name string `path:"name"`
+	Body ProgramText
+}
+
+func (s *Server) routePrograms(api huma.API) {
+	save := operation(http.MethodPut, "/programs/{name}", "save-program", "Store a program, even an unfinished one; it is checked when played")
+	check := operation(http.MethodPost, "/check-program", "check-program", "Check a program's text, and move nothing; the first fault is the error")
+	save.MaxBodyBytes, check.MaxBodyBytes = maxProgramBytes, maxProgramBytes
+
+	route(api, operation(http.MethodGet, "/programs", "list-programs", "List the stored programs"), s.listPrograms)
+	route(api, operation(http.MethodGet, "/programs/{name}", "get-program", "Read a program"), s.getProgram)
+	route(api, save, s.saveProgram)
+	s.routeUpkeep(api, script.Program)
+	route(api, check, s.checkProgram)
+}
+
+func (s *Server) listPrograms(context.Context, *struct{}) (*body[ProgramList], error) {
+	programs, unreadable, err := readShelf(&s.cell.Store().Programs, func(name, _ string) ProgramName { return ProgramName{name} })
+	return answer(ProgramList{programs, unreadable}), err
+}
+
+func (s *Server) getProgram(_ context.Context, in *namePath) (*body[ProgramText], error) {
+	source, err := s.cell.Store().Programs.Get(in.Name)
+	return answer(ProgramText{source}), err
+}
+
+func (s *Server) saveProgram(ctx context.Context, in *programUpload) (*struct{}, error) {
+	// What could not be read back would leave a file that armd refuses to replace.
+	source, err := text.Decode([]byte(in.Body.Text))
+	if err != nil {
+		return nil, invalidf("%v", err)
+	}
+	return nil, s.cell.SaveProgram(s.clientOf(ctx), in.Name, source)
+}
+
+func (s *Server) checkProgram(ctx context.Context, in *body[ProgramText]) (*struct{}, error) {
+	problems := s.cell.Check(ctx, "", in.Body.Text)
+	if len(problems) == 0 {
+		return nil, nil
+	}
+	first := *problems[0]
+	if script.CheckName(script.Program, first.Program) != nil { // it is in the text, and not in a program that the text plays
+		first.Program, first.Message = "", fmt.Sprintf("line %d: %s", first.Line, first.Message)
+	}
+	return nil, &first
+}

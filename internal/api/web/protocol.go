@@ -1,0 +1,61 @@
+package web
+
+import (
+	"armd/internal/format/spatial"
+	"armd/internal/supervisor"
+)
+
+// The stream is a WebSocket of JSON text messages, each with a "type". docs/api.md describes them.
+const (
+	// StreamPath is where the stream is served.
+	StreamPath = apiPrefix + "/stream"
+	// StreamProtocol is its WebSocket subprotocol, which a client need not ask for.
+	StreamProtocol = "armd.v1"
+)
+
+// The types of a Request.
+const (
+	TypeRun     = "run"     // run a script line to its end
+	TypeHold    = "hold"    // run one for as long as its lease is renewed
+	TypeRenew   = "renew"   // answer a beat, and so renew the lease
+	TypeRelease = "release" // end the held line
+	TypeServo   = "servo"   // the newest setpoint of a stream of them
+	TypeStop    = "stop"    // stop the arm, whoever moves it
+	TypeYield   = "yield"   // give up control
+	TypePing    = "ping"    // ask for a reply, which shows how far behind the stream is
+)
+
+// The types of an Event.
+const (
+	TypeHello  = "hello"  // the first message
+	TypeBeat   = "beat"   // the core's time, many times a second while a line is held
+	TypeStatus = "status" // the status, with the arm's skeleton
+	TypeReply  = "reply"  // how a request ended
+)
+
+// A Request is a message from a client to the daemon.
+type Request struct {
+	Type    string `json:"type" enum:"run,hold,renew,release,servo,stop,yield,ping"`
+	ID      int64  `json:"id,omitempty" doc:"The client's own number, which the reply repeats"`
+	Command string `json:"command,omitempty" doc:"run, hold: one script line"`
+	// Seen dates the request by the core's own clock, so no two clocks need agree on what is late.
+	Seen float64 `json:"seen,omitempty" doc:"run, hold, renew, servo: the newest time that the client has received"`
+
+	Position   spatial.Numbers     `json:"position,omitempty" doc:"servo: of the tool point in the world"`
+	Rotation   []spatial.Numbers   `json:"rotation,omitempty" doc:"servo: as rows; without it or a quaternion, the orientation is kept"`
+	Quaternion *spatial.Quaternion `json:"quaternion,omitempty"`
+}
+
+// An Event is a message from the daemon to a client.
+type Event struct {
+	Type   string  `json:"type" enum:"hello,beat,status,reply"`
+	Time   float64 `json:"time,omitempty" doc:"hello, beat, status: the core's time"`
+	Client string  `json:"client,omitempty" doc:"hello: this client's id, as the status shows who has control"`
+
+	Status   *supervisor.Status `json:"status,omitempty"`
+	Skeleton *Skeleton          `json:"skeleton,omitempty" doc:"status: where the encoders put the arm"`
+
+	ID    int64    `json:"id,omitempty" doc:"reply: that of the request"`
+	Error *Problem `json:"error,omitempty" doc:"reply: why the request failed"`
+	Result
+}

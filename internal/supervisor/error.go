@@ -1,0 +1,79 @@
+package supervisor
+
+import (
+	"errors"
+	"fmt"
+
+	"armd/internal/supervisor/store"
+)
+
+// A Code says in a stable word why a line or request failed.
+type Code string
+
+// The codes.
+const (
+	CodeSyntax    Code = "syntax"     // the text cannot be read, or does not suit this robot
+	CodeNotFound  Code = "not_found"  // no point, frame, tool, program or signal has that name
+	CodeExists    Code = "exists"     // the name is taken
+	CodeDamaged   Code = "damaged"    // a stored file cannot be read, and is left as it is
+	CodeStorage   Code = "storage"    // the state folder cannot be written
+	CodeInControl Code = "in_control" // another client has control
+	CodeBusy      Code = "busy"       // this client is running something else
+	CodeStale     Code = "stale"      // the command or its lease is too old
+	CodeRefused   Code = "refused"    // the arm's state does not allow it
+	CodePath      Code = "path"       // the target or the way to it is out of bounds
+	CodeStopped   Code = "stopped"    // a stop cut it short
+	CodeFault     Code = "fault"      // a fault arose while it ran
+	CodeExpect    Code = "expect"     // an expectation was not met
+	CodeTimeout   Code = "timeout"    // what it waited for did not come
+	CodeOffline   Code = "offline"    // the core does not answer
+)
+
+// Error is a failure with a stable code and a sentence for the operator.
+type Error struct {
+	Code    Code   `json:"code"`
+	Message string `json:"message"`
+	Line    int    `json:"line,omitempty"`    // from 1, in the script or in Program
+	Program string `json:"program,omitempty"` // the stored program that holds Line
+	// ScriptLine is the line of the request's own script that failed, or that led to Program.
+	ScriptLine int `json:"-"`
+}
+
+// Error gives the sentence, after its place if that is in a stored program.
+func (e *Error) Error() string {
+	if e.Program == "" {
+		return e.Message
+	}
+	return fmt.Sprintf("program %s, line %d: %s", e.Program, e.Line, e.Message)
+}
+
+func errorf(code Code, format string, args ...any) error {
+	return &Error{Code: code, Message: fmt.Sprintf(format, args...)}
+}
+
+// coded gives another package's error a code. It keeps nil.
+func coded(code Code, err error) error {
+	if err == nil {
+		return nil
+	}
+	return errorf(code, "%v", err)
+}
+
+// AsError gives any error of this package or of the store its code.
+func AsError(err error) *Error {
+	if coded, ok := errors.AsType[*Error](err); ok {
+		return coded
+	}
+	code := CodeStorage
+	switch {
+	case errors.Is(err, store.ErrName):
+		code = CodeSyntax
+	case errors.Is(err, store.ErrNotFound):
+		code = CodeNotFound
+	case errors.Is(err, store.ErrExists):
+		code = CodeExists
+	case errors.Is(err, store.ErrDamaged):
+		code = CodeDamaged
+	}
+	return &Error{Code: code, Message: err.Error()}
+}

@@ -1,0 +1,130 @@
+package supervisor
+
+import (
+	"time"
+
+	"armd/internal/control"
+	"armd/internal/drives"
+	"armd/internal/motion"
+	"armd/internal/safety"
+)
+
+// ReasonCoreLost is the status's reason while the core does not answer.
+const ReasonCoreLost = "core_lost"
+
+// A meter sums up the loop's timing and the buses' load, a second at a time.
+type meter struct {
+	loop Loop                     // of the last whole second
+	bits [drives.MaxBuses]float64 // a second, likewise
+
+	since     time.Duration
+	cycles    float64
+	sum       Loop
+	bitsSince [drives.MaxBuses]uint64
+}
+
+func (m *meter) add(s *control.Status) {
+	wake, work := s.Wake.Seconds(), s.Work.Seconds()
+	m.sum = Loop{m.sum.WakeMean + wake, max(m.sum.WakeMax, wake), m.sum.CycleMean + work, max(m.sum.CycleMax, work)}
+	m.cycles++
+	elapsed := s.Time - m.since
+	if m.since != 0 && elapsed < time.Second {
+		return
+	}
+	m.loop = Loop{m.sum.WakeMean / m.cycles, m.sum.WakeMax, m.sum.CycleMean / m.cycles, m.sum.CycleMax}
+	for b := range s.Buses {
+		if m.since != 0 {
+			m.bits[b] = float64(s.Buses[b].Bits-m.bitsSince[b]) / elapsed.Seconds()
+		}
+		m.bitsSince[b] = s.Buses[b].Bits
+	}
+	m.since, m.cycles, m.sum = s.Time, 0, Loop{}
+}
+
+// Time is Status.Time alone.
+func (s *Supervisor) Time() float64 {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	return s.now.Time.Seconds()
+}
+
+// Status describes the cell at the latest cycle.
+func (s *Supervisor) Status() Status {
+	s.mu.Lock()
+	now, meter, tool, offline := s.now, s.meter, s.tool, s.offline
+	status := Status{Program: s.programStatus(), ProgramError: s.programError}
+	if client := s.controller(); client != nil {
+		status.Control = new(*client)
+	}
+	status.Paused = s.pausedMotion() != nil || s.driver != nil && s.driver.paused
+	s.mu.Unlock()
+
+	// The sentences take time, which the pump must not wait for.
+	status.Time, status.State = now.Time.Seconds(), string(now.State())
+	status.Reason, status.Message = now.Cause.Reason.String(), s.narrator.Reason(&now)
+	if offline != nil {
+		status.State, status.Reason, status.Message = string(safety.StateFault), ReasonCoreLost, offline.Error()
+	}
+	status.Mode, status.ModeKeyed, status.Override = now.Mode.String(), s.wiring.Key != nil, now.Override
+	status.Robot, status.Simulated, status.Revision = s.cell.Robot.Name, s.simulated, s.store.Revision()
+	status.Period, status.Loop = s.cell.Period.Seconds(), meter.loop
+	status.Cycles, status.Overruns, status.Faults = now.Cycles, now.Overruns, uint64(now.Faults)
+	s.describeArm(&status, &now, tool)
+	s.describeHardware(&status, &now, &meter)
+	return status
+}
+
+func (s *Supervisor) programStatus() *ProgramStatus {
+	j := s.driver
+	if j == nil || j.at.program == "" {
+		return nil
+	}
+	at := j.arrivedAt()
+	return &ProgramStatus{Name: at.program, Line: at.Number, Text: at.Text, Paused: j.paused}
+}
+
+func (s *Supervisor) describeArm(status *Status, now *control.Status, tool *tool) {
+	pose, limit := tool.chain.Forward(&now.Actual), now.Report.Limit
+	status.Referenced, status.Tool = now.Referenced, tool.name
+	status.Q, status.Target = now.Actual[:tool.chain.N], now.Target[:tool.chain.N]
+	status.Position, status.Rotation = pose.P.Array(), pose.R.Rows()
+	status.SigmaMin, status.SigmaSlow, status.SigmaStop = now.SigmaMin, s.settings.SigmaSlow, s.settings.SigmaStop
+	status.Limiter, status.LimiterMessage = limit.Cause.String(), motion.Explain(tool.chain, &s.settings, limit, &now.Target)
+}
+
+func (s *Supervisor) describeHardware(status *Status, now *control.Status, meter *meter) {
+	rack := &s.cell.Drives
+	for i, drive := range rack.Drives {
+		feedback := &now.Drives[i]
+		status.Drives = append(status.Drives, DriveStatus{
+			Joint: drive.Joint, Protocol: drive.Protocol, Bus: rack.Buses[drive.Bus].Interface, Node: int(drive.Node),
+			State: feedback.State.String(), Problem: problemName(feedback.Problem),
+			Valid: feedback.Valid, Referenced: feedback.Referenced, FollowingError: now.Target[i] - now.Actual[i],
+		})
+	}
+	for b, bus := range rack.Buses {
+		counts := &now.Buses[b]
+		status.Buses = append(status.Buses, BusStatus{
+			Name: bus.Interface, Load: meter.bits[b] / float64(bus.BitRate), Problem: problemName(counts.Problem.Code),
+			Received: counts.Received, Sent: counts.Sent,
+			Ignored: uint64(counts.Foreign) + uint64(counts.Malformed), ErrorFrames: uint64(counts.ErrorFrames),
+		})
+	}
+	status.Switches = Switches{EStop: now.Switches.EStop, Enabling: now.Switches.Enabling, DoorClosed: !now.Switches.DoorOpen}
+	status.Inputs, status.Outputs = levels(s.wiring.Inputs, now.Switches.Levels), levels(s.wiring.Outputs, now.Outputs)
+}
+
+func problemName(code drives.Code) string {
+	if code == drives.OK {
+		return ""
+	}
+	return code.String()
+}
+
+func levels(signals []safety.Signal, all safety.Levels) map[string]bool {
+	byName := make(map[string]bool, len(signals))
+	for i, signal := range signals {
+		byName[signal.Name] = all.Has(safety.General(i))
+	}
+	return byName
+}

@@ -1,0 +1,138 @@
+package supervisor
+
+import (
+	"cmp"
+	"context"
+	"math"
+	"time"
+
+	"armd/internal/config"
+	"armd/internal/control"
+	"armd/internal/format/spatial"
+	"armd/internal/format/units"
+	"armd/internal/kin"
+	"armd/internal/script"
+	"armd/internal/sim/rig"
+	"armd/internal/supervisor/store"
+)
+
+// What stands in a dry run for the operator, who would end what goes on for ever.
+const (
+	dryRunPasses   = 3           // of "repeat forever"
+	dryRunPatience = time.Minute // with an endless jog, or an input that does not come
+)
+
+// VirtualOptions is what a Virtual cell is made of.
+type VirtualOptions struct {
+	Cell  *config.Cell
+	Store *store.Store // nil for an empty one in memory
+	Start *kin.Joints  // nil for the arm's working pose
+	// Observe, if set, sees every cycle from the one in which the drives have come up.
+	Observe func(*control.Status)
+	// Announce, if set, sees each line just before it is performed. It must not call the cell.
+	Announce func(*script.Line)
+}
+
+// A Virtual cell is the supervisor, the core and simulated drives in virtual time. Cycles
+// run only within Play, and the same scripts always give the same cycles.
+type Virtual struct {
+	*Supervisor
+	Rig *rig.Rig
+}
+
+// NewVirtual returns a cell whose drives have come up, and which is disabled.
+func NewVirtual(o VirtualOptions) (*Virtual, error) {
+	start := o.Start
+	if start == nil {
+		start = new(kin.NewChain(o.Cell.Robot).WorkingPose())
+	}
+	r, err := rig.New(o.Cell.Control(), *start)
+	if err != nil {
+		return nil, err
+	}
+	if err := checkStart(o.Cell.Robot, start, r.Start()); err != nil {
+		return nil, err
+	}
+	link := &rigLink{rig: r}
+	s := New(Options{Cell: o.Cell, Store: cmp.Or(o.Store, store.Memory()), Link: link, Simulated: true})
+	s.lockstep, s.dryRun, s.announce = true, true, o.Announce
+	// One cycle sends the core what the store remembers, and the next shows it in force.
+	for _, link.observe = range []func(*control.Status){nil, o.Observe} {
+		if err := s.pump(context.Background()); err != nil {
+			return nil, err
+		}
+	}
+	return &Virtual{s, r}, nil
+}
+
+// checkStart refuses a start that is so far out that the simulated encoders cannot count to it.
+func checkStart(robot *kin.Robot, start *kin.Joints, up *control.Status) error {
+	const coarsestCount = 0.05 // rad or m
+	for i, joint := range robot.Joints {
+		feedback := &up.Drives[i]
+		off := feedback.Position - start[i]
+		if joint.Type == kin.Continuous {
+			off = kin.WrapAngle(off)
+		}
+		if feedback.Valid && feedback.Referenced && math.Abs(off) > coarsestCount {
+			return errorf(CodeSyntax, "%s cannot start at %s, which is beyond its encoder's range: check the units",
+				spatial.JointLabel(robot, i), units.Format(start[i], spatial.KindOf(&robot.Joints[i])))
+		}
+	}
+	return nil
+}
+
+// Play runs a script to its end, and then until the arm has come to rest. The error is an
+// *Error, unless it is the context's.
+func (v *Virtual) Play(ctx context.Context, source string, progress func(Message)) error {
+	j, err := v.submit(ctx, Request{Client: Client{ID: "script", Name: "the script"}, Script: source, Progress: progress})
+	if err != nil {
+		return err
+	}
+	for !j.done || j.err != nil && (!v.now.Settled() || v.now.Handled < v.lastID) {
+		if err := v.pump(ctx); err != nil {
+			v.fail(err)
+			return err
+		}
+	}
+	return j.err
+}
+
+// submit starts a script, and returns when it first has to wait for a cycle.
+func (v *Virtual) submit(ctx context.Context, r Request) (*job, error) {
+	j, err := v.prepare(r)
+	if err != nil {
+		return nil, err
+	}
+	context.AfterFunc(ctx, func() { j.givenUp.Store(true) }) // no cycle runs, to notice it, while the job plans
+	v.mu.Lock()
+	defer v.mu.Unlock()
+	j.launch()
+	v.awaitIdle()
+	return j, nil
+}
+
+// rigLink runs a cycle each time that it is asked for one.
+type rigLink struct {
+	rig     *rig.Rig
+	observe func(*control.Status)
+}
+
+func (l *rigLink) Send(c *control.Command) bool { return l.rig.Send(c) }
+
+// Simulate always has room, and the supervisor has checked the action.
+func (l *rigLink) Simulate(a rig.Action) bool {
+	l.rig.Apply(a)
+	return true
+}
+
+func (l *rigLink) Receive(ctx context.Context) (*control.Status, error) {
+	if err := ctx.Err(); err != nil {
+		return nil, err
+	}
+	status := l.rig.Step()
+	if l.observe != nil {
+		l.observe(status)
+	}
+	return status, nil
+}
