@@ -101,8 +101,8 @@ func (c *cell) step() {
 	if c.tap != nil {
 		c.tap(commands)
 	}
-	if c.watch != nil {
-		c.watch()
+	if c.encoders != nil {
+		c.encoders()
 	}
 }
 
@@ -254,7 +254,7 @@ func (c *cell) braked() bool {
 func (c *cell) staysStill(f func()) {
 	c.Helper()
 	from := c.positions()
-	c.watch = func() {
+	c.encoders = func() {
 		for j, q := range c.positions() {
 			if math.Abs(q-from[j]) > still {
 				c.Fatalf("joint %d moved by %g rad in phase %v", j+1, q-from[j], c.Phase)
@@ -262,7 +262,7 @@ func (c *cell) staysStill(f func()) {
 		}
 	}
 	f()
-	c.watch = nil
+	c.encoders = nil
 }
 
 // recovers checks that reset and enable lead back to work, and move nothing.

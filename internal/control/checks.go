@@ -103,7 +103,7 @@ func (c *Core) checkDrives() {
 	case c.rack.Enabled():
 		c.checkFollowing()
 	case s.Phase == safety.Disabled:
-		if cause := c.watch.Moved(c.feedback()); cause.Exists() {
+		if cause := c.encoders.Moved(c.feedback()); cause.Exists() {
 			c.trip(cause)
 		}
 	}
@@ -112,7 +112,7 @@ func (c *Core) checkDrives() {
 // checkFollowing goes on through a stop, in which another joint may strike something.
 func (c *Core) checkFollowing() {
 	for j := range c.cfg.Robot.Joints {
-		if cause := c.watch.Following(j, c.gate, &c.status.Drives[j]); cause.Exists() {
+		if cause := c.encoders.Following(j, c.gate, &c.status.Drives[j]); cause.Exists() {
 			c.trip(cause)
 			if cause.Reason == safety.FollowingError {
 				c.rack.Withdraw(j)

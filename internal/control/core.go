@@ -28,14 +28,14 @@ type Core struct {
 	period time.Duration
 	status Status // also the core's own memory of phase, mode and cause
 
-	rack   *drives.Rack
-	demand drives.Demand
-	panel  *safety.Panel
-	watch  *safety.Watch
+	rack     *drives.Rack
+	demand   drives.Demand
+	panel    *safety.Panel
+	encoders *safety.EncoderMonitor
 
-	// The arm runs in one of two envelopes, as it is referenced or not.
-	referenced, unreferenced envelope
-	*envelope
+	// The arm runs in one of two pipelines, as it is referenced or not.
+	referenced, unreferenced pipeline
+	*pipeline
 
 	// These count only the cycles that were run, so a stall of the host adds nothing.
 	inPhase, unheard time.Duration
@@ -64,8 +64,8 @@ func New(cfg *Config) (*Core, error) {
 	c := &Core{
 		cfg: cfg, period: cfg.Drives.Period, rack: rack,
 		panel:      safety.NewPanel(&cfg.Safety.Wiring),
-		watch:      safety.NewWatch(cfg.Robot, &cfg.Safety, &cfg.Drives),
-		referenced: newEnvelope(cfg), unreferenced: newEnvelope(cfg.unreferenced()),
+		encoders:   safety.NewEncoderMonitor(cfg.Robot, &cfg.Safety, &cfg.Drives),
+		referenced: newPipeline(cfg), unreferenced: newPipeline(cfg.unreferenced()),
 		stopLimit: cfg.StopLimit(),
 	}
 	c.status.Override, c.status.Off = 1, true
@@ -86,7 +86,7 @@ func (c *Core) Cycle(now time.Duration) *Status {
 	c.checkSwitches()
 	c.checkDrives()
 	c.checkSupervisor()
-	c.obey()
+	c.handleCommands()
 
 	c.advance()
 	c.progress()
@@ -137,7 +137,7 @@ func (c *Core) readFeedback() {
 		s.Drives[j] = c.rack.Feedback(j)
 		s.Actual[j] = s.Drives[j].Position
 	}
-	c.watch.Track(s.Time, c.feedback(), !s.Off, s.Cause.Reason.IsFault())
+	c.encoders.Track(s.Time, c.feedback(), !s.Off, s.Cause.Reason.IsFault())
 }
 
 func (c *Core) feedback() []drives.Feedback { return c.status.Drives[:len(c.cfg.Robot.Joints)] }

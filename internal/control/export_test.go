@@ -8,7 +8,7 @@ import (
 // Mislead swaps the generator for one that believes in another cell, as a bug in it would.
 // The gate keeps the true cell. Call it at rest, in manual mode.
 func (c *Core) Mislead(belief *Config) {
-	c.referenced.generator = newEnvelope(belief).generator
+	c.referenced.generator = newPipeline(belief).generator
 	c.reseed(c.gate.Target())
 }
 

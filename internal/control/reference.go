@@ -8,15 +8,15 @@ import (
 	"armd/internal/safety"
 )
 
-// An envelope is a source of targets and the gate that checks them, built for the same limits.
-type envelope struct {
+// A pipeline is a source of targets and the gate that checks them, built for the same limits.
+type pipeline struct {
 	generator *motion.Generator
 	gate      *safety.Gate
 }
 
-func newEnvelope(cfg *Config) envelope {
+func newPipeline(cfg *Config) pipeline {
 	chain := kin.NewChain(cfg.Robot)
-	e := envelope{motion.NewGenerator(chain, cfg.Motion()), safety.NewGate(chain, &cfg.Safety, cfg.Drives.Period)}
+	e := pipeline{motion.NewGenerator(chain, cfg.Motion()), safety.NewGate(chain, &cfg.Safety, cfg.Drives.Period)}
 	e.generator.SetManual(true)
 	return e
 }
@@ -39,7 +39,7 @@ func (c *Core) advance() {
 
 // awaitsFeedback reports whether a motion is to start from rest, but the encoders are too old.
 func (c *Core) awaitsFeedback() bool {
-	return c.status.Report.Activity == motion.Running && !c.watch.Fresh(c.feedback()) && c.gate.AtRest()
+	return c.status.Report.Activity == motion.Running && !c.encoders.Fresh(c.feedback()) && c.gate.AtRest()
 }
 
 func (c *Core) step() {
@@ -79,7 +79,7 @@ func (c *Core) freeze() {
 func (c *Core) followDrives() {
 	var held kin.Joints
 	c.rack.Held((*[kin.MaxJoints]float64)(&held))
-	target, changed := c.gate.Target(), c.wanted() != c.envelope
+	target, changed := c.gate.Target(), c.wanted() != c.pipeline
 	for j := range c.cfg.Drives.Drives {
 		if math.Abs(held[j]-target[j]) <= min(finestStep, 0.5/c.cfg.Drives.Drives[j].CountsPerUnit) {
 			held[j] = target[j]
@@ -98,7 +98,7 @@ const finestStep = 1e-6
 // reseed drops all motion and puts the reference at rest at q.
 func (c *Core) reseed(q *kin.Joints) {
 	at := *q // q may be the gate's own
-	c.envelope = c.wanted()
+	c.pipeline = c.wanted()
 	c.generator.Reset(&at)
 	c.gate.Reset(&at)
 	c.status.Report = c.generator.Report()
@@ -107,14 +107,14 @@ func (c *Core) reseed(q *kin.Joints) {
 	}
 }
 
-func (c *Core) wanted() *envelope {
+func (c *Core) wanted() *pipeline {
 	if c.rack.Referenced() {
 		return &c.referenced
 	}
 	return &c.unreferenced
 }
 
-func (c *Core) envelopes() [2]*envelope { return [2]*envelope{&c.referenced, &c.unreferenced} }
+func (c *Core) pipelines() [2]*pipeline { return [2]*pipeline{&c.referenced, &c.unreferenced} }
 
 // atRest reports that the targets stand still, and will until a command says otherwise.
 func (c *Core) atRest() bool {

@@ -50,7 +50,7 @@ func (c *Core) setOverride(fraction float64) safety.Reason {
 		return safety.BadCommand
 	}
 	c.status.Override = fraction
-	for _, e := range c.envelopes() {
+	for _, e := range c.pipelines() {
 		e.generator.SetOverride(fraction)
 	}
 	return safety.None
@@ -63,7 +63,7 @@ func (c *Core) setTool(flangeFromTool *kin.Pose) safety.Reason {
 	case !c.idle() || c.generator.SetTool(*flangeFromTool) != motion.Accepted:
 		return safety.Busy
 	}
-	for _, e := range c.envelopes() {
+	for _, e := range c.pipelines() {
 		e.generator.SetTool(*flangeFromTool)
 		e.gate.SetTool(*flangeFromTool)
 	}
@@ -105,6 +105,6 @@ func (c *Core) expectAt(q *kin.Joints) safety.Reason {
 	case c.status.Phase != safety.Disabled:
 		return safety.Busy
 	}
-	c.watch.Expect(q, c.feedback())
+	c.encoders.Expect(q, c.feedback())
 	return safety.None
 }

@@ -150,7 +150,7 @@ func (c *Core) awaitReset() {
 // automatic speed cannot obey manual mode's yet, so this waits for rest.
 func (c *Core) applyCaps() {
 	c.capped = c.status.Mode
-	for _, e := range c.envelopes() {
+	for _, e := range c.pipelines() {
 		e.generator.SetManual(c.capped == safety.Manual)
 		e.gate.SetManual(c.capped == safety.Manual)
 	}

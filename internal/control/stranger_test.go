@@ -109,13 +109,13 @@ func wildCommand(c *cell, random *rand.Rand) control.Command {
 			Kind: motion.Kind(random.IntN(10)), Frame: kin.NoRotation, Target: c.Pose,
 			Travel: wild(random), Speed: math.Abs(wild(random)), Acceleration: wild(random), Jerk: 100 * wild(random),
 		},
-		Knot: motion.Knot{Q: c.Target, Span: 0.1 * wild(random), Pace: wild(random)},
+		Knot: motion.Knot{Q: c.Target, Span: 0.1 * wild(random), PathSpeed: wild(random)},
 	}
 	if command.Op == control.SetOffset || command.Op == control.Disable && random.IntN(5) > 0 {
 		command.Op = control.Move // a new offset would move the limits under the test's feet
 	}
 	for j := range 6 {
-		command.Request.Rates[j], command.Knot.Slope[j] = wild(random), wild(random)
+		command.Request.Rates[j], command.Knot.DQ[j] = wild(random), wild(random)
 	}
 	command.Request.Target.P.X += wild(random)
 	return command

@@ -52,13 +52,13 @@ type Daemon struct {
 	Core       *core.Process
 	Pendant    string // the pendant's address, with its token
 
-	options  Options
-	log      *slog.Logger
-	systemd  *notifier
-	herald   *herald
-	recorder *incident.Recorder // nil without Places
-	pumped   chan struct{}      // closed when the core has ended, and its last status is dealt with
-	cleanups []func()
+	options     Options
+	log         *slog.Logger
+	systemd     *notifier
+	stateLogger *stateLogger
+	recorder    *incident.Recorder // nil without Places
+	pumped      chan struct{}      // closed when the core has ended, and its last status is dealt with
+	cleanups    []func()
 }
 
 // Start returns once the loop runs and clients are served. The arm is disabled. The caller must then call Wait.
@@ -145,8 +145,8 @@ func (d *Daemon) greet() {
 
 func (d *Daemon) watchers(site *site) []func(*control.Status) {
 	cfg := new(d.options.Cell.Control())
-	d.herald = &herald{cfg: cfg, narrator: control.NewNarrator(cfg), log: d.log, systemd: d.systemd, punctual: !d.options.Simulated}
-	watchers := []func(*control.Status){d.herald.watch}
+	d.stateLogger = &stateLogger{cfg: cfg, narrator: control.NewNarrator(cfg), log: d.log, systemd: d.systemd, punctual: !d.options.Simulated}
+	watchers := []func(*control.Status){d.stateLogger.watch}
 	if site.incidents != nil {
 		d.recorder = incident.NewRecorder(site.incidents, d.options.Cell, d.log)
 		d.onExit(func() { d.recorder.Close(diskPatience) })
@@ -172,7 +172,7 @@ func (d *Daemon) startPump(link *link) error {
 	go func() {
 		defer close(d.pumped)
 		for errors.Is(d.Supervisor.Run(context.Background()), errCoreSilent) {
-			d.herald.tellCoreLost(errCoreSilent)
+			d.stateLogger.tellCoreLost(errCoreSilent)
 			d.recordCoreLost(errCoreSilent)
 		}
 		if err := d.outcome(); err != nil {

@@ -67,7 +67,7 @@ func TestMissingDrivesAreNamedOnce(t *testing.T) {
 		t.Fatal(err)
 	}
 	var log strings.Builder
-	h := herald{cfg: &r.Config, narrator: control.NewNarrator(&r.Config), log: slog.New(slog.NewTextHandler(&log, nil)), systemd: newNotifier()}
+	h := stateLogger{cfg: &r.Config, narrator: control.NewNarrator(&r.Config), log: slog.New(slog.NewTextHandler(&log, nil)), systemd: newNotifier()}
 	for _, kind := range []sim.Kind{sim.DriveUnplug, sim.DrivePlug} {
 		r.Apply(rig.Action{Plant: sim.Action{Kind: kind, Target: 2}})
 		for range 10_000 {

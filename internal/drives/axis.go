@@ -5,12 +5,12 @@ import (
 	"time"
 )
 
-// Axis is where the rack and a [Master] meet for one drive. The master reads Want and Target, keeps State
+// Axis is where the rack and a [Master] meet for one drive. The master reads Request and Target, keeps State
 // up to date, calls Sample once a cycle from Idle on, and calls Fail when something is wrong.
 type Axis struct {
 	Drive Drive // the rack's own copy: homing and mastering change its Offset
 
-	Want Want // set by the rack
+	Request Request // set by the rack
 
 	State   State  // set by the master, as are the rest
 	Status  uint32 // the drive's own status word, for diagnostics

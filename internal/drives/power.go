@@ -34,9 +34,9 @@ const (
 	dropping // waiting for torque to be gone
 )
 
-var stageWants = [...]Want{
-	off: WantOff, energising: WantTorque, releasing: WantTorque, on: WantTorque,
-	engaging: WantTorque, settling: WantSettle, stopping: WantStop, dropping: WantOff,
+var stageRequests = [...]Request{
+	off: SwitchOff, energising: Follow, releasing: Follow, on: Follow,
+	engaging: Follow, settling: Settle, stopping: QuickStop, dropping: SwitchOff,
 }
 
 const enableTimeout = 3 * time.Second // some drives align their motor first
@@ -52,17 +52,17 @@ func stopTimeout(cfg *Config, d *Drive) time.Duration {
 	return max(shortest, cfg.Watchdog+braking+margin) + d.Brake.Engage
 }
 
-// sequence moves the joint at most one stage on, and sets Want.
+// sequence moves the joint at most one stage on, and sets Request.
 func (a *Axis) sequence(now time.Duration, power Power) {
 	if next := a.nextStage(now-a.since, power); next != a.stage {
 		a.stage, a.since = next, now
 	}
-	a.Want = stageWants[a.stage]
+	a.Request = stageRequests[a.stage]
 	switch {
 	case a.stage != on:
 		a.EndHoming()
 	case a.searching && !a.stopHoming:
-		a.Want = WantHome
+		a.Request = Home
 	}
 }
 

@@ -44,16 +44,16 @@ const (
 	Rival             // a command to them that only their master may send
 )
 
-// Want is what the rack asks of a drive.
-type Want uint8
+// Request is what the rack asks of a drive.
+type Request uint8
 
 // What a drive can be asked.
 const (
-	WantOff    Want = iota // no torque, at once
-	WantSettle             // from rest: close the drive's own brake if it has one, then drop torque
-	WantStop               // brake on the drive's own ramp, ignoring targets, then as WantSettle
-	WantTorque             // follow [Axis.Target]
-	WantHome               // with torque on, search for the reference point
+	SwitchOff Request = iota // no torque, at once
+	Settle                   // from rest: close the drive's own brake if it has one, then drop torque
+	QuickStop                // brake on the drive's own ramp, ignoring targets, then as Settle
+	Follow                   // follow [Axis.Target]
+	Home                     // with torque on, search for the reference point
 )
 
 // State is what a master knows of a drive.

@@ -40,7 +40,7 @@ func (r *Rack) StartHoming(joint int) bool {
 func (r *Rack) StopHoming() {
 	for j := range r.axes {
 		a := &r.axes[j]
-		if !a.stopHoming && a.searching && a.Want != WantHome { // its master has not heard of the search yet
+		if !a.stopHoming && a.searching && a.Request != Home { // its master has not heard of the search yet
 			a.EndHoming()
 		}
 		a.stopHoming = true

@@ -12,7 +12,7 @@ const (
 	accelerationShare = 0.6
 	jerkShare         = 0.5
 
-	// sweepPerPiece is how far all joints together turn in one piece, in radians. A fence looks at
+	// sweepPerPiece is how far all joints together turn in one piece, in radians. The bounds are tested at
 	// three points of each, so this bounds what can hide between them.
 	sweepPerPiece = 0.1
 )
@@ -83,7 +83,7 @@ func (a *arm) straight(slope *kin.Joints) (speed float64, e effort) {
 }
 
 // topSpeed is a joint's speed limit in this mode, and what sets it.
-func (a *arm) topSpeed(joint int, manual bool) (float64, Cause) {
+func (a *arm) topSpeed(joint int, manual bool) (float64, Limiter) {
 	j, capped := &a.joints[joint], a.ManualJointSpeed
 	if j.Type == kin.Prismatic {
 		capped = a.ManualPointSpeed

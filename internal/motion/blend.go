@@ -35,12 +35,12 @@ func (p *Planner) blend(before, after []Knot, radius, reach float64) (final, res
 	}
 
 	// A smaller blend keeps closer to the two paths, which are known to be good.
-	limit := Limit{Cause: Unreachable}
+	limit := Limit{Limiter: Unreachable}
 	for ; reach > blendPieces*leastSpan; reach /= 2 {
 		head, _ := p.split(before, length-reach)
 		_, tail := p.split(after, reach)
 		var curve []Knot
-		if curve, limit = p.round(&head[len(head)-1], &tail[0], 2*reach, near); limit.Cause == Nothing {
+		if curve, limit = p.round(&head[len(head)-1], &tail[0], 2*reach, near); limit.Limiter == Nothing {
 			return slices.Concat(head[1:], curve), tail, nil
 		}
 	}
@@ -53,11 +53,11 @@ func (p *Planner) round(entry, exit *Knot, span float64, near func(*kin.Joints) 
 	end.Span, end.Cartesian = span, entry.Cartesian && exit.Cartesian
 	var whole, part piece
 	whole.join(entry, &end, p.n)
-	sweep := span * max(p.sweep(&entry.Slope), p.sweep(&exit.Slope))
+	sweep := span * max(p.sweep(&entry.DQ), p.sweep(&exit.DQ))
 	curve := make([]Knot, max(blendPieces, int(math.Ceil(sweep/sweepPerPiece))))
 
 	from := *entry
-	p.scout.fence.begin(&from, 0, 1)
+	p.lookahead.bounds.begin(&from, 0, 1)
 	for i := range curve {
 		knot := &curve[i]
 		if *knot = whole.knot(float64(i+1) / float64(len(curve))); i+1 == len(curve) {
@@ -69,10 +69,10 @@ func (p *Planner) round(entry, exit *Knot, span float64, near func(*kin.Joints) 
 		}
 		part.join(&from, knot, p.n)
 		if !near(&knot.Q) || !p.carries(&part, p.curved) || !p.short(&part) {
-			return nil, Limit{Cause: Unreachable}
+			return nil, Limit{Limiter: Unreachable}
 		}
 		var seen survey
-		if limit := p.scout.admit(&from, knot, &part, &seen); limit.Cause != Nothing {
+		if limit := p.lookahead.admit(&from, knot, &part, &seen); limit.Limiter != Nothing {
 			return nil, limit
 		}
 		from = *knot

@@ -69,8 +69,8 @@ func cylinder(from, worldFromBase *kin.Pose, r, theta, z float64) (course, bool)
 	return c, r == 0 || outward.Norm() > 1e-6
 }
 
-// paceOf is the rate of s at which the tool keeps to a speed in m/s. Zero sets no bound.
-func paceOf(perUnit kin.Twist, speed float64) float64 {
+// pathSpeedOf is the rate of s at which the tool keeps to a speed in m/s. Zero sets no bound.
+func pathSpeedOf(perUnit kin.Twist, speed float64) float64 {
 	if speed == 0 {
 		return mostValue
 	}

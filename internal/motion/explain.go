@@ -14,7 +14,7 @@ const clearOfStop = 1.5
 
 // Explain says what holds an arm at q back, and the way out. It does not run in the core.
 func Explain(chain *kin.Chain, settings *Settings, limit Limit, q *kin.Joints) string {
-	switch limit.Cause {
+	switch limit.Limiter {
 	case Nothing:
 		return ""
 	case JointLimit:
@@ -41,12 +41,12 @@ func Explain(chain *kin.Chain, settings *Settings, limit Limit, q *kin.Joints) s
 	case Orientation:
 		return fmt.Sprintf("with %d joints the arm reaches that position, but not that orientation", chain.N)
 	}
-	return limit.Cause.String()
+	return limit.Limiter.String()
 }
 
 // obstacle says what a planned path from start runs into at q, and what to do instead.
 func obstacle(chain *kin.Chain, settings *Settings, limit Limit, start, q *kin.Joints) string {
-	switch limit.Cause {
+	switch limit.Limiter {
 	case JointLimit:
 		end, value, _ := jointEnd(chain, limit)
 		return fmt.Sprintf("%s would pass its %s limit, %s: choose another target or start", jointName(chain, limit.Index), end, value)

@@ -7,7 +7,7 @@ import "armd/internal/kin"
 const fedMargins = 0.5
 
 // Feed adds the next knot to the path that FollowPath began. Nothing about it is trusted: it passes
-// the same fence as a jog, and gets its speed limit here. A path with a bad knot ends before it.
+// the same bounds as a jog, and gets its speed limit here. A path with a bad knot ends before it.
 func (g *Generator) Feed(knot *Knot) Refusal {
 	f := &g.follower
 	if g.source != fed || f.sealed || g.report.Activity == Stopping {
@@ -16,7 +16,7 @@ func (g *Generator) Feed(knot *Knot) Refusal {
 	refusal := g.extend(*knot)
 	switch {
 	case refusal != Accepted:
-		f.seal(Limit{Cause: Starved})
+		f.seal(Limit{Limiter: Starved})
 	case knot.Last && !f.sealed:
 		f.seal(Limit{})
 	}
@@ -24,7 +24,7 @@ func (g *Generator) Feed(knot *Knot) Refusal {
 }
 
 func (g *Generator) extend(knot Knot) Refusal {
-	f, fence := &g.follower, &g.scout.fence
+	f, bounds := &g.follower, &g.lookahead.bounds
 	switch {
 	case !knot.wellFormed():
 		return Malformed
@@ -36,7 +36,7 @@ func (g *Generator) extend(knot Knot) Refusal {
 		if norm(&offset, g.n) > closeEnough {
 			return WrongStart
 		}
-		fence.begin(&knot, 0, fedMargins)
+		bounds.begin(&knot, 0, fedMargins)
 	default:
 		p := f.at(f.count)
 		p.join(&g.lastFed, &knot, g.n)
@@ -44,11 +44,11 @@ func (g *Generator) extend(knot Knot) Refusal {
 			return Malformed
 		}
 		var seen survey
-		if limit := fence.admit(&g.lastFed, &knot, p, &seen); limit.Cause != Nothing {
+		if limit := bounds.admit(&g.lastFed, &knot, p, &seen); limit.Limiter != Nothing {
 			f.seal(limit)
 		}
 		if p.span > 0 {
-			g.limitSpeed(p, f.effort, &seen, g.scout.manual)
+			g.limitSpeed(p, f.effort, &seen, g.lookahead.manual)
 			f.push()
 		}
 	}
@@ -57,7 +57,7 @@ func (g *Generator) extend(knot Knot) Refusal {
 	return Accepted
 }
 
-// short reports whether a fence's three samples can stand for the whole piece.
+// short reports whether the bounds' three samples can stand for the whole piece.
 func (a *arm) short(p *piece) bool {
 	var travel kin.Joints
 	for i := range a.n {

@@ -5,8 +5,8 @@ import "armd/internal/kin"
 const (
 	// closeEnough is the path length within which the follower is at a point.
 	closeEnough = 1e-11
-	// paceSlack is how much a falling pace may be overrun before the follower slows down ahead of it.
-	paceSlack = 1.03
+	// pathSpeedSlack is how much a falling path speed may be overrun before the follower slows down ahead of it.
+	pathSpeedSlack = 1.03
 )
 
 // follower runs along a track, with limited acceleration and jerk.
@@ -22,7 +22,7 @@ type follower struct {
 
 // throttle is how fast the operator wants to go.
 type throttle struct {
-	gain     float64 // times the pace of the knots, before any limit
+	gain     float64 // times the pathSpeed of the knots, before any limit
 	override float64 // times what the limits leave of that; 0 brakes
 }
 
@@ -70,9 +70,9 @@ func (f *follower) step(period float64, th throttle) {
 // cruise is the speed that suits the present piece.
 func (f *follower) cruise(th throttle) float64 {
 	here := f.at(0)
-	// Aim as far ahead as the speed lags a falling pace.
+	// Aim as far ahead as the speed lags a falling path speed.
 	ahead := f.p - min(f.a, 0)*f.v/f.jerk
-	speed := th.gain * here.paceAt(min(ahead/here.span, 1))
+	speed := th.gain * here.pathSpeedAt(min(ahead/here.span, 1))
 	speed, f.limit = here.allow(speed)
 	return speed * th.override
 }
@@ -81,7 +81,7 @@ func (f *follower) cruise(th throttle) float64 {
 func (p *piece) allow(speed float64) (float64, Limit) {
 	switch {
 	case p.caution < 1:
-		return p.caution * min(speed, p.speed), Limit{Cause: Singularity}
+		return p.caution * min(speed, p.speed), Limit{Limiter: Singularity}
 	case p.speed < speed*(1-roundingShare):
 		return p.speed, p.limit
 	}
@@ -95,7 +95,7 @@ func (f *follower) brace(next state, speed float64, th throttle) float64 {
 	start := f.at(0).span
 	for i := 1; i < f.count && start < reach; i++ {
 		p := f.at(i)
-		allowed, why := p.allow(th.gain * paceSlack * max(p.pace[0], p.pace[1]))
+		allowed, why := p.allow(th.gain * pathSpeedSlack * max(p.pathSpeed[0], p.pathSpeed[1]))
 		if allowed *= th.override; allowed < speed {
 			if !p.braced {
 				slow := f.ramp(next, allowed)
@@ -116,7 +116,7 @@ func (f *follower) slack(s state) (float64, Limit) {
 	stop, vigour := f.stopPoint(s), f.vigour(s)
 	wall, why := f.length, f.end
 	if !f.sealed {
-		why.Cause = Starved
+		why.Limiter = Starved
 	}
 	start := 0.0
 	for i := 0; i < f.count && start <= stop; i++ {

@@ -10,10 +10,10 @@ import (
 type source uint8
 
 const (
-	nothing  source = iota
-	scouted         // the follower, on a track that the scout grows
-	fed             // the follower, on a track that Feed grows
-	pursuing        // the pursuit
+	nothing     source = iota
+	lookedAhead        // the follower, on a track that the lookahead grows
+	fed                // the follower, on a track that Feed grows
+	tracking           // the tracker
 )
 
 // Generator yields the joint targets, one step a cycle. It runs in the core.
@@ -30,13 +30,13 @@ type Generator struct {
 	gain     float64 // the speed of the latest jog, as a multiple of the active one's
 	attempts int     // of the active request
 	missed   float64 // radians by which the last attempt at a setpoint missed its orientation
-	pursued  bool    // the pursuit has had its turn at this setpoint
+	tracked  bool    // the tracker has had its turn at this setpoint
 	report   Report
 
-	follower follower
-	scout    scout
-	pursuit  pursuit
-	lastFed  Knot
+	follower  follower
+	lookahead lookahead
+	tracker   tracker
+	lastFed   Knot
 }
 
 // NewGenerator makes a generator at rest at zero, in manual mode. It keeps its own copy of the chain.
@@ -44,7 +44,7 @@ func NewGenerator(chain *kin.Chain, settings Settings) *Generator {
 	a := newArm(chain, settings)
 	g := &Generator{arm: a, ik: kin.NewCLIK(a.chain), manual: true, override: 1}
 	ahead := g.ik
-	g.scout.fence, g.pursuit.fence = fence{arm: a, ik: &ahead}, fence{arm: a, ik: &ahead}
+	g.lookahead.bounds, g.tracker.bounds = bounds{arm: a, ik: &ahead}, bounds{arm: a, ik: &ahead}
 	g.ik.Linearise(&g.q)
 	return g
 }
@@ -135,9 +135,9 @@ func (g *Generator) Step() {
 	}
 	before := g.q
 	switch g.source {
-	case scouted, fed:
+	case lookedAhead, fed:
 		g.follow()
-	case pursuing:
+	case tracking:
 		g.pursue()
 	case nothing:
 	}
@@ -152,8 +152,8 @@ func (g *Generator) Step() {
 }
 
 func (g *Generator) atRest() bool {
-	if g.source == pursuing {
-		return g.pursuit.atRest()
+	if g.source == tracking {
+		return g.tracker.atRest()
 	}
 	return g.source == nothing || g.follower.atRest()
 }
@@ -168,14 +168,14 @@ func (g *Generator) throttle() float64 {
 
 func (g *Generator) follow() {
 	f := &g.follower
-	if g.source == scouted && !f.sealed && f.room() > 0 && f.length < f.horizon(g.Period) {
+	if g.source == lookedAhead && !f.sealed && f.room() > 0 && f.length < f.horizon(g.Period) {
 		var seen survey
-		if p := f.at(f.count); g.scout.advance(p, &seen) {
-			g.limitSpeed(p, f.effort, &seen, g.scout.manual)
+		if p := f.at(f.count); g.lookahead.advance(p, &seen) {
+			g.limitSpeed(p, f.effort, &seen, g.lookahead.manual)
 			f.push()
 		}
-		if g.scout.done {
-			f.seal(g.scout.limit)
+		if g.lookahead.done {
+			f.seal(g.lookahead.limit)
 		}
 	}
 	if f.count == 0 {
@@ -184,20 +184,20 @@ func (g *Generator) follow() {
 	f.step(g.Period, throttle{g.gain, g.throttle()})
 	f.position(&g.q)
 	g.report.Limit, g.report.Cartesian, g.report.Tag = f.limit, f.at(0).cartesian, f.at(0).tag
-	if g.throttle() == 0 || (g.source == scouted && f.limit.Cause == Starved) {
+	if g.throttle() == 0 || (g.source == lookedAhead && f.limit.Limiter == Starved) {
 		g.report.Limit = Limit{}
 	}
 }
 
 func (g *Generator) pursue() {
-	if g.active.Kind == Servo && g.next.Kind == 0 && g.report.Activity == Running && g.pursuit.settled() {
+	if g.active.Kind == Servo && g.next.Kind == 0 && g.report.Activity == Running && g.tracker.settled() {
 		// A line covers the last of the way exactly, or finds just what is in the way.
-		g.next, g.pursued = g.active, true
-		g.next.Target = g.pursuit.setpoint
+		g.next, g.tracked = g.active, true
+		g.next.Target = g.tracker.setpoint
 	}
-	g.pursuit.step(&g.ik, g.throttle())
-	g.pursuit.position(&g.q)
-	g.report.Limit, g.report.Cartesian = g.pursuit.limit, true
+	g.tracker.step(&g.ik, g.throttle())
+	g.tracker.position(&g.q)
+	g.report.Limit, g.report.Cartesian = g.tracker.limit, true
 }
 
 // conclude ends the motion if it is over, now that the arm is at rest.
@@ -207,17 +207,17 @@ func (g *Generator) conclude() {
 	case g.source == nothing || g.next.Kind != 0:
 	case g.report.Activity == Stopping:
 		g.finish(Stopped, Limit{})
-	case g.source == pursuing || !f.sealed || !f.atEnd():
-	case g.source == scouted && g.n > 6 && f.count == 0 && f.end.Cause != Nothing && !g.scout.plain:
+	case g.source == tracking || !f.sealed || !f.atEnd():
+	case g.source == lookedAhead && g.n > 6 && f.count == 0 && f.end.Limiter != Nothing && !g.lookahead.plain:
 		// Steering away from one limit may be all that pushes the arm into another.
-		g.scout.plain = true
+		g.lookahead.plain = true
 		g.launch()
-	case g.active.Kind == Servo && g.n < 6 && (f.end.Cause == Nothing || g.onSetpoint()):
+	case g.active.Kind == Servo && g.n < 6 && (f.end.Limiter == Nothing || g.onSetpoint()):
 		g.refineOrientation()
-	case g.active.Kind == Servo && g.n < 6 && f.end.Cause == Unreachable && !g.pursued:
+	case g.active.Kind == Servo && g.n < 6 && f.end.Limiter == Unreachable && !g.tracked:
 		// The tool of a planar or pan-tilt arm cannot follow every line, but can still get nearer.
-		g.beginPursuit()
-	case f.end.Cause != Nothing:
+		g.beginTracking()
+	case f.end.Limiter != Nothing:
 		g.finish(Held, f.end)
 	default:
 		g.finish(Arrived, Limit{})
@@ -237,7 +237,7 @@ func (g *Generator) refineOrientation() {
 	case missed < splineError || g.active.KeepOrientation:
 		g.finish(Arrived, Limit{})
 	case missed > g.missed/2 || g.attempts == mostAttempts:
-		g.finish(Arrived, Limit{Cause: Orientation})
+		g.finish(Arrived, Limit{Limiter: Orientation})
 	default:
 		g.missed = missed
 		g.launch()

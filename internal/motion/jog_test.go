@@ -97,7 +97,7 @@ func TestFromAllZerosAJogMovesOrNamesTheWayOut(t *testing.T) {
 func (w *watch) wantWayOut() {
 	w.t.Helper()
 	advice := w.explain()
-	if w.Report().Limit.Cause == motion.JointLimit && strings.Contains(advice, ": jog it ") {
+	if w.Report().Limit.Limiter == motion.JointLimit && strings.Contains(advice, ": jog it ") {
 		return
 	}
 	jogs := freeingJog.FindAllStringSubmatch(advice, -1)

@@ -173,7 +173,7 @@ func TestArmStopsOnItsPathWhenThePlannerFallsBehind(t *testing.T) {
 	half := len(w.unfed) / 2
 	late := w.unfed[half:]
 	w.unfed = w.unfed[:half]
-	if w.run(2); w.speed != 0 || w.Report().Limit.Cause != motion.Starved {
+	if w.run(2); w.speed != 0 || w.Report().Limit.Limiter != motion.Starved {
 		w.failf("it does not wait for the planner")
 	}
 	w.unfed = late

@@ -10,7 +10,7 @@ type piece struct {
 	n         int
 	joints    [kin.MaxJoints]quintic
 	span      float64
-	pace      [2]float64 // asked for at either end
+	pathSpeed [2]float64 // asked for at either end
 	tag       uint32
 	cartesian bool
 
@@ -21,15 +21,15 @@ type piece struct {
 	braced  bool    // the follower has begun to slow down for it
 }
 
-func (k *Knot) joint(i int) state { return state{k.Q[i], k.Slope[i], k.Bend[i]} }
+func (k *Knot) joint(i int) state { return state{k.Q[i], k.DQ[i], k.DDQ[i]} }
 
 func (k *Knot) wellFormed() bool {
-	return k.Q.Finite() && k.Slope.Finite() && k.Bend.Finite() && within(k.Pace, leastRate*leastRate, mostValue*mostValue)
+	return k.Q.Finite() && k.DQ.Finite() && k.DDQ.Finite() && within(k.PathSpeed, leastRate*leastRate, mostValue*mostValue)
 }
 
 // join makes p the piece between two knots of n joints.
 func (p *piece) join(from, to *Knot, n int) {
-	p.n, p.span, p.pace, p.tag, p.cartesian, p.braced = n, to.Span, [2]float64{from.Pace, to.Pace}, to.Tag, to.Cartesian, false
+	p.n, p.span, p.pathSpeed, p.tag, p.cartesian, p.braced = n, to.Span, [2]float64{from.PathSpeed, to.PathSpeed}, to.Tag, to.Cartesian, false
 	for i := range n {
 		p.joints[i] = hermite(from.joint(i), to.joint(i), to.Span)
 	}
@@ -42,15 +42,15 @@ func (p *piece) position(t float64, q *kin.Joints) {
 	}
 }
 
-// paceAt interpolates the time per length, which stays nearly linear where the pace itself soars.
-func (p *piece) paceAt(t float64) float64 { return 1 / ((1-t)/p.pace[0] + t/p.pace[1]) }
+// pathSpeedAt interpolates the time per length, which stays nearly linear where the path speed itself soars.
+func (p *piece) pathSpeedAt(t float64) float64 { return 1 / ((1-t)/p.pathSpeed[0] + t/p.pathSpeed[1]) }
 
 // knot cuts the piece: from its start to the knot returned, the track is the same.
 func (p *piece) knot(t float64) Knot {
-	k := Knot{Span: t * p.span, Pace: p.paceAt(t), Tag: p.tag, Cartesian: p.cartesian}
+	k := Knot{Span: t * p.span, PathSpeed: p.pathSpeedAt(t), Tag: p.tag, Cartesian: p.cartesian}
 	for i := range p.n {
 		at := p.joints[i].at(t, p.span)
-		k.Q[i], k.Slope[i], k.Bend[i] = at.p, at.v, at.a
+		k.Q[i], k.DQ[i], k.DDQ[i] = at.p, at.v, at.a
 	}
 	return k
 }

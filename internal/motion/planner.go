@@ -63,14 +63,14 @@ var (
 // supervisor, on one goroutine at a time.
 type Planner struct {
 	*arm
-	scout scout
+	lookahead lookahead
 }
 
 // NewPlanner makes a planner with its own copy of the chain.
 func NewPlanner(chain *kin.Chain, settings Settings) *Planner {
 	a := newArm(chain, settings)
 	ik := kin.NewCLIK(a.chain)
-	return &Planner{arm: a, scout: scout{fence: fence{arm: a, ik: &ik}}}
+	return &Planner{arm: a, lookahead: lookahead{bounds: bounds{arm: a, ik: &ik}}}
 }
 
 // SetTool moves the tool point for the routes that follow.
@@ -124,11 +124,11 @@ func (p *Planner) traceJoints(from *kin.Joints, m *Move) ([]Knot, error) {
 	if p.length(&step) < leastSpan {
 		return nil, nil
 	}
-	pace, _ := p.straight(&step)
+	pathSpeed, _ := p.straight(&step)
 	if m.Speed != 0 {
-		pace *= min(m.Speed, 1)
+		pathSpeed *= min(m.Speed, 1)
 	}
-	p.scout.beginStraight(from, &step, 1, pace, 0)
+	p.lookahead.beginStraight(from, &step, 1, pathSpeed, 0)
 	return p.walk(m.Tag)
 }
 
@@ -144,13 +144,13 @@ func (p *Planner) traceTool(from *kin.Joints, start, target *kin.Pose, m *Move) 
 	if p.size(twist) < leastSpan {
 		return nil, nil
 	}
-	p.scout.beginCourse(from, c, 1, paceOf(twist, m.Speed), 0)
+	p.lookahead.beginCourse(from, c, 1, pathSpeedOf(twist, m.Speed), 0)
 	return p.walk(m.Tag)
 }
 
-// walk sends the scout all the way.
+// walk sends the lookahead all the way.
 func (p *Planner) walk(tag uint32) ([]Knot, error) {
-	s := &p.scout
+	s := &p.lookahead
 	s.here.Tag = tag
 	knots := append(make([]Knot, 0, 16), s.here.Knot)
 	var laid piece
@@ -163,7 +163,7 @@ func (p *Planner) walk(tag uint32) ([]Knot, error) {
 			return nil, errTooLong
 		}
 	}
-	if s.limit.Cause != Nothing {
+	if s.limit.Limiter != Nothing {
 		return nil, p.pathError(s.limit, s.here.s.p/s.goal, &knots[0].Q, &s.here.Q)
 	}
 	if len(knots) == 1 {

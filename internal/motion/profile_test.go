@@ -56,7 +56,7 @@ func TestAwkwardStateComesToRestAtItsTarget(t *testing.T) {
 	}
 	var f follower
 	f.begin(e)
-	*f.at(0) = piece{span: stop.end(), pace: [2]float64{1, 1}, speed: 1, caution: 1}
+	*f.at(0) = piece{span: stop.end(), pathSpeed: [2]float64{1, 1}, speed: 1, caution: 1}
 	f.push()
 	f.seal(Limit{})
 	for !f.atEnd() && len(positions) < 2000 {

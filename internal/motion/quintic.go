@@ -29,8 +29,8 @@ func (c *quintic) derivative() quintic {
 	return quintic{c[1], 2 * c[2], 3 * c[3], 4 * c[4], 5 * c[5]}
 }
 
-// bounds encloses every value of c: a polynomial stays between its Bernstein coefficients.
-func (c *quintic) bounds() (low, high float64) {
+// hull encloses every value of c: a polynomial stays between its Bernstein coefficients.
+func (c *quintic) hull() (low, high float64) {
 	b1 := c[1] / 5
 	b2 := 2*c[1]/5 + c[2]/10
 	b3 := 3*c[1]/5 + 3*c[2]/10 + c[3]/10
@@ -41,6 +41,6 @@ func (c *quintic) bounds() (low, high float64) {
 
 // magnitude bounds |c|.
 func (c *quintic) magnitude() float64 {
-	low, high := c.bounds()
+	low, high := c.hull()
 	return max(-low, high)
 }

@@ -24,12 +24,12 @@ const (
 	Held // it went as far as it could: Report.Limit says why
 )
 
-// Cause is what holds a motion back.
-type Cause uint8
+// Limiter is what holds a motion back.
+type Limiter uint8
 
-// The causes. The first four can end a motion; the others only slow it or qualify it.
+// The limiters. The first four can end a motion; the others only slow it or qualify it.
 const (
-	Nothing Cause = iota
+	Nothing Limiter = iota
 	JointLimit
 	Singularity
 	Zone
@@ -42,25 +42,25 @@ const (
 	Orientation // an arm with fewer than six joints reached the position only
 )
 
-var causeNames = [...]string{
+var limiterNames = [...]string{
 	"", "joint_limit", "singularity", "zone", "unreachable", "joint_speed", "joint_acceleration",
 	"manual_cap", "slow_zone", "planner", "orientation",
 }
 
 // String is the stable name that status and traces show as the limiter.
-func (c Cause) String() string {
-	if int(c) >= len(causeNames) {
+func (l Limiter) String() string {
+	if int(l) >= len(limiterNames) {
 		return "unknown"
 	}
-	return causeNames[c]
+	return limiterNames[l]
 }
 
-// Limit is a Cause and the thing that it concerns.
+// Limit is a Limiter and the thing that it concerns.
 type Limit struct {
-	Cause Cause
-	Index uint8      // the joint or the zone
-	Upper bool       // which end of a joint's range
-	Point zone.Point // which point of the arm a zone or cap holds
+	Limiter Limiter
+	Index   uint8      // the joint or the zone
+	Upper   bool       // which end of a joint's range
+	Point   zone.Point // which point of the arm a zone or cap holds
 }
 
 // Report is the state of a Generator after a step.

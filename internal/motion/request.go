@@ -2,7 +2,7 @@
 //
 // It keeps where the arm goes apart from how fast. The way is a track: a spline in joint space,
 // grown by closed-loop IK a braking distance ahead of the arm, or planned whole by a Planner. Each
-// piece is admitted by a fence and given a speed limit before the arm can enter it. A follower runs
+// piece is admitted by the bounds and given a speed limit before the arm can enter it. A follower runs
 // along the track with limited jerk, always able to stop before its end. So a limit slows the
 // motion, and never bends it.
 //
@@ -64,12 +64,12 @@ type Request struct {
 // Knot is a point of a track. Between two knots each joint is the quintic that matches both, so
 // position, speed and acceleration are continuous whatever a sender puts in them.
 type Knot struct {
-	Span           float64    // path length from the knot before; 0 in the first
-	Q, Slope, Bend kin.Joints // the joints, and their first two derivatives by path length
-	Pace           float64    // the path speed asked for here, per second
-	Tag            uint32     // the Move that the piece ending here belongs to
-	Cartesian      bool       // the σ_min thresholds apply to that piece
-	Last           bool       // the path ends here
+	Span       float64    // path length from the knot before; 0 in the first
+	Q, DQ, DDQ kin.Joints // the joints, and their first two derivatives by path length
+	PathSpeed  float64    // the path speed asked for here, per second
+	Tag        uint32     // the Move that the piece ending here belongs to
+	Cartesian  bool       // the σ_min thresholds apply to that piece
+	Last       bool       // the path ends here
 }
 
 // Refusal is why a Request or a Knot was not taken. It changes nothing.

@@ -42,7 +42,7 @@ func (r *Route) Add(m *Move) ([]Knot, error) {
 		if len(r.rest) == 0 {
 			final = []Knot{knots[0]}
 			if m.Kind == MoveJoints && m.Blend == 0 {
-				_, r.effort = r.planner.straight(&knots[0].Slope)
+				_, r.effort = r.planner.straight(&knots[0].DQ)
 			}
 		} else if final, knots, err = r.planner.blend(r.rest, knots, r.radius, min(r.length, length)/2); err != nil {
 			return nil, err

@@ -72,7 +72,7 @@ func TestFewJointsServePositionFirst(t *testing.T) {
 		target.R = kin.FromRotationVector(kin.Vec3{X: 0.2, Y: 0.1, Z: 0.1}).Mul(target.R)
 		w.request(motion.Request{Kind: motion.Servo, Target: target})
 		w.finish(motion.Arrived)
-		if w.wantAt(target.P, 1e-6); w.Report().Limit.Cause != motion.Orientation {
+		if w.wantAt(target.P, 1e-6); w.Report().Limit.Limiter != motion.Orientation {
 			w.failf("it does not say that the orientation is missed")
 		}
 	})

@@ -31,18 +31,18 @@ func (a *arm) limitSpeed(p *piece, e effort, seen *survey, manual bool) {
 		slope, bend, twist := p.steepness(i)
 		ripple[i] = twist * p.span * p.span / 32
 		top, cause := a.topSpeed(i, manual)
-		p.lower(top/slope, Limit{Cause: cause, Index: uint8(i)})
-		p.lower(a.bendSpeed(i, e, slope, bend, twist), Limit{Cause: JointAcceleration, Index: uint8(i)})
+		p.lower(top/slope, Limit{Limiter: cause, Index: uint8(i)})
+		p.lower(a.bendSpeed(i, e, slope, bend, twist), Limit{Limiter: JointAcceleration, Index: uint8(i)})
 	}
 	unseen := a.sweep(&ripple) * a.chain.Length
 	for point := range zone.Point(zone.PointCount) {
 		speed := unseen + peak(seen[0].speeds[point], seen[1].speeds[point], seen[2].speeds[point])
 		if manual {
-			p.lower(a.ManualPointSpeed/speed, Limit{Cause: ManualCap, Point: point})
+			p.lower(a.ManualPointSpeed/speed, Limit{Limiter: ManualCap, Point: point})
 		}
 		for i := range a.Zones {
 			if z := &a.Zones[i]; z.Rule == zone.SlowInside && !z.Ignores[point] && !seen.clearOf(z, point, a.zoneMargin()) {
-				p.lower(z.Speed/speed, Limit{Cause: SlowZone, Index: uint8(i), Point: point})
+				p.lower(z.Speed/speed, Limit{Limiter: SlowZone, Index: uint8(i), Point: point})
 			}
 		}
 	}

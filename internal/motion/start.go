@@ -14,13 +14,13 @@ func (g *Generator) Start(r *Request) Refusal {
 		return refusal
 	}
 	g.report.Activity, g.report.Outcome, g.report.Moving = Running, Unfinished, true
-	g.pursued = false
+	g.tracked = false
 	switch {
 	case g.continuesJog(r):
 		g.next.Kind, g.gain = 0, norm(&r.Rates, kin.MaxJoints)/norm(&g.active.Rates, kin.MaxJoints)
 	case g.bendsToward(r):
-		g.next.Kind, g.active, g.source, g.report.Kind = 0, *r, pursuing, r.Kind
-		g.pursuit.aim(r)
+		g.next.Kind, g.active, g.source, g.report.Kind = 0, *r, tracking, r.Kind
+		g.tracker.aim(r)
 	case g.atRest():
 		g.begin(r)
 	default:
@@ -48,7 +48,7 @@ func (g *Generator) vet(r *Request) Refusal {
 // continuesJog reports whether r is the held jog in hand, perhaps at another speed.
 func (g *Generator) continuesJog(r *Request) bool {
 	a := &g.active
-	if g.source != scouted || g.scout.manual != g.manual || !r.Kind.IsJog() || r.Kind != a.Kind ||
+	if g.source != lookedAhead || g.lookahead.manual != g.manual || !r.Kind.IsJog() || r.Kind != a.Kind ||
 		r.Travel != 0 || a.Travel != 0 || (r.Kind == JogFrame && r.Frame != a.Frame) {
 		return false
 	}
@@ -58,26 +58,26 @@ func (g *Generator) continuesJog(r *Request) bool {
 	return norm(&difference, kin.MaxJoints) < 1e-9
 }
 
-// bendsToward reports whether the pursuit has, or could take, the arm that is on its way to a setpoint.
+// bendsToward reports whether the tracker has, or could take, the arm that is on its way to a setpoint.
 func (g *Generator) bendsToward(r *Request) bool {
 	switch {
 	case r.Kind != Servo && r.Kind != Stream:
 		return false
-	case g.source == pursuing:
-		return g.pursuit.manual == g.manual
-	case g.source != scouted || g.active.Kind != Servo || g.follower.atRest():
+	case g.source == tracking:
+		return g.tracker.manual == g.manual
+	case g.source != lookedAhead || g.active.Kind != Servo || g.follower.atRest():
 		return false
 	}
 	var joints axes
 	g.follower.jointStates(&joints)
-	return g.pursuit.begin(&joints, &g.ik.Posture.Tool, g.manual)
+	return g.tracker.begin(&joints, &g.ik.Posture.Tool, g.manual)
 }
 
 // begin starts a motion from rest.
 func (g *Generator) begin(r *Request) {
 	g.active = *r
 	g.next.Kind, g.gain, g.attempts, g.missed = 0, 1, 0, math.Inf(1)
-	g.scout.plain, g.scout.manual = false, g.manual
+	g.lookahead.plain, g.lookahead.manual = false, g.manual
 	g.report.Kind, g.report.Limit, g.report.Tag, g.report.Fed = g.active.Kind, Limit{}, 0, 0
 	if g.active.KeepOrientation {
 		g.active.Target.R = g.ik.Posture.Tool.R
@@ -100,42 +100,42 @@ func (g *Generator) launch() {
 		g.follower.begin(effort{r.Acceleration, r.Jerk})
 		return
 	case Stream:
-		g.beginPursuit()
+		g.beginTracking()
 		return
 	case Servo:
 		twist := kin.PoseError(&r.Target, tool)
 		if g.size(twist) < leastSpan {
-			g.source = scouted
+			g.source = lookedAhead
 			g.follower.begin(g.curved)
 			g.follower.seal(Limit{})
 			return
 		}
-		g.scout.beginCourse(&g.q, line(tool, twist), 1, paceOf(twist, r.Speed), jogMargin)
+		g.lookahead.beginCourse(&g.q, line(tool, twist), 1, pathSpeedOf(twist, r.Speed), jogMargin)
 	case JogJoints:
-		g.scout.beginStraight(&g.q, &r.Rates, goal, 1, jogMargin)
+		g.lookahead.beginStraight(&g.q, &r.Rates, goal, 1, jogMargin)
 	case JogElbow:
-		g.scout.beginElbow(&g.q, tool, r.Rates[0], goal)
+		g.lookahead.beginElbow(&g.q, tool, r.Rates[0], goal)
 	case JogFrame, JogTool, JogCylinder:
 		c, ok := g.jogCourse(r)
 		if !ok { // the arm came onto the axis while it braked
-			g.finish(Held, Limit{Cause: Unreachable})
+			g.finish(Held, Limit{Limiter: Unreachable})
 			return
 		}
-		g.scout.beginCourse(&g.q, c, goal, 1, jogMargin)
+		g.lookahead.beginCourse(&g.q, c, goal, 1, jogMargin)
 	}
-	g.source = scouted
-	g.follower.begin(g.scout.effort())
+	g.source = lookedAhead
+	g.follower.begin(g.lookahead.effort())
 }
 
-// beginPursuit sends the pursuit after the active request's target, from rest.
-func (g *Generator) beginPursuit() {
+// beginTracking sends the tracker after the active request's target, from rest.
+func (g *Generator) beginTracking() {
 	var joints axes
 	for i := range g.n {
 		joints[i].p = g.q[i]
 	}
-	g.source = pursuing
-	g.pursuit.begin(&joints, &g.ik.Posture.Tool, g.manual) // the stop from rest is always safe
-	g.pursuit.aim(&g.active)
+	g.source = tracking
+	g.tracker.begin(&joints, &g.ik.Posture.Tool, g.manual) // the stop from rest is always safe
+	g.tracker.aim(&g.active)
 }
 
 // jogCourse is the path of a Cartesian jog, with s in seconds.

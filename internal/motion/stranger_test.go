@@ -30,7 +30,7 @@ func TestSpoiledPathsBreakNoLimit(t *testing.T) {
 			t.Fatal(err)
 		}
 		r, k, j := route.Request(), &knots[random.IntN(len(knots))], random.IntN(6)
-		spoil(random, &r.Acceleration, &r.Jerk, &k.Span, &k.Pace, &k.Q[j], &k.Slope[j], &k.Bend[j])
+		spoil(random, &r.Acceleration, &r.Jerk, &k.Span, &k.PathSpeed, &k.Q[j], &k.DQ[j], &k.DDQ[j])
 		w.note("%+v with %+v", r, *k)
 		w.Start(&r)
 		for i := range knots {

@@ -213,10 +213,10 @@ func (w *watch) finish(want motion.Outcome) float64 {
 	return float64(w.cycles-start) * period
 }
 
-func (w *watch) wantHeld(cause motion.Cause) {
+func (w *watch) wantHeld(cause motion.Limiter) {
 	w.t.Helper()
-	if w.finish(motion.Held); w.Report().Limit.Cause != cause {
-		w.failf("held by %v, want %v", w.Report().Limit.Cause, cause)
+	if w.finish(motion.Held); w.Report().Limit.Limiter != cause {
+		w.failf("held by %v, want %v", w.Report().Limit.Limiter, cause)
 	}
 }
 

@@ -15,18 +15,18 @@ func (g *Gate) Brake() {
 	var q kin.Joints
 	for i := range g.joints {
 		j := &g.joints[i]
-		wanted := math.Copysign(min(j.maxBend, brakingBend(math.Abs(j.step), j.maxJolt)), -j.step)
-		bend := min(max(wanted, j.bend-j.maxJolt), j.bend+j.maxJolt)
-		q[i] = min(max(g.target[i]+(j.step+bend), min(j.low, g.target[i])), max(j.high, g.target[i]))
+		wanted := math.Copysign(min(j.maxAccel, brakingAccel(math.Abs(j.step), j.maxJerk)), -j.step)
+		accel := min(max(wanted, j.accel-j.maxJerk), j.accel+j.maxJerk)
+		q[i] = min(max(g.target[i]+(j.step+accel), min(j.low, g.target[i])), max(j.high, g.target[i]))
 	}
 	g.advance(&q)
 }
 
-// brakingBend is the deceleration from which easing off by jolt a cycle uses up
-// exactly the speed step: bend + (bend − jolt) + (bend − 2·jolt) + … = step.
-func brakingBend(step, jolt float64) float64 {
-	easings := math.Floor((math.Sqrt(1+8*step/jolt) - 1) / 2)
-	return step/(easings+1) + jolt*easings/2
+// brakingAccel is the deceleration from which easing off by jerk a cycle uses up
+// exactly the speed step: accel + (accel − jerk) + (accel − 2·jerk) + … = step.
+func brakingAccel(step, jerk float64) float64 {
+	easings := math.Floor((math.Sqrt(1+8*step/jerk) - 1) / 2)
+	return step/(easings+1) + jerk*easings/2
 }
 
 // BrakingTime bounds the time in which an arm stops on its path from these joint

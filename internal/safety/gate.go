@@ -33,14 +33,14 @@ type Gate struct {
 	sigma      sigmaFloor
 }
 
-// gateJoint holds a joint's limits and history. Rates are per cycle: step, bend
-// and jolt are the first, second and third differences of the targets.
+// gateJoint holds a joint's limits and history. Rates are per cycle: step, accel
+// and jerk are the first, second and third differences of the targets.
 type gateJoint struct {
 	*kin.Joint
-	maxStep, maxManualStep, maxBend, maxJolt float64
+	maxStep, maxManualStep, maxAccel, maxJerk float64
 
-	step, bend float64
-	low, high  float64 // the limits, widened to where the arm started if that is beyond them
+	step, accel float64
+	low, high   float64 // the limits, widened to where the arm started if that is beyond them
 }
 
 // NewGate returns a gate for a chain, which it copies. Reset it before use.
@@ -51,7 +51,7 @@ func NewGate(chain *kin.Chain, cfg *Config, period time.Duration) *Gate {
 		j := &chain.Robot.Joints[i]
 		g.joints = append(g.joints, gateJoint{
 			Joint: j, maxStep: j.Velocity * g.dt, maxManualStep: manual.Of(j) * g.dt,
-			maxBend: j.Acceleration * g.dt * g.dt, maxJolt: j.Jerk * g.dt * g.dt * g.dt,
+			maxAccel: j.Acceleration * g.dt * g.dt, maxJerk: j.Jerk * g.dt * g.dt * g.dt,
 		})
 	}
 	return g
@@ -62,7 +62,7 @@ func (g *Gate) Reset(q *kin.Joints) {
 	g.target, g.sigma = *q, sigmaFloor{}
 	for i := range g.joints {
 		j := &g.joints[i]
-		j.step, j.bend, j.low, j.high = 0, 0, min(j.Min, q[i]), max(j.Max, q[i])
+		j.step, j.accel, j.low, j.high = 0, 0, min(j.Min, q[i]), max(j.Max, q[i])
 	}
 	g.place()
 }
@@ -126,9 +126,9 @@ func (g *Gate) checkJoints(q *kin.Joints) Cause {
 	for i := range g.joints {
 		j := &g.joints[i]
 		step := q[i] - g.target[i]
-		bend := step - j.step
-		jolt := bend - j.bend
-		// Differences of large positions carry rounding noise, which matters beside a jolt.
+		accel := step - j.step
+		jerk := accel - j.accel
+		// Differences of large positions carry rounding noise, which matters beside a jerk.
 		noise := 0x1p-49 * math.Abs(q[i])
 		switch {
 		case !kin.Finite(q[i]):
@@ -141,10 +141,10 @@ func (g *Gate) checkJoints(q *kin.Joints) Cause {
 			return JointCause(GateSpeed, i, math.Abs(step)/g.dt, j.Velocity)
 		case g.manual && math.Abs(step) > rateMargin*j.maxManualStep:
 			return JointCause(GateManualJointSpeed, i, math.Abs(step)/g.dt, j.maxManualStep/g.dt)
-		case math.Abs(bend) > rateMargin*j.maxBend:
-			return JointCause(GateAcceleration, i, math.Abs(bend)/(g.dt*g.dt), j.Acceleration)
-		case math.Abs(jolt) > rateMargin*j.maxJolt+noise:
-			return JointCause(GateJerk, i, math.Abs(jolt)/(g.dt*g.dt*g.dt), j.Jerk)
+		case math.Abs(accel) > rateMargin*j.maxAccel:
+			return JointCause(GateAcceleration, i, math.Abs(accel)/(g.dt*g.dt), j.Acceleration)
+		case math.Abs(jerk) > rateMargin*j.maxJerk+noise:
+			return JointCause(GateJerk, i, math.Abs(jerk)/(g.dt*g.dt*g.dt), j.Jerk)
 		}
 	}
 	return Cause{}
@@ -177,7 +177,7 @@ func (g *Gate) advance(q *kin.Joints) {
 	for i := range g.joints {
 		j := &g.joints[i]
 		step := q[i] - g.target[i]
-		j.step, j.bend, g.target[i] = step, step-j.step, q[i]
+		j.step, j.accel, g.target[i] = step, step-j.step, q[i]
 	}
 }
 

@@ -10,25 +10,25 @@ import (
 const farthest = 1000
 
 // Apply does something to the cell. It reports false, and does nothing, if the action makes no sense for this cell.
-func (c *Cell) Apply(a Action) bool {
-	if !c.valid(a) {
+func (w *World) Apply(a Action) bool {
+	if !w.valid(a) {
 		return false
 	}
 	if !a.Kind.OnBus() {
-		return c.stations[a.Target].apply(a)
+		return w.stations[a.Target].apply(a)
 	}
-	for b := range c.wires {
+	for b := range w.wires {
 		if a.Target == AllBuses || int(a.Target) == b {
-			c.applyToBus(b, a)
+			w.applyToBus(b, a)
 		}
 	}
 	return true
 }
 
-func (c *Cell) valid(a Action) bool {
-	low, high := 0, len(c.stations)
+func (w *World) valid(a Action) bool {
+	low, high := 0, len(w.stations)
 	if a.Kind.OnBus() {
-		low, high = AllBuses, len(c.wires)
+		low, high = AllBuses, len(w.wires)
 	}
 	if !a.Kind.Known() || int(a.Target) < low || int(a.Target) >= high {
 		return false
@@ -85,43 +85,43 @@ func (s *station) obstruct(a Action) bool {
 	return ok
 }
 
-func (c *Cell) applyToBus(bus int, a Action) {
-	w := c.wires[bus]
+func (w *World) applyToBus(bus int, a Action) {
+	link := w.wires[bus]
 	switch a.Kind {
 	case BusOff:
-		w.SetLink(wire.Off)
+		link.SetLink(wire.Off)
 	case BusDown:
-		w.SetLink(wire.Down)
+		link.SetLink(wire.Down)
 	case BusBlock:
-		w.SetLink(wire.Blocked)
+		link.SetLink(wire.Blocked)
 	case BusUnpower:
-		w.SetLink(wire.Blocked)
-		c.setPower(bus, false)
+		link.SetLink(wire.Blocked)
+		w.setPower(bus, false)
 	case BusDrop:
-		w.Drop = a.Value
+		link.Drop = a.Value
 	case BusErrors:
-		w.Errors = a.Value
+		link.Errors = a.Value
 	case BusGarbage:
-		w.Garbage = a.Value
+		link.Garbage = a.Value
 	case BusIntruder:
-		w.SetIntruder(true)
+		link.SetIntruder(true)
 	default:
-		w.SetLink(wire.Up)
-		w.SetIntruder(false)
-		c.setPower(bus, true)
+		link.SetLink(wire.Up)
+		link.SetIntruder(false)
+		w.setPower(bus, true)
 	}
 }
 
 // setPower switches the electronics of a bus's drives. They forget everything, and boot when power returns.
-func (c *Cell) setPower(bus int, on bool) {
-	for i := range c.stations {
-		if s := &c.stations[i]; s.bus == bus && s.unpowered == on {
+func (w *World) setPower(bus int, on bool) {
+	for i := range w.stations {
+		if s := &w.stations[i]; s.bus == bus && s.unpowered == on {
 			s.unpowered = !on
 			s.port.Unplugged = s.unplugged || s.unpowered
-			s.drive.Advance(c.now)
+			s.drive.Advance(w.now)
 			s.drive.Reboot()
 			if on {
-				s.drive.Advance(c.now) // awake in time to hear what the host still has queued
+				s.drive.Advance(w.now) // awake in time to hear what the host still has queued
 			}
 		}
 	}

@@ -14,16 +14,16 @@ type Interface interface {
 	Send(out *drives.Outbox)
 }
 
-// Bridge puts a cell's drives on CAN interfaces. Like the Cell, it neither allocates nor reads a clock.
+// Bridge puts a cell's drives on CAN interfaces. Like the World, it neither allocates nor reads a clock.
 type Bridge struct {
-	*Cell
+	*World
 	Interfaces []Interface // one for each bus, set before the first Step
 
 	in  drives.Inbox
 	out drives.Outbox
 }
 
-// NewBridge is NewCell for drives behind interfaces.
+// NewBridge is NewWorld for drives behind interfaces.
 //
 // The interfaces take the wire's time, so the simulated wire takes none. The master's outputs cannot be seen
 // from here, so a brake on an output opens with the drive's torque and closes as that goes.
@@ -37,11 +37,11 @@ func NewBridge(robot *kin.Robot, cfg drives.Config, start kin.Joints) (*Bridge, 
 			brake.Kind, brake.Engage = drives.DriveBrake, 0
 		}
 	}
-	cell, err := NewCell(robot, &cfg, start)
+	cell, err := NewWorld(robot, &cfg, start)
 	if err != nil {
 		return nil, err
 	}
-	return &Bridge{Cell: cell}, nil
+	return &Bridge{World: cell}, nil
 }
 
 // Step runs the drives up to now, hands them the frames that have come, and sends all that they have to say.

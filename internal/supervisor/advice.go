@@ -39,7 +39,7 @@ func (p *plan) otherStart(line script.Move, move motion.Move, from *kin.Joints, 
 	}
 	robot := p.s.cell.Robot
 	starts := reachable(p.tool.solver(), ik.Target{Pose: p.tool.chain.Forward(from)}, from)
-	if isBlocked && blocked.Limit.Cause == motion.JointLimit && robot.Joints[blocked.Limit.Index].Type == kin.Revolute {
+	if isBlocked && blocked.Limit.Limiter == motion.JointLimit && robot.Joints[blocked.Limit.Index].Type == kin.Revolute {
 		unwound := ik.Solution{Q: *from, Label: p.tool.solver().Label(*from)}
 		index := blocked.Limit.Index
 		unwound.Q[index] -= math.Copysign(2*math.Pi, blocked.Q[index]-robot.Joints[index].Middle())

@@ -81,7 +81,7 @@ func (s *Supervisor) conclude(m *movement) {
 	case m.err != nil, m.expected:
 	case s.now.CutShort != safety.None:
 		m.err = errorf(CodeStopped, "%s", s.narrator.Refusal(&s.now, &control.Refusal{Cause: s.cutShortCause()}))
-	case m.job == nil, !held && limit.Cause != motion.Orientation:
+	case m.job == nil, !held && limit.Limiter != motion.Orientation:
 	case m.kind == motion.FollowPath:
 		m.err = errorf(CodePath, "the move ended early: %s", s.explain())
 		if m.at.Background {
@@ -91,7 +91,7 @@ func (s *Supervisor) conclude(m *movement) {
 		short := units.Format(m.setpoint.Sub(s.now.Pose.P).Norm(), units.Length)
 		m.job.notef(m.at, "the setpoint is unreachable from here, and the tool rests %s from it: %s", short, s.explain())
 	default:
-		m.job.notef(m.at, "held (%s): %s", limit.Cause, s.explain())
+		m.job.notef(m.at, "held (%s): %s", limit.Limiter, s.explain())
 	}
 }
 

@@ -164,7 +164,7 @@ func TestLongRunOfBlendsIsPlannedJustAheadOfTheArm(t *testing.T) {
 	end := c.now.Time + 20*time.Second
 	c.until("time passed", func() bool {
 		f := c.motion().feeder
-		if !c.moving() || len(f.knots) > 2*knotsAhead || len(f.places) > knotsAhead || c.now.Report.Limit.Cause.String() == "planner" {
+		if !c.moving() || len(f.knots) > 2*knotsAhead || len(f.places) > knotsAhead || c.now.Report.Limit.Limiter.String() == "planner" {
 			t.Fatalf("with %d knots and %d moves in hand: %+v", len(f.knots), len(f.places), c.Status())
 		}
 		return c.now.Time > end

@@ -89,7 +89,7 @@ func (s *Supervisor) describeArm(status *Status, now *control.Status, tool *tool
 	status.Q, status.Target = now.Actual[:tool.chain.N], now.Target[:tool.chain.N]
 	status.Position, status.Rotation = pose.P.Array(), pose.R.Rows()
 	status.SigmaMin, status.SigmaSlow, status.SigmaStop = now.SigmaMin, s.settings.SigmaSlow, s.settings.SigmaStop
-	status.Limiter, status.LimiterMessage = limit.Cause.String(), motion.Explain(tool.chain, &s.settings, limit, &now.Target)
+	status.Limiter, status.LimiterMessage = limit.Limiter.String(), motion.Explain(tool.chain, &s.settings, limit, &now.Target)
 }
 
 func (s *Supervisor) describeHardware(status *Status, now *control.Status, meter *meter) {

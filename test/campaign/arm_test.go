@@ -14,7 +14,7 @@ import (
 // An arm is what can be seen of the simulated joints, with a little history.
 type arm struct {
 	cell  *config.Cell
-	plant *sim.Cell
+	plant *sim.World
 	chain *kin.Chain
 
 	now     time.Duration
@@ -40,7 +40,7 @@ type joint struct {
 	tamperedTil time.Duration // the script moves it, holds it or falsifies its encoder
 }
 
-func newArm(cell *config.Cell, plant *sim.Cell) *arm {
+func newArm(cell *config.Cell, plant *sim.World) *arm {
 	a := &arm{cell: cell, plant: plant, chain: kin.NewChain(cell.Robot)}
 	for i, limits := range cell.Robot.Joints {
 		j := joint{

@@ -43,7 +43,7 @@ type sample struct {
 	points zone.Points
 }
 
-func newMonitor(cell *config.Cell, plant *sim.Cell) *monitor {
+func newMonitor(cell *config.Cell, plant *sim.World) *monitor {
 	m := &monitor{rules: rules{cell: cell, arm: newArm(cell, plant), causes: map[cause]*standing{}}}
 	m.arm.look(0)
 	m.anchor = m.arm.placed

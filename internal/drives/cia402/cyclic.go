@@ -32,7 +32,7 @@ func (n *node) receivePDO(f *drives.Frame) drives.Verdict {
 // judgeStatus compares the drive's state with what it was told.
 func (n *node) judgeStatus() {
 	a := n.axis
-	wanted := a.Want >= drives.WantTorque && !n.dropped
+	wanted := a.Request >= drives.Follow && !n.dropped
 	switch {
 	case n.power >= FaultReaction:
 		n.askCode = n.askCode || !n.dropped && n.emergency == 0
@@ -74,7 +74,7 @@ func (n *node) drop(p drives.Problem) {
 
 // targetFrame is this cycle's controlword and target.
 func (n *node) targetFrame(now time.Duration) drives.Frame {
-	if n.axis.Want == drives.WantHome && n.homing.stage == notHoming && !n.dropped {
+	if n.axis.Request == drives.Home && n.homing.stage == notHoming && !n.dropped {
 		n.enterHoming(leavingMode, now)
 	}
 	// On the way into homing the drive still follows, and would creep after a target that trails its sag.
@@ -88,14 +88,14 @@ func (n *node) targetFrame(now time.Duration) drives.Frame {
 }
 
 func (n *node) controlword() uint16 {
-	switch want := n.axis.Want; {
+	switch want := n.axis.Request; {
 	case n.stage == clearing:
 		return n.clearingWord()
-	case want == drives.WantOff:
+	case want == drives.SwitchOff:
 		return disableVoltage
-	case want == drives.WantSettle && (n.power == Operating || n.power == SwitchedOn):
+	case want == drives.Settle && (n.power == Operating || n.power == SwitchedOn):
 		return switchOn
-	case want < drives.WantTorque || n.dropped:
+	case want < drives.Follow || n.dropped:
 		return quickStop
 	}
 	switch n.power {

@@ -55,10 +55,10 @@ func (n *node) advanceHoming(now time.Duration) {
 	case h.stage == notHoming:
 	case n.axis.Failed(): // the reset will restore the mode
 		n.enterHoming(notHoming, now)
-	case h.stage < searching && n.axis.Want != drives.WantHome: // nothing has moved yet
+	case h.stage < searching && n.axis.Request != drives.Home: // nothing has moved yet
 		n.axis.EndSearch(false)
 		n.enterHoming(seeding, now)
-	case h.stage == searching && n.axis.Want != drives.WantHome:
+	case h.stage == searching && n.axis.Request != drives.Home:
 		n.enterHoming(halting, now)
 	case h.stage == enteringHoming:
 		n.changeMode(ModeHoming, searching, now)

@@ -22,7 +22,7 @@ type loop struct {
 	t      *testing.T
 	cfg    drives.Config
 	rack   *drives.Rack
-	cell   *sim.Cell
+	cell   *sim.World
 	demand drives.Demand
 	rx     drives.Received
 	tx     drives.Sent
@@ -50,7 +50,7 @@ func newLoop(t *testing.T, believed, actual drives.Config) *loop {
 		t.Fatal(err)
 	}
 	robot := &kin.Robot{Joints: []kin.Joint{{Min: -3, Max: 3, Velocity: 2, Acceleration: 10}}}
-	if l.cell, err = sim.NewCell(robot, &actual, kin.Joints{start}); err != nil {
+	if l.cell, err = sim.NewWorld(robot, &actual, kin.Joints{start}); err != nil {
 		t.Fatal(err)
 	}
 	return l

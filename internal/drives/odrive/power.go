@@ -18,7 +18,7 @@ const (
 
 // power is a running drive's way into closed loop and out of it.
 type power struct {
-	want   drives.Want
+	want   drives.Request
 	since  time.Duration // when want changed
 	cycles int           // since then, or since the last attempt to arm
 
@@ -33,7 +33,7 @@ type power struct {
 // judge compares a running drive's heartbeat with what it was told.
 func (n *node) judge(h heartbeat) {
 	a, p := n.axis, &n.power
-	wanted := a.Want >= drives.WantTorque && !p.dropped
+	wanted := a.Request >= drives.Follow && !p.dropped
 	switch {
 	case h.state == stateUndefined || h.state == stateStartup || h.errors&n.firmware.startingError != 0:
 		n.drop(drives.Problem{Code: drives.Rebooted})
@@ -62,18 +62,18 @@ func (n *node) drop(p drives.Problem) {
 
 func (n *node) operate(now time.Duration) drives.Frame {
 	a, p := n.axis, &n.power
-	if a.Want != p.want {
-		p.want, p.since, p.cycles, p.released = a.Want, now, 0, false
+	if a.Request != p.want {
+		p.want, p.since, p.cycles, p.released = a.Request, now, 0, false
 	}
 	p.cycles++
 	switch {
-	case p.want >= drives.WantTorque && !p.dropped && !p.asked:
+	case p.want >= drives.Follow && !p.dropped && !p.asked:
 		return n.arm(now)
-	case p.want >= drives.WantTorque && !p.dropped, a.State == drives.Idle:
+	case p.want >= drives.Follow && !p.dropped, a.State == drives.Idle:
 		return n.setpoint(now)
 	case p.cycles%2 == 0:
 		return setZeroVelocity(n.id)
-	case p.want == drives.WantStop && !p.dropped && !n.hasStopped(now):
+	case p.want == drives.QuickStop && !p.dropped && !n.hasStopped(now):
 		return setMode(n.id, controlVelocity) // which holds the joint without trusting its position
 	}
 	return setState(n.id, stateIdle)

@@ -16,7 +16,7 @@ const longestStart = 30 * time.Second
 type Rig struct {
 	Config control.Config // with the wiring as simulated
 	Core   *control.Core
-	Plant  *sim.Cell
+	Plant  *sim.World
 
 	now      time.Duration
 	stall    time.Duration
@@ -32,7 +32,7 @@ func New(cfg control.Config, start kin.Joints) (*Rig, error) {
 	if r.Core, err = control.New(&r.Config); err != nil {
 		return nil, err
 	}
-	if r.Plant, err = sim.NewCell(cfg.Robot, &r.Config.Drives, start); err != nil {
+	if r.Plant, err = sim.NewWorld(cfg.Robot, &r.Config.Drives, start); err != nil {
 		return nil, err
 	}
 	for _, pin := range r.Config.Safety.Wiring.InputPins() {

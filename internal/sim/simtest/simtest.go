@@ -19,7 +19,7 @@ const Watchdog = 100 * time.Millisecond
 
 // Bench is one drive on a wire that takes no time. Its joint goes from -3 to 3 rad, at 2 rad/s and 10 rad/s².
 type Bench struct {
-	*sim.Cell
+	*sim.World
 	T *testing.T
 }
 
@@ -28,7 +28,7 @@ func New(t *testing.T, drive drives.Drive, position float64) *Bench {
 	t.Helper()
 	robot := &kin.Robot{Joints: []kin.Joint{{Min: -3, Max: 3, Velocity: 2, Acceleration: 10}}}
 	cfg := &drives.Config{Watchdog: Watchdog, Buses: []drives.Bus{{QueueLength: 10}}, Drives: []drives.Drive{drive}}
-	cell, err := sim.NewCell(robot, cfg, kin.Joints{position})
+	cell, err := sim.NewWorld(robot, cfg, kin.Joints{position})
 	if err != nil {
 		t.Fatal(err)
 	}

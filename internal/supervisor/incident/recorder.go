@@ -45,7 +45,7 @@ type cycle struct {
 	phase          safety.Phase
 	mode           safety.Mode
 	reason         safety.Reason
-	limiter        motion.Cause
+	limiter        motion.Limiter
 	target, actual kin.Joints
 	sigmaMin       float64
 	position       kin.Vec3
@@ -76,7 +76,7 @@ func newRecorder(cell *config.Cell, log *slog.Logger) *Recorder {
 // Add takes in one cycle.
 func (r *Recorder) Add(s *control.Status) {
 	r.history = append(r.history, cycle{
-		s.Time, s.Phase, s.Mode, s.Cause.Reason, s.Report.Limit.Cause,
+		s.Time, s.Phase, s.Mode, s.Cause.Reason, s.Report.Limit.Limiter,
 		s.Target, s.Actual, s.SigmaMin, s.Pose.P, slices.Clone(s.Frames()),
 	})
 	if s.Faults != r.faults {
@@ -163,7 +163,7 @@ func (r *Recorder) writeTrace(w io.Writer, record *record) error {
 	var s control.Status
 	for i := range record.cycles {
 		c := &record.cycles[i]
-		s.Time, s.Phase, s.Mode, s.Cause.Reason, s.Report.Limit.Cause = c.time, c.phase, c.mode, c.reason, c.limiter
+		s.Time, s.Phase, s.Mode, s.Cause.Reason, s.Report.Limit.Limiter = c.time, c.phase, c.mode, c.reason, c.limiter
 		s.Target, s.Actual, s.SigmaMin, s.Pose.P = c.target, c.actual, c.sigmaMin, c.position
 		if err := rows.Write(&s); err != nil {
 			return err

@@ -65,7 +65,7 @@ func (w *Writer) Write(s *control.Status) error {
 	numbers(s.Target[:w.joints]...)
 	numbers(s.Actual[:w.joints]...)
 	numbers(s.SigmaMin)
-	word(s.Report.Limit.Cause.String())
+	word(s.Report.Limit.Limiter.String())
 	numbers(s.Pose.P.X, s.Pose.P.Y, s.Pose.P.Z)
 	word(s.Mode.String())
 	_, err := w.out.Write(append(row, '\n'))

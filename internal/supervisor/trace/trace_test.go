@@ -24,7 +24,7 @@ func TestFormat(t *testing.T) {
 	first := control.Status{Time: time.Hour, Phase: safety.Ready, Target: kin.Joints{math.Pi, -1e-9}, SigmaMin: 0.25}
 	second := first
 	second.Time, second.Phase, second.Mode = time.Hour+time.Millisecond, safety.Faulting, safety.Auto
-	second.Cause.Reason, second.Report.Limit.Cause = safety.EStop, motion.JointLimit
+	second.Cause.Reason, second.Report.Limit.Limiter = safety.EStop, motion.JointLimit
 	second.Target[1], second.Actual[0], second.Pose.P.Z = 0.1, 3, 1.5
 	if w.Write(&first) != nil || w.Write(&second) != nil || w.Flush() != nil || out.String() != want {
 		t.Errorf("the trace is\n%s", out.String())

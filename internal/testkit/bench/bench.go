@@ -28,7 +28,7 @@ type Sighting struct {
 type Bench struct {
 	Config drives.Config
 	Rack   *drives.Rack
-	Plant  *sim.Cell
+	Plant  *sim.World
 	Now    time.Duration
 	Demand drives.Demand
 
@@ -59,7 +59,7 @@ func New(t testing.TB, cell *config.Cell, start ...float64) *Bench {
 	if start == nil {
 		q = kin.NewChain(cell.Robot).WorkingPose()
 	}
-	plant, err := sim.NewCell(cell.Robot, &cell.Drives, q)
+	plant, err := sim.NewWorld(cell.Robot, &cell.Drives, q)
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -23,7 +23,7 @@ type Joint struct {
 }
 
 // Take fills in the time, and as many joints as the snapshot has.
-func (s *Snapshot) Take(c *sim.Cell) {
+func (s *Snapshot) Take(c *sim.World) {
 	s.Time = c.Now().Seconds()
 	for j := range s.Joints {
 		truth := c.Truth(j)

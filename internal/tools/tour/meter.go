@@ -76,7 +76,7 @@ func (m *meter) readout() string {
 	s := &m.now
 	p := m.chain.Forward(&s.Actual).P.Scale(1e3)
 	line := fmt.Sprintf("    %-8s x %6.1f  y %6.1f  z %6.1f mm  σ_min %.3f", s.State(), p.X, p.Y, p.Z, s.SigmaMin)
-	if limiter := s.Report.Limit.Cause.String(); limiter != "" {
+	if limiter := s.Report.Limit.Limiter.String(); limiter != "" {
 		line += "  " + limiter
 	}
 	return line

@@ -13,10 +13,10 @@ func statement(name, file, code string) check { return check{name, file, code, "
 
 const (
 	gate     = "safety/gate.go"
-	encoders = "safety/encoders.go"
+	encoders = "safety/encoder_monitor.go"
 	panel    = "safety/panel.go"
 	watching = "control/checks.go"
-	obeying  = "control/obey.go"
+	obeying  = "control/handle_commands.go"
 	stops    = "control/stops.go"
 	advance  = "control/reference.go"
 	core     = "control/core.go"
@@ -30,8 +30,8 @@ var checks = []check{
 	condition("gate: lower limit", gate, "q[i] < j.low-positionMargin"),
 	condition("gate: upper limit", gate, "q[i] > j.high+positionMargin"),
 	condition("gate: speed", gate, "math.Abs(step) > rateMargin*j.maxStep"),
-	condition("gate: acceleration", gate, "math.Abs(bend) > rateMargin*j.maxBend"),
-	condition("gate: jerk", gate, "math.Abs(jolt) > rateMargin*j.maxJolt+noise"),
+	condition("gate: acceleration", gate, "math.Abs(accel) > rateMargin*j.maxAccel"),
+	condition("gate: jerk", gate, "math.Abs(jerk) > rateMargin*j.maxJerk+noise"),
 	condition("gate: manual joint speed", gate, "math.Abs(step) > rateMargin*j.maxManualStep"),
 	condition("gate: manual point speed", gate, "speed > rateMargin*g.cfg.ManualSpeed"),
 	condition("gate: slow zone", gate, "speed > rateMargin*z.Speed"),
@@ -62,7 +62,7 @@ var checks = []check{
 	statement("lease", watching, "c.halt(safety.LeaseExpired)"),
 	condition("overdue stop", watching, "c.inPhase > limit"),
 	condition("moved while off", encoders, "math.Abs(change) > bound"),
-	statement("one turn off", obeying, "if cause := c.watch.TurnOff(c.feedback()); cause.Exists() {\n\t\treturn cause\n\t}"),
+	statement("one turn off", obeying, "if cause := c.encoders.TurnOff(c.feedback()); cause.Exists() {\n\t\treturn cause\n\t}"),
 
 	statement("stop", obeying, "c.stop()"),
 	statement("pause", obeying, "c.generator.Pause()"),

@@ -5,8 +5,8 @@ import (
 	"armd/internal/safety"
 )
 
-// obey carries out this cycle's commands, in order.
-func (c *Core) obey() {
+// handleCommands carries out this cycle's commands, in order.
+func (c *Core) handleCommands() {
 	s := &c.status
 	for i := range min(c.In.NumCommands, MaxCommands) {
 		command := &c.In.Commands[i]
@@ -100,7 +100,7 @@ func (c *Core) enable() safety.Cause {
 	if c.checkDrives(); s.Phase != safety.Disabled {
 		return s.Cause
 	}
-	if cause := c.watch.TurnOff(c.feedback()); cause.Exists() {
+	if cause := c.encoders.TurnOff(c.feedback()); cause.Exists() {
 		return cause
 	}
 	c.fire(safety.Enable)
@@ -122,7 +122,7 @@ func (c *Core) reset() safety.Reason {
 		return safety.DoorOpen
 	}
 	if s.Cause.Reason == safety.MovedWhileOff {
-		c.watch.Accept(c.feedback())
+		c.encoders.Accept(c.feedback())
 	}
 	c.fire(safety.Reset)
 	c.cut, c.resetSent = false, false
@@ -167,7 +167,7 @@ func (c *Core) move(command *Command) Refusal {
 		return Refusal{Cause: cause}
 	case kind.IsJog() && c.status.Mode != safety.Manual:
 		return refuse(safety.NeedsManual)
-	case kind != motion.JogJoints && c.envelope != &c.referenced:
+	case kind != motion.JogJoints && c.pipeline != &c.referenced:
 		return refuse(safety.Unreferenced)
 	case kind == motion.Stream && command.Deadline == 0:
 		return refuse(safety.BadCommand)

@@ -6,7 +6,7 @@ import (
 	"armd/internal/kin"
 )
 
-// How a scout follows a path of the tool: feed-forward predicts the next knot, closed-loop IK
+// How a lookahead follows a path of the tool: feed-forward predicts the next knot, closed-loop IK
 // takes out the error there, and the piece between is checked against the path.
 
 const (
@@ -21,8 +21,8 @@ const (
 )
 
 // stepCurved proposes the next piece, with left the path length that seems to remain.
-func (s *scout) stepCurved(left float64, next *station, p *piece) (arrives, ok bool) {
-	perSpan := max(s.sweep(&s.here.Slope), 1e-3)
+func (s *lookahead) stepCurved(left float64, next *station, p *piece) (arrives, ok bool) {
+	perSpan := max(s.sweep(&s.here.DQ), 1e-3)
 	// Near a singularity the path can turn within a joint distance of about σ_min.
 	sweep := min(sweepPerPiece, max(1.5*s.last.dexterity, 3*singular))
 	span := min(s.stride, sweep/perSpan, 1.05*left+leastStride/perSpan)
@@ -35,9 +35,9 @@ func (s *scout) stepCurved(left float64, next *station, p *piece) (arrives, ok b
 	if !responds || !s.accurate(p, next, progress.value(0.5)) || !s.carries(p, s.curved) || !s.short(p) {
 		s.stride = span / 2
 		if !responds || !(s.stride*perSpan >= leastStride) {
-			s.done, s.limit = true, Limit{Cause: Unreachable}
+			s.done, s.limit = true, Limit{Limiter: Unreachable}
 			if s.last.dexterity < s.SigmaSlow {
-				s.limit.Cause = Singularity
+				s.limit.Limiter = Singularity
 			}
 		}
 		return false, false
@@ -54,10 +54,10 @@ func (s *scout) stepCurved(left float64, next *station, p *piece) (arrives, ok b
 }
 
 // predict integrates the path's direction over span, by the classic Runge–Kutta rule.
-func (s *scout) predict(span float64, next *station) {
+func (s *lookahead) predict(span float64, next *station) {
 	here := &s.here
 	*next = station{Knot: Knot{Span: span, Q: here.Q, Tag: here.Tag, Cartesian: true}, s: here.s}
-	slope, rate := here.Slope, here.s.v
+	slope, rate := here.DQ, here.s.v
 	for stage, weight := range [4]float64{1.0 / 6, 1.0 / 3, 1.0 / 3, 1.0 / 6} {
 		if stage > 0 {
 			ahead := span * [4]float64{0, 0.5, 0.5, 1}[stage]
@@ -72,7 +72,7 @@ func (s *scout) predict(span float64, next *station) {
 }
 
 // correct closes the loop: it moves a station onto the course, and leaves the IK linearised there.
-func (s *scout) correct(at *station) {
+func (s *lookahead) correct(at *station) {
 	const mostSteps = 3
 	wanted, _ := s.course.at(at.s.p)
 	for step := 0; ; step++ {
@@ -88,7 +88,7 @@ func (s *scout) correct(at *station) {
 	}
 }
 
-func (s *scout) accurate(p *piece, next *station, halfway float64) bool {
+func (s *lookahead) accurate(p *piece, next *station, halfway float64) bool {
 	var q kin.Joints
 	p.position(0.5, &q)
 	wanted, _ := s.course.at(halfway)
@@ -99,27 +99,27 @@ func (s *scout) accurate(p *piece, next *station, halfway float64) bool {
 
 // orient gives a station its derivatives, with the IK linearised there. It reports whether the
 // arm responds to the path at all.
-func (s *scout) orient(at *station) bool {
+func (s *lookahead) orient(at *station) bool {
 	const nudge = 1e-6
-	at.s.v = s.direction(&at.Q, at.s.p, &at.Slope)
-	at.Pace = min(s.pace/at.s.v, mostValue)
-	response := s.size(s.chain.ToolVelocity(&s.ik.Posture, &at.Slope))
+	at.s.v = s.direction(&at.Q, at.s.p, &at.DQ)
+	at.PathSpeed = min(s.pathSpeed/at.s.v, mostValue)
+	response := s.size(s.chain.ToolVelocity(&s.ik.Posture, &at.DQ))
 	if s.way == wayElbow {
 		// The elbow has swung as far as it goes when it hardly moves any more.
-		response = at.s.v * min(1, at.s.v/s.sweep(&at.Slope)/s.SigmaSlow*leastResponse)
+		response = at.s.v * min(1, at.s.v/s.sweep(&at.DQ)/s.SigmaSlow*leastResponse)
 	}
 
 	q := at.Q
-	q.AddScaled(nudge, &at.Slope, s.n)
+	q.AddScaled(nudge, &at.DQ, s.n)
 	s.ik.Linearise(&q)
-	at.s.a = (s.direction(&q, at.s.p+nudge*at.s.v, &at.Bend) - at.s.v) / nudge
-	at.Bend.AddScaled(-1, &at.Slope, s.n)
-	at.Bend.Scale(1/nudge, s.n)
+	at.s.a = (s.direction(&q, at.s.p+nudge*at.s.v, &at.DDQ) - at.s.v) / nudge
+	at.DDQ.AddScaled(-1, &at.DQ, s.n)
+	at.DDQ.Scale(1/nudge, s.n)
 	return response >= leastResponse*at.s.v
 }
 
 // direction gives the derivatives of the joints and of s by path length, with the IK linearised at q.
-func (s *scout) direction(q *kin.Joints, at float64, slope *kin.Joints) (rate float64) {
+func (s *lookahead) direction(q *kin.Joints, at float64, slope *kin.Joints) (rate float64) {
 	if s.way == wayElbow {
 		s.swingElbow(s.ik, s.swing, slope)
 	} else {

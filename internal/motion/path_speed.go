@@ -30,16 +30,16 @@ func (p *Planner) trace(from *kin.Joints, m *Move) ([]Knot, error) {
 	if m.natural() {
 		return p.lay(from, m)
 	}
-	// One factor on every pace keeps the move even, and makes its fastest part as fast as asked.
+	// One factor on every path speed keeps the move even, and makes its fastest part as fast as asked.
 	flatOut := *m
 	flatOut.Speed = 0
 	knots, err := p.lay(from, &flatOut)
 	fastest := 0.0
 	for i := range knots {
-		fastest = max(fastest, knots[i].Pace*p.measure(m, &knots[i]))
+		fastest = max(fastest, knots[i].PathSpeed*p.measure(m, &knots[i]))
 	}
 	for i := range knots {
-		knots[i].Pace = min(max(knots[i].Pace*m.Speed/fastest, leastRate*leastRate), mostValue)
+		knots[i].PathSpeed = min(max(knots[i].PathSpeed*m.Speed/fastest, leastRate*leastRate), mostValue)
 	}
 	return knots, err
 }
@@ -49,7 +49,7 @@ func (p *Planner) trace(from *kin.Joints, m *Move) ([]Knot, error) {
 func (p *Planner) measure(m *Move, knot *Knot) (speed float64) {
 	if m.Measure == Share || m.Measure == TurnRate && m.Kind == MoveJoints {
 		for i, joint := range p.joints {
-			switch slope := math.Abs(knot.Slope[i]); {
+			switch slope := math.Abs(knot.DQ[i]); {
 			case m.Measure == Share:
 				speed = max(speed, slope/joint.Velocity)
 			case joint.Type == kin.Prismatic:
@@ -62,7 +62,7 @@ func (p *Planner) measure(m *Move, knot *Knot) (speed float64) {
 	}
 	var at kin.Posture
 	p.chain.Evaluate(&knot.Q, &at)
-	twist := p.chain.ToolVelocity(&at, &knot.Slope)
+	twist := p.chain.ToolVelocity(&at, &knot.DQ)
 	if m.Measure == TurnRate {
 		return max(twist.Angular.Norm(), twist.Linear.Norm()/p.chain.Length)
 	}

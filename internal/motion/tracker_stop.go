@@ -16,7 +16,7 @@ func (s *axes) split() (q, v, a kin.Joints) {
 	return q, v, a
 }
 
-// stop is how a pursuit comes to rest. First all joints level their accelerations together, and then
+// stop is how a tracker comes to rest. First all joints level their accelerations together, and then
 // they brake along a line in joint space. So the tool keeps its heading, and is fastest at one end
 // of the levelling.
 type stop struct {
@@ -55,24 +55,24 @@ func (s *stop) at(t float64, n int) (out axes) {
 }
 
 // checkStop finds a bound that a stop would cross.
-func (p *pursuit) checkStop(s *stop) Limit {
+func (p *tracker) checkStop(s *stop) Limit {
 	for i, from := range s.from[:p.n] {
 		levelled := s.levelled[i]
 		// While it levels, a joint is a cubic, and stays between that cubic's control points.
 		control, end := from.p+from.v*s.level/3, levelled.p+s.along.end()*levelled.v
 		second := levelled.p - levelled.v*s.level/3
-		if limit := p.checkJoint(i, min(from.p, control, second, end), max(from.p, control, second, end), 1); limit.Cause != Nothing {
+		if limit := p.checkJoint(i, min(from.p, control, second, end), max(from.p, control, second, end), 1); limit.Limiter != Nothing {
 			return limit
 		}
 		if top, cause := p.topSpeed(i, p.manual); max(math.Abs(from.v), math.Abs(levelled.v)) > top*(1+roundingShare) {
-			return Limit{Cause: cause, Index: uint8(i)}
+			return Limit{Limiter: cause, Index: uint8(i)}
 		}
 	}
 	return p.checkSamples(s)
 }
 
 // checkSamples checks the zones, σ_min and the caps along a stop.
-func (p *pursuit) checkSamples(s *stop) Limit {
+func (p *tracker) checkSamples(s *stop) Limit {
 	const levelling, braking = 3, 7
 	gap := max(s.level/levelling, s.along.duration()/braking)
 	var before, at sample
@@ -89,11 +89,11 @@ func (p *pursuit) checkSamples(s *stop) Limit {
 		if k == 0 {
 			before = at
 		}
-		if limit := p.checkStep(&before, &at, 1); limit.Cause != Nothing {
+		if limit := p.checkStep(&before, &at, 1); limit.Limiter != Nothing {
 			return limit
 		}
 		// A cap must hold from the sample before its zone is reached.
-		if share, why := p.capShare(&at, 1.5*gap*max(at.speeds[0], at.speeds[1], at.speeds[2])); share < 1/pursuitCeiling {
+		if share, why := p.capShare(&at, 1.5*gap*max(at.speeds[0], at.speeds[1], at.speeds[2])); share < 1/trackerCeiling {
 			return why
 		}
 		before = at

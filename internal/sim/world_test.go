@@ -26,10 +26,10 @@ func mixedCell() (*kin.Robot, drives.Config) {
 	}
 }
 
-func newMixedCell(t *testing.T) *sim.Cell {
+func newMixedCell(t *testing.T) *sim.World {
 	t.Helper()
 	robot, cfg := mixedCell()
-	cell, err := sim.NewCell(robot, &cfg, kin.Joints{})
+	cell, err := sim.NewWorld(robot, &cfg, kin.Joints{})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -59,7 +59,7 @@ func hostileFrame(random *rand.Rand) drives.Frame {
 }
 
 // abuse runs a cell under random frames and faults, and returns a digest of all that it sent.
-func abuse(cell *sim.Cell, random *rand.Rand, rx *drives.Received, tx *drives.Sent) (digest uint64) {
+func abuse(cell *sim.World, random *rand.Rand, rx *drives.Received, tx *drives.Sent) (digest uint64) {
 	for range 20_000 {
 		cell.Advance(cell.Now() + time.Millisecond)
 		cell.Receive(rx)
@@ -85,7 +85,7 @@ func TestAnyFramesAndFaultsGiveTheSameRunWithoutAllocating(t *testing.T) {
 	var rx drives.Received
 	var tx drives.Sent
 	for seed := range uint64(4) {
-		cells := []*sim.Cell{newMixedCell(t), newMixedCell(t)}
+		cells := []*sim.World{newMixedCell(t), newMixedCell(t)}
 		randoms := []*rand.Rand{rand.New(rand.NewPCG(seed, 0)), rand.New(rand.NewPCG(seed, 0))}
 		digests := make([]uint64, 0, 2)
 		allocations := testing.AllocsPerRun(1, func() { // which runs it twice

@@ -6,7 +6,7 @@ import (
 	"armd/internal/kin"
 )
 
-// way is the kind of path that a scout follows.
+// way is the kind of path that a lookahead follows.
 type way uint8
 
 const (
@@ -15,17 +15,17 @@ const (
 	wayElbow               // the elbow swings, and the tool stays
 )
 
-// scout walks a path ahead of the arm, and lays it down as pieces that its fence admits.
+// lookahead walks a path ahead of the arm, and lays it down as pieces that its bounds admit.
 // It measures its progress by the path's own parameter s.
-type scout struct {
-	fence
-	manual bool // the mode in which the path was begun
-	way    way
-	course course
-	swing  float64 // of the elbow: +1 or −1
-	plain  bool    // a redundant arm does not steer away from its limits
-	goal   float64 // s at the end, or +Inf
-	pace   float64 // the rate of s that was asked for
+type lookahead struct {
+	bounds
+	manual    bool // the mode in which the path was begun
+	way       way
+	course    course
+	swing     float64 // of the elbow: +1 or −1
+	plain     bool    // a redundant arm does not steer away from its limits
+	goal      float64 // s at the end, or +Inf
+	pathSpeed float64 // the rate of s that was asked for
 
 	here   station
 	stride float64 // the span to try next
@@ -33,7 +33,7 @@ type scout struct {
 	limit  Limit // why it is done, unless it reached the goal
 }
 
-// station is a knot with what the scout knows there.
+// station is a knot with what the lookahead knows there.
 type station struct {
 	Knot
 	s     state   // s, and its derivatives by path length
@@ -41,46 +41,46 @@ type station struct {
 }
 
 // beginStraight heads along a line in joint space: by direction for each unit of s.
-func (s *scout) beginStraight(from, direction *kin.Joints, goal, pace, jointMargin float64) {
+func (s *lookahead) beginStraight(from, direction *kin.Joints, goal, pathSpeed, jointMargin float64) {
 	length := s.length(direction)
-	s.way, s.goal, s.pace = wayStraight, goal*length, pace*length
-	s.here = station{Knot: Knot{Q: *from, Slope: *direction, Pace: s.pace}, s: state{v: 1}}
-	s.here.Slope.Scale(1/length, s.n)
+	s.way, s.goal, s.pathSpeed = wayStraight, goal*length, pathSpeed*length
+	s.here = station{Knot: Knot{Q: *from, DQ: *direction, PathSpeed: s.pathSpeed}, s: state{v: 1}}
+	s.here.DQ.Scale(1/length, s.n)
 	s.begin(jointMargin)
 }
 
 // beginCourse heads along a path of the tool.
-func (s *scout) beginCourse(from *kin.Joints, c course, goal, pace, jointMargin float64) {
+func (s *lookahead) beginCourse(from *kin.Joints, c course, goal, pathSpeed, jointMargin float64) {
 	_, twist := c.at(0)
 	size := s.size(twist)
 	c.stretch(size)
-	s.way, s.course, s.goal, s.pace = wayCourse, c, goal*size, pace*size
+	s.way, s.course, s.goal, s.pathSpeed = wayCourse, c, goal*size, pathSpeed*size
 	s.beginCurved(from, jointMargin)
 }
 
 // beginElbow swings the elbow at this rate, with the tool at this pose.
-func (s *scout) beginElbow(from *kin.Joints, tool *kin.Pose, rate, goal float64) {
+func (s *lookahead) beginElbow(from *kin.Joints, tool *kin.Pose, rate, goal float64) {
 	s.way, s.course, s.swing = wayElbow, line(tool, kin.Twist{}), math.Copysign(1, rate)
-	s.goal, s.pace = goal*math.Abs(rate), math.Abs(rate)
+	s.goal, s.pathSpeed = goal*math.Abs(rate), math.Abs(rate)
 	s.beginCurved(from, jogMargin)
 }
 
-func (s *scout) beginCurved(from *kin.Joints, jointMargin float64) {
+func (s *lookahead) beginCurved(from *kin.Joints, jointMargin float64) {
 	s.here = station{Knot: Knot{Q: *from, Cartesian: true}}
 	s.ik.Linearise(from)
 	s.orient(&s.here)
 	s.begin(jointMargin)
 }
 
-func (s *scout) begin(jointMargin float64) {
-	s.fence.begin(&s.here.Knot, jointMargin, 1)
+func (s *lookahead) begin(jointMargin float64) {
+	s.bounds.begin(&s.here.Knot, jointMargin, 1)
 	s.stride, s.done, s.limit = math.Inf(1), false, Limit{}
 }
 
 // effort is what a follower may use along this path alone.
-func (s *scout) effort() effort {
+func (s *lookahead) effort() effort {
 	if s.way == wayStraight {
-		_, e := s.straight(&s.here.Slope)
+		_, e := s.straight(&s.here.DQ)
 		return e
 	}
 	return s.curved
@@ -88,7 +88,7 @@ func (s *scout) effort() effort {
 
 // advance tries once to lay the next piece. It may fail without being done, and then tries a
 // shorter one next time: that bounds the work of a cycle.
-func (s *scout) advance(p *piece, seen *survey) bool {
+func (s *lookahead) advance(p *piece, seen *survey) bool {
 	left := (s.goal - s.here.s.p) / s.here.s.v
 	if !(left >= leastSpan) {
 		s.done = true
@@ -105,24 +105,24 @@ func (s *scout) advance(p *piece, seen *survey) bool {
 		}
 	}
 	s.limit = s.admit(&s.here.Knot, &next.Knot, p, seen)
-	s.done = arrives || s.limit.Cause != Nothing
+	s.done = arrives || s.limit.Limiter != Nothing
 	if p.span == 0 {
 		return false
 	}
-	if s.limit.Cause != Nothing {
+	if s.limit.Limiter != Nothing {
 		next.s.p = s.here.s.p + next.Span*s.here.s.v
 	}
 	s.here = next
 	return true
 }
 
-func (s *scout) stepStraight(left float64, next *station, p *piece) (arrives bool) {
+func (s *lookahead) stepStraight(left float64, next *station, p *piece) (arrives bool) {
 	*next = s.here
-	next.Span = sweepPerPiece / s.sweep(&next.Slope)
+	next.Span = sweepPerPiece / s.sweep(&next.DQ)
 	if arrives = left < 1.2*next.Span; arrives {
 		next.Span = left
 	}
-	next.Q.AddScaled(next.Span, &next.Slope, s.n)
+	next.Q.AddScaled(next.Span, &next.DQ, s.n)
 	next.s.p += next.Span
 	p.join(&s.here.Knot, &next.Knot, s.n)
 	return arrives

@@ -21,9 +21,9 @@ const (
 	overrunsEvery = time.Minute
 )
 
-// A herald tells the log and systemd what changes in the cell. Motion is no news:
+// A stateLogger tells the log and systemd what changes in the cell. Motion is no news:
 // a day of jogging would bury the one fault.
-type herald struct {
+type stateLogger struct {
 	cfg      *control.Config
 	narrator *control.Narrator
 	log      *slog.Logger
@@ -47,55 +47,55 @@ type headline struct {
 	overdue bool
 }
 
-func (h *herald) watch(s *control.Status) {
-	h.systemd.sawCycle(s.Cycles)
-	h.tellState(s)
-	h.tellSkipped(s)
-	if missed := s.Overruns - h.overruns; h.punctual && missed > 0 && s.Time >= h.overrunsAt {
-		h.log.Warn("the host made the loop miss cycles; `armd check` and `armd latency` help to find out why", "missed", missed)
-		h.overruns, h.overrunsAt = s.Overruns, s.Time+overrunsEvery
+func (l *stateLogger) watch(s *control.Status) {
+	l.systemd.sawCycle(s.Cycles)
+	l.tellState(s)
+	l.tellSkipped(s)
+	if missed := s.Overruns - l.overruns; l.punctual && missed > 0 && s.Time >= l.overrunsAt {
+		l.log.Warn("the host made the loop miss cycles; `armd check` and `armd latency` help to find out why", "missed", missed)
+		l.overruns, l.overrunsAt = s.Overruns, s.Time+overrunsEvery
 	}
 }
 
-func (h *herald) tellState(s *control.Status) {
+func (l *stateLogger) tellState(s *control.Status) {
 	now := headline{state: s.State(), mode: s.Mode}
 	fault, starting := s.Cause.Reason.IsFault(), s.Phase == safety.Starting
 	if fault || starting && s.Time >= startGrace {
 		now.reason, now.problem, now.missing, now.overdue = s.Cause.Reason, s.Problem.Code, s.Missing, starting
 	}
-	if now == h.shown {
+	if now == l.shown {
 		return
 	}
-	h.shown = now
+	l.shown = now
 
 	level, line := slog.LevelInfo, fmt.Sprintf("%s, in %s mode", now.state, now.mode)
 	switch {
 	case fault:
-		level, line = slog.LevelError, fmt.Sprintf("fault %s: %s", now.reason, h.narrator.Reason(s))
+		level, line = slog.LevelError, fmt.Sprintf("fault %s: %s", now.reason, l.narrator.Reason(s))
 	case now.overdue && (now.missing != 0 || now.problem != drives.OK):
-		level, line = slog.LevelWarn, "starting: "+h.narrator.Reason(s)
+		level, line = slog.LevelWarn, "starting: "+l.narrator.Reason(s)
 	}
-	h.systemd.setStatus(line)
-	if inMotion := now.state == safety.StateMoving || now.state == safety.StateStopping; line != h.logged && (fault || !inMotion) {
-		h.log.Log(context.Background(), level, line)
-		h.logged = line
+	l.systemd.setStatus(line)
+	if inMotion := now.state == safety.StateMoving || now.state == safety.StateStopping; line != l.logged && (fault || !inMotion) {
+		l.log.Log(context.Background(), level, line)
+		l.logged = line
 	}
 }
 
 // tellCoreLost reports the one fault that no status can. The next status is then news again.
-func (h *herald) tellCoreLost(cause error) {
-	h.shown, h.logged = headline{}, "fault "+supervisor.ReasonCoreLost+": "+cause.Error()
-	h.systemd.setStatus(h.logged)
-	h.log.Error(h.logged)
+func (l *stateLogger) tellCoreLost(cause error) {
+	l.shown, l.logged = headline{}, "fault "+supervisor.ReasonCoreLost+": "+cause.Error()
+	l.systemd.setStatus(l.logged)
+	l.log.Error(l.logged)
 }
 
 // tellSkipped names the optional settings that a drive turned out to lack.
-func (h *herald) tellSkipped(s *control.Status) {
-	for joint := range h.cfg.Drives.Drives {
-		if fresh := s.Drives[joint].Skipped &^ h.skipped[joint]; fresh != 0 {
-			h.skipped[joint] |= fresh
-			for _, warning := range protocols.Warnings(&h.cfg.Drives, joint, fresh) {
-				h.log.Warn(warning)
+func (l *stateLogger) tellSkipped(s *control.Status) {
+	for joint := range l.cfg.Drives.Drives {
+		if fresh := s.Drives[joint].Skipped &^ l.skipped[joint]; fresh != 0 {
+			l.skipped[joint] |= fresh
+			for _, warning := range protocols.Warnings(&l.cfg.Drives, joint, fresh) {
+				l.log.Warn(warning)
 			}
 		}
 	}

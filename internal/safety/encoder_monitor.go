@@ -22,9 +22,9 @@ const (
 	farBeyond     = 45 * math.Pi / 180
 )
 
-// A Watch is the half of the gate that looks at the encoders: that they are
+// An EncoderMonitor is the half of the gate that looks at the encoders: that they are
 // fresh and near their targets, and that nothing moves while switched off.
-type Watch struct {
+type EncoderMonitor struct {
 	joints    []watchedJoint
 	lag       float64       // s
 	fade      float64       // what is left of a remembered speed after one cycle
@@ -46,35 +46,35 @@ type watchedJoint struct {
 	excused bool    // the change was already reported, as a bad encoder
 }
 
-// NewWatch returns the watch on a cell's encoders.
-func NewWatch(robot *kin.Robot, cfg *Config, rack *drives.Config) *Watch {
+// NewEncoderMonitor returns the watch on a cell's encoders.
+func NewEncoderMonitor(robot *kin.Robot, cfg *Config, rack *drives.Config) *EncoderMonitor {
 	lag := (cfg.FollowingLag + pipelineCycles*rack.Period).Seconds()
-	w := &Watch{
+	m := &EncoderMonitor{
 		lag: lag, fade: math.Exp(-rack.Period.Seconds() / lag),
 		oldest: time.Duration(1+rack.MissedMoving+cfg.MissedCycles)*rack.Period + rack.Period/2,
 	}
 	for i := range robot.Joints {
 		j, drive := &robot.Joints[i], &rack.Drives[i]
-		w.joints = append(w.joints, watchedJoint{
+		m.joints = append(m.joints, watchedJoint{
 			Joint: j, following: cfg.FollowingError.Of(j), moved: cfg.MovedWhileOff.Of(j),
 			braked: drive.Brake.Kind != drives.NoBrake,
 		})
 	}
-	return w
+	return m
 }
 
 // Following checks one joint under torque against the gate's target. Call it in
 // every cycle.
-func (w *Watch) Following(joint int, gate *Gate, f *drives.Feedback) Cause {
-	j := &w.joints[joint]
-	if j.speed *= w.fade; j.speed < 1e-9 {
+func (m *EncoderMonitor) Following(joint int, gate *Gate, f *drives.Feedback) Cause {
+	j := &m.joints[joint]
+	if j.speed *= m.fade; j.speed < 1e-9 {
 		j.speed = 0 // before it fades into the slow subnormal numbers
 	}
 	j.speed = max(j.speed, gate.Speed(joint))
-	if !f.Valid || f.Age > w.oldest && !gate.AtRest() {
-		return JointCause(FeedbackLost, joint, f.Age.Seconds(), w.oldest.Seconds())
+	if !f.Valid || f.Age > m.oldest && !gate.AtRest() {
+		return JointCause(FeedbackLost, joint, f.Age.Seconds(), m.oldest.Seconds())
 	}
-	allowed := j.following + w.lag*j.speed
+	allowed := j.following + m.lag*j.speed
 	if off := math.Abs(f.Position - gate.target[joint]); !f.Homing && !(off <= allowed) {
 		return JointCause(FollowingError, joint, off, allowed)
 	}
@@ -83,9 +83,9 @@ func (w *Watch) Following(joint int, gate *Gate, f *drives.Feedback) Cause {
 
 // Fresh reports whether every encoder is recent enough for a motion to start.
 // At rest, older feedback is ridden through, and the motion waits for better.
-func (w *Watch) Fresh(feedback []drives.Feedback) bool {
+func (m *EncoderMonitor) Fresh(feedback []drives.Feedback) bool {
 	for i := range feedback {
-		if feedback[i].Age > w.oldest {
+		if feedback[i].Age > m.oldest {
 			return false
 		}
 	}
@@ -94,13 +94,13 @@ func (w *Watch) Fresh(feedback []drives.Feedback) bool {
 
 // Track remembers where each joint was last seen while it was free to move. Call
 // it in every cycle.
-func (w *Watch) Track(now time.Duration, feedback []drives.Feedback, powered, faulted bool) {
+func (m *EncoderMonitor) Track(now time.Duration, feedback []drives.Feedback, powered, faulted bool) {
 	if powered && faulted {
-		w.freeUntil = now + coastTime
+		m.freeUntil = now + coastTime
 	}
-	free := powered || now < w.freeUntil
-	for i := range w.joints {
-		j, f := &w.joints[i], &feedback[i]
+	free := powered || now < m.freeUntil
+	for i := range m.joints {
+		j, f := &m.joints[i], &feedback[i]
 		switch {
 		case !f.Valid:
 			if free && !j.unseen {
@@ -115,9 +115,9 @@ func (w *Watch) Track(now time.Duration, feedback []drives.Feedback, powered, fa
 }
 
 // Moved returns a joint that has moved while switched off.
-func (w *Watch) Moved(feedback []drives.Feedback) Cause {
-	for i := range w.joints {
-		j, f := &w.joints[i], &feedback[i]
+func (m *EncoderMonitor) Moved(feedback []drives.Feedback) Cause {
+	for i := range m.joints {
+		j, f := &m.joints[i], &feedback[i]
 		if !f.Valid || j.turnedWhole(f.Position) {
 			continue
 		}
@@ -133,9 +133,9 @@ func (w *Watch) Moved(feedback []drives.Feedback) Cause {
 }
 
 // Accept takes the joints to be where they read, unless that is a whole turn off.
-func (w *Watch) Accept(feedback []drives.Feedback) {
-	for i := range w.joints {
-		if j, f := &w.joints[i], &feedback[i]; f.Valid && !j.turnedWhole(f.Position) {
+func (m *EncoderMonitor) Accept(feedback []drives.Feedback) {
+	for i := range m.joints {
+		if j, f := &m.joints[i], &feedback[i]; f.Valid && !j.turnedWhole(f.Position) {
 			j.accept(f)
 		}
 	}
@@ -144,9 +144,9 @@ func (w *Watch) Accept(feedback []drives.Feedback) {
 // TurnOff returns a joint that reads a whole turn from where it can be, as when a
 // multi-turn encoder has lost its count. Its limits would be in the wrong place,
 // so no reset accepts that.
-func (w *Watch) TurnOff(feedback []drives.Feedback) Cause {
-	for i := range w.joints {
-		j, f := &w.joints[i], &feedback[i]
+func (m *EncoderMonitor) TurnOff(feedback []drives.Feedback) Cause {
+	for i := range m.joints {
+		j, f := &m.joints[i], &feedback[i]
 		switch {
 		case j.Type != kin.Revolute || !f.Referenced:
 		case j.turnedWhole(f.Position):
@@ -161,9 +161,9 @@ func (w *Watch) TurnOff(feedback []drives.Feedback) Cause {
 }
 
 // Expect tells the watch where the arm stood when armd last ran.
-func (w *Watch) Expect(q *kin.Joints, feedback []drives.Feedback) {
-	for i := range w.joints {
-		j := &w.joints[i]
+func (m *EncoderMonitor) Expect(q *kin.Joints, feedback []drives.Feedback) {
+	for i := range m.joints {
+		j := &m.joints[i]
 		j.parked, j.offset, j.known = q[i], feedback[i].Offset, true
 		// A continuous joint's count of turns need not survive a restart.
 		j.unseen, j.excused = true, j.Type == kin.Continuous

@@ -10,18 +10,18 @@ import (
 const (
 	// The setpoints are smoothed over about the time between two of them, within these seconds.
 	leastSmoothing, mostSmoothing = 0.01, 0.15
-	pursuitGain                   = 10.0 // per second
-	// A pursuit aims this far below the speed caps, and brakes at the second share of them.
-	pursuitAim, pursuitCeiling = 0.9, 0.97
+	trackerGain                   = 10.0 // per second
+	// A tracker aims this far below the speed caps, and brakes at the second share of them.
+	trackerAim, trackerCeiling = 0.9, 0.97
 )
 
-// pursuit follows a setpoint that keeps changing, which leaves no path to lay down ahead. Each
+// tracker follows a setpoint that keeps changing, which leaves no path to lay down ahead. Each
 // cycle closed-loop IK asks for joint speeds, and the joints head for them together, with limited jerk.
 //
-// Invariant: it holds a stop from its present state that stays inside the fence and the speed caps.
+// Invariant: it holds a stop from its present state that stays inside the bounds and the speed caps.
 // A step from which there is none is replaced by a step of that stop.
-type pursuit struct {
-	fence
+type tracker struct {
+	bounds
 	manual   bool
 	axes     axes
 	stop     stop
@@ -37,18 +37,18 @@ type pursuit struct {
 }
 
 // begin takes over from these joint states, if the invariant allows.
-func (p *pursuit) begin(from *axes, tool *kin.Pose, manual bool) bool {
+func (p *tracker) begin(from *axes, tool *kin.Pose, manual bool) bool {
 	p.axes, p.manual, p.limit = *from, manual, Limit{}
 	p.stop, p.braked = p.planStop(from), 0
 	p.smoothed, p.age, p.interval = [2]kin.Pose{*tool, *tool}, 2*leastSmoothing, 2*leastSmoothing
 	p.setpoint = *tool
 	start := Knot{Cartesian: true}
 	p.position(&start.Q)
-	p.fence.begin(&start, jogMargin, 1)
-	return p.checkStop(&p.stop).Cause == Nothing
+	p.bounds.begin(&start, jogMargin, 1)
+	return p.checkStop(&p.stop).Limiter == Nothing
 }
 
-func (p *pursuit) aim(r *Request) {
+func (p *tracker) aim(r *Request) {
 	p.setpoint.P, p.speed = r.Target.P, r.Speed
 	if !r.KeepOrientation {
 		p.setpoint.R = r.Target.R
@@ -57,13 +57,13 @@ func (p *pursuit) aim(r *Request) {
 	p.age, p.nearest, p.futile = 0, math.Inf(1), 0
 }
 
-func (p *pursuit) position(q *kin.Joints) {
+func (p *tracker) position(q *kin.Joints) {
 	for i := range p.n {
 		q[i] = p.axes[i].p
 	}
 }
 
-func (p *pursuit) atRest() bool {
+func (p *tracker) atRest() bool {
 	for _, axis := range p.axes[:p.n] {
 		if !axis.atRest() {
 			return false
@@ -74,7 +74,7 @@ func (p *pursuit) atRest() bool {
 
 // settled reports whether the setpoint has stopped changing, and the arm has all but stopped too or
 // gets no nearer.
-func (p *pursuit) settled() bool {
+func (p *tracker) settled() bool {
 	const creeping, patience = 2e-3, 1.0
 	if p.futile > patience {
 		return true
@@ -88,7 +88,7 @@ func (p *pursuit) settled() bool {
 }
 
 // step moves on by one period, with ik linearised at the present joints. Override 0 brakes.
-func (p *pursuit) step(ik *kin.CLIK, override float64) {
+func (p *tracker) step(ik *kin.CLIK, override float64) {
 	p.age += p.Period
 	p.limit = Limit{}
 	if override > 0 {
@@ -105,9 +105,9 @@ func (p *pursuit) step(ik *kin.CLIK, override float64) {
 }
 
 // take moves to the next state, if it has a safe stop.
-func (p *pursuit) take(next axes) bool {
+func (p *tracker) take(next axes) bool {
 	stop := p.planStop(&next)
-	if blocked := p.checkStop(&stop); blocked.Cause != Nothing {
+	if blocked := p.checkStop(&stop); blocked.Limiter != Nothing {
 		p.limit = blocked
 		return false
 	}
@@ -116,7 +116,7 @@ func (p *pursuit) take(next axes) bool {
 }
 
 // gauge notes whether the tool still gets nearer to the setpoint.
-func (p *pursuit) gauge(tool *kin.Pose) {
+func (p *tracker) gauge(tool *kin.Pose) {
 	miss, _ := p.miss(&p.setpoint, tool)
 	p.futile += p.Period
 	if distance := p.size(miss); distance < p.nearest-splineError {
@@ -125,7 +125,7 @@ func (p *pursuit) gauge(tool *kin.Pose) {
 }
 
 // toward is one period of heading for these speeds. Whatever limit binds scales all joints alike.
-func (p *pursuit) toward(rates *kin.Joints) (next axes) {
+func (p *tracker) toward(rates *kin.Joints) (next axes) {
 	_, speed, acceleration := p.axes.split()
 	change := *rates
 	change.AddScaled(-1, &speed, p.n)
@@ -141,7 +141,7 @@ func (p *pursuit) toward(rates *kin.Joints) (next axes) {
 }
 
 // smooth advances the two lags, and returns the velocity of the second.
-func (p *pursuit) smooth() kin.Twist {
+func (p *tracker) smooth() kin.Twist {
 	rate := 1 / max(p.interval, leastSmoothing, p.Period)
 	first, second := &p.smoothed[0], &p.smoothed[1]
 	*first = first.Displaced(kin.PoseError(&p.setpoint, first).Scale(rate * p.Period))
@@ -153,7 +153,7 @@ func (p *pursuit) smooth() kin.Twist {
 
 // steer finds the joint speeds to head for: those of closed-loop IK, all slowed alike by what binds.
 // It reports false once there is nowhere left to go.
-func (p *pursuit) steer(ik *kin.CLIK, q *kin.Joints, override float64, rates *kin.Joints) bool {
+func (p *tracker) steer(ik *kin.CLIK, q *kin.Joints, override float64, rates *kin.Joints) bool {
 	const arrived = 1e-9
 	velocity := p.smooth()
 	var toGo kin.Joints
@@ -161,23 +161,23 @@ func (p *pursuit) steer(ik *kin.CLIK, q *kin.Joints, override float64, rates *ki
 	if p.sweep(&toGo) < arrived {
 		return false
 	}
-	ik.Track(&p.smoothed[1], velocity, pursuitGain, rates)
+	ik.Track(&p.smoothed[1], velocity, trackerGain, rates)
 	twist := p.chain.ToolVelocity(&ik.Posture, rates)
 	p.avoidLimits(ik, q, p.size(twist), rates)
 
 	now := sample{points: zone.PointsOf(&ik.Posture), speeds: p.pointSpeeds(&ik.Posture, rates)}
 	// Slow zones are heeded from as far off as the arm may need to slow down.
 	share, why := p.capShare(&now, p.chain.Length*p.curved.stopDistance(p.length(rates)))
-	share *= pursuitAim
+	share *= trackerAim
 	for i := range p.joints {
 		if top, cause := p.topSpeed(i, p.manual); top < share*math.Abs(rates[i]) {
-			share, why = top/math.Abs(rates[i]), Limit{Cause: cause, Index: uint8(i)}
+			share, why = top/math.Abs(rates[i]), Limit{Limiter: cause, Index: uint8(i)}
 		}
 	}
 	if caution := p.caution(ik.Dexterity()); caution < 1 {
-		share, why = share*caution, Limit{Cause: Singularity}
+		share, why = share*caution, Limit{Limiter: Singularity}
 	}
-	share = override * min(share, paceOf(twist, p.speed))
+	share = override * min(share, pathSpeedOf(twist, p.speed))
 	// Never so fast that the arm would overshoot a setpoint that stays where it is.
 	gentle := effort{p.curved.acceleration, p.curved.jerk / 2}
 	stoppable := min(1, gentle.stoppableSpeed(p.length(&toGo))/max(p.length(rates), leastRate))
@@ -190,17 +190,17 @@ func (p *pursuit) steer(ik *kin.CLIK, q *kin.Joints, override float64, rates *ki
 
 // capShare is the factor by which a sample's speeds would just meet the tightest cap, counting
 // slow zones within a distance.
-func (p *pursuit) capShare(at *sample, distance float64) (share float64, why Limit) {
+func (p *tracker) capShare(at *sample, distance float64) (share float64, why Limit) {
 	share = mostValue
 	for point := range zone.Point(zone.PointCount) {
 		speed := at.speeds[point]
 		if p.manual && p.ManualPointSpeed < share*speed {
-			share, why = p.ManualPointSpeed/speed, Limit{Cause: ManualCap, Point: point}
+			share, why = p.ManualPointSpeed/speed, Limit{Limiter: ManualCap, Point: point}
 		}
 		for i := range p.Zones {
 			z := &p.Zones[i]
 			if z.Rule == zone.SlowInside && !z.Ignores[point] && z.Speed < share*speed && z.Clearance(at.points[point]) < distance+p.zoneMargin() {
-				share, why = z.Speed/speed, Limit{Cause: SlowZone, Index: uint8(i), Point: point}
+				share, why = z.Speed/speed, Limit{Limiter: SlowZone, Index: uint8(i), Point: point}
 			}
 		}
 	}
