@@ -14,6 +14,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"armd/internal/api"
 	"armd/internal/api/client"
 	"armd/internal/api/web"
 	"armd/internal/daemon"
@@ -123,7 +124,7 @@ func (r remoteIncidents) get(parts ...string) ([]byte, error) {
 		path += "/" + url.PathEscape(part)
 	}
 	data, err := r.daemon.Get(r.cmd.Context(), path)
-	if err != nil && !errors.As(err, new(*web.Problem)) {
+	if err != nil && !errors.As(err, new(*api.Problem)) {
 		err = fmt.Errorf("%w\nWithout a daemon, name its state folder: armd incidents --state %s", err, daemon.ServiceState)
 	}
 	return data, err

@@ -5,9 +5,9 @@ import (
 	"strings"
 	"testing"
 
+	"armd/internal/api"
 	"armd/internal/api/client"
 	"armd/internal/api/web/webtest"
-	"armd/internal/supervisor"
 )
 
 func TestScriptLinesAreCommands(t *testing.T) {
@@ -43,7 +43,7 @@ func TestScriptLinesAreCommands(t *testing.T) {
 		}
 	}
 
-	var status supervisor.Status
+	var status api.Status
 	var stdout strings.Builder
 	execute([]string{"status", "--json"}, nil, &stdout, t.Output())
 	if err := json.Unmarshal([]byte(stdout.String()), &status); err != nil || status.State != "ready" || len(status.Q) != 6 {

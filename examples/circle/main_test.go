@@ -13,7 +13,7 @@ import (
 	"github.com/coder/websocket"
 	"github.com/coder/websocket/wsjson"
 
-	"armd/internal/api/web"
+	"armd/internal/api"
 	"armd/internal/api/web/webtest"
 	"armd/internal/kin"
 )
@@ -65,22 +65,22 @@ func relayInStep(t *testing.T, d *webtest.Daemon, w http.ResponseWriter, r *http
 // exchange passes on the status of this moment, and returns when the daemon has read the answer to it.
 func exchange(ctx context.Context, daemon, example *websocket.Conn, now float64) error {
 	for sent := false; ; {
-		var event web.Event
+		var event api.Event
 		err := wsjson.Read(ctx, daemon, &event)
 		switch {
 		case err != nil:
 		case event.Error != nil:
 			err = wsjson.Write(ctx, example, event)
-		case event.Type == web.TypeReply:
+		case event.Type == api.TypeReply:
 			return nil
-		case event.Type == web.TypeStatus && event.Time == now && !sent:
+		case event.Type == api.TypeStatus && event.Time == now && !sent:
 			sent = true
 			var setpoint any
 			if err = wsjson.Write(ctx, example, event); err == nil {
 				err = wsjson.Read(ctx, example, &setpoint)
 			}
 			if err == nil {
-				err = errors.Join(wsjson.Write(ctx, daemon, setpoint), wsjson.Write(ctx, daemon, web.Request{Type: web.TypePing}))
+				err = errors.Join(wsjson.Write(ctx, daemon, setpoint), wsjson.Write(ctx, daemon, api.Request{Type: api.TypePing}))
 			}
 		}
 		if err != nil {

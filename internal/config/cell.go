@@ -11,6 +11,7 @@ import (
 	"armd/internal/format/text"
 	"armd/internal/format/units"
 	"armd/internal/kin"
+	"armd/internal/rt"
 	"armd/internal/safety"
 )
 
@@ -21,7 +22,7 @@ type Cell struct {
 	Text string // that file, decoded
 
 	Period   time.Duration // of the control loop
-	RealTime RealTime
+	RealTime rt.Settings
 	Listen   Listen
 	Drives   drives.Config
 	Safety   safety.Config
@@ -29,13 +30,6 @@ type Cell struct {
 	Frames   map[string]kin.Pose // worldFromFrame, by name
 
 	Warnings []string // to be shown at every start
-}
-
-// RealTime says how the core is scheduled.
-type RealTime struct {
-	Required bool // refuse to run without real-time scheduling
-	Priority int  // of SCHED_FIFO
-	CPU      int  // -1 for any
 }
 
 // Listen says where the pendant and the API are served. Empty values leave it to the command line.
@@ -47,7 +41,7 @@ type Listen struct {
 }
 
 func defaultCell() *Cell {
-	return &Cell{Period: time.Millisecond, RealTime: RealTime{Required: true, Priority: 80, CPU: -1}, Safety: safety.DefaultConfig()}
+	return &Cell{Period: time.Millisecond, RealTime: rt.Settings{Required: true, Priority: 80, CPU: -1}, Safety: safety.DefaultConfig()}
 }
 
 // LoadCell reads a cell file. Its robot may have assumed limits, so whatever moves real

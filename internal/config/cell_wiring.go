@@ -11,7 +11,6 @@ import (
 	"armd/internal/format/text"
 	"armd/internal/kin"
 	"armd/internal/safety"
-	"armd/internal/script"
 )
 
 const (
@@ -146,7 +145,7 @@ func (r wiringReader) locate(t *table.Table, key, place string, line safety.Line
 func (r wiringReader) signals(t *table.Table, as role) []safety.Signal {
 	var signals []safety.Signal
 	for _, name := range t.Keys() {
-		t.Check(name, script.CheckName("signal", name))
+		t.Check(name, text.CheckName("signal", name))
 		signals = append(signals, safety.Signal{Name: name, Line: *r.optional(t, name, as)})
 	}
 	if len(signals) > safety.MaxGeneral {

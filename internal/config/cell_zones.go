@@ -10,7 +10,6 @@ import (
 	"armd/internal/format/text"
 	"armd/internal/format/units"
 	"armd/internal/kin"
-	"armd/internal/safety"
 	"armd/internal/safety/zone"
 )
 
@@ -22,8 +21,8 @@ var (
 func (c *Cell) readZones(top *table.Table) {
 	for i, t := range top.Tables("zone") {
 		z := c.readZone(t)
-		if i == safety.MaxZones {
-			t.Errorf("", "a cell has at most %d zones", safety.MaxZones)
+		if i == zone.MaxZones {
+			t.Errorf("", "a cell has at most %d zones", zone.MaxZones)
 		}
 		if t.Failed() {
 			continue

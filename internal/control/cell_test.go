@@ -7,6 +7,7 @@ import (
 
 	"armd/internal/config"
 	"armd/internal/control"
+	"armd/internal/control/narrate"
 	"armd/internal/kin"
 	"armd/internal/motion"
 	"armd/internal/safety"
@@ -101,8 +102,8 @@ func (c *cell) step() {
 	if c.tap != nil {
 		c.tap(commands)
 	}
-	if c.encoders != nil {
-		c.encoders()
+	if c.watch != nil {
+		c.watch()
 	}
 }
 
@@ -138,7 +139,7 @@ func (c *cell) try(command control.Command) safety.Reason {
 	if refusal == nil {
 		return safety.None
 	}
-	if control.NewNarrator(&c.Config).Refusal(c.Status, refusal) == "" {
+	if narrate.New(&c.Config).Refusal(c.Status, refusal) == "" {
 		c.Errorf("the refusal %q has no sentence", refusal.Cause.Reason)
 	}
 	return refusal.Cause.Reason
@@ -167,7 +168,7 @@ func (c *cell) expect(phase safety.Phase, reason safety.Reason) {
 	}
 }
 
-func (c *cell) sentence() string { return control.NewNarrator(&c.Config).Reason(c.Status) }
+func (c *cell) sentence() string { return narrate.New(&c.Config).Reason(c.Status) }
 
 func (c *cell) apply(actions ...rig.Action) {
 	c.Helper()
@@ -254,7 +255,7 @@ func (c *cell) braked() bool {
 func (c *cell) staysStill(f func()) {
 	c.Helper()
 	from := c.positions()
-	c.encoders = func() {
+	c.watch = func() {
 		for j, q := range c.positions() {
 			if math.Abs(q-from[j]) > still {
 				c.Fatalf("joint %d moved by %g rad in phase %v", j+1, q-from[j], c.Phase)
@@ -262,7 +263,7 @@ func (c *cell) staysStill(f func()) {
 		}
 	}
 	f()
-	c.encoders = nil
+	c.watch = nil
 }
 
 // recovers checks that reset and enable lead back to work, and move nothing.

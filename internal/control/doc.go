@@ -2,6 +2,6 @@
 // frames and input levels read, and the commands received, to frames and levels.
 //
 // It touches no clock and no socket, so the same code drives SocketCAN, the demo
-// and virtual time. Apart from New and the Narrator, everything here runs in the
+// and virtual time. Apart from New, everything here runs in the
 // core: it never allocates, blocks or logs, and trusts nothing that it is sent.
 package control

@@ -154,7 +154,7 @@ func TestEveryFaultStopsTheArmAndRecovers(t *testing.T) {
 
 // stops follows a fault from its cause to closed brakes, and returns how many cycles it took to notice.
 func (c *cell) stops(f fault) (reaction int) {
-	c.encoders = func() {
+	c.watch = func() {
 		for j := range c.Config.Robot.Joints {
 			if truth := c.Plant.Truth(j); !truth.Torque && !truth.Braked && !f.dropsTorque {
 				c.Fatalf("neither torque nor a brake holds joint %d", j+1)
@@ -167,7 +167,7 @@ func (c *cell) stops(f fault) (reaction int) {
 	}
 	c.settle()
 	c.run(300 * ms) // for a drive that is left to its watchdog, or reboots
-	c.encoders = nil
+	c.watch = nil
 	c.expect(safety.Faulted, f.reason)
 	if !c.braked() || c.Outputs.Has(safety.Permit) {
 		c.Fatalf("after the stop, braked is %t and the permit is %t", c.braked(), c.Outputs.Has(safety.Permit))
@@ -210,7 +210,7 @@ func TestAJammedJointDoesNotLeapWhenItComesFree(t *testing.T) {
 	stuck := c.positions()[elbow]
 	c.apply(onElbow(sim.DriveFree, 0))
 	c.until("the drive to switch off", func() bool { return !c.Plant.Truth(elbow).Torque })
-	c.encoders = func() {
+	c.watch = func() {
 		if c.Plant.Truth(elbow).Torque {
 			t.Fatal("the drive was enabled again while the others braked")
 		}

@@ -103,7 +103,7 @@ func TestARefusedTargetEndsInARampAndNotADeadStop(t *testing.T) {
 	c.do(jogJoints(0, 0, 0, 0, 0, 1))
 	c.step()
 	last, step := c.Target[wrist], 0.0
-	c.encoders = func() {
+	c.watch = func() {
 		next := c.Target[wrist] - last
 		if acceleration := math.Abs(next-step) / 1e-6; acceleration > 1.02*c.Config.Robot.Joints[wrist].Acceleration {
 			t.Fatalf("the target accelerated at %g rad/s² in phase %v", acceleration, c.Phase)

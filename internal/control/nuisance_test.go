@@ -50,12 +50,12 @@ func TestAStallAtRestIsRiddenThroughWithinTheDrivesWatchdog(t *testing.T) {
 // largestStep is the longest step between two targets that the elbow's drive takes up during f.
 func (c *cell) largestStep(f func()) (largest float64) {
 	last := c.Plant.Truth(elbow).Target
-	c.encoders = func() {
+	c.watch = func() {
 		target := c.Plant.Truth(elbow).Target
 		largest, last = max(largest, math.Abs(target-last)), target
 	}
 	f()
-	c.encoders = nil
+	c.watch = nil
 	return largest
 }
 

@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"armd/internal/control"
+	"armd/internal/control/narrate"
 	"armd/internal/drives"
 	"armd/internal/kin"
 	"armd/internal/safety"
@@ -77,7 +78,7 @@ func TestAJointThatReadsOneTurnOffCannotBeEnabled(t *testing.T) {
 		c.refuses(control.Command{Op: control.Enable}, safety.TurnOff)
 		c.complete(control.Reset)
 	}
-	if text := control.NewNarrator(&c.Config).Refusal(c.Status, &c.Refusals[0]); !strings.Contains(text, "joint 3") {
+	if text := narrate.New(&c.Config).Refusal(c.Status, &c.Refusals[0]); !strings.Contains(text, "joint 3") {
 		t.Errorf("the sentence %q does not name the joint", text)
 	}
 	powerCycle(2 * math.Pi)

@@ -12,8 +12,8 @@ import (
 // MaxTraffic is how many of a cycle's frames a Status keeps.
 const MaxTraffic = 40
 
-// A Status is everything that is known after one cycle. It is plain data; a
-// Narrator turns it into sentences.
+// A Status is everything that is known after one cycle. It is plain data;
+// package narrate turns it into sentences.
 type Status struct {
 	Time     time.Duration // the core's clock
 	Cycles   uint64        // that have been run

@@ -155,7 +155,7 @@ func TestTheHeartbeatTogglesInEveryCycleAndState(t *testing.T) {
 	c := newCell(t)
 	c.step()
 	level := c.Outputs.Has(safety.Heartbeat)
-	c.encoders = func() {
+	c.watch = func() {
 		if level = !level; c.Outputs.Has(safety.Heartbeat) != level {
 			t.Fatalf("no edge in cycle %d", c.Cycles)
 		}

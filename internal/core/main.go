@@ -10,7 +10,6 @@ import (
 	"strings"
 	"syscall"
 
-	"armd/internal/config"
 	"armd/internal/control"
 	"armd/internal/rt"
 )
@@ -78,7 +77,7 @@ func (l *loop) start(spec *Spec, supervisor *gob.Encoder) (err error) {
 }
 
 // takeRealTime asks for all that makes the calling thread punctual.
-func takeRealTime(settings config.RealTime) Greeting {
+func takeRealTime(settings rt.Settings) Greeting {
 	var g Greeting
 	lack := func(err error, remedy string) {
 		if err != nil {

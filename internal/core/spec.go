@@ -12,9 +12,9 @@ import (
 	"io"
 	"time"
 
-	"armd/internal/config"
 	"armd/internal/control"
 	"armd/internal/kin"
+	"armd/internal/rt"
 	"armd/internal/safety"
 	"armd/internal/sim/rig"
 )
@@ -37,7 +37,7 @@ const (
 // A Spec is all that the core is told at its start.
 type Spec struct {
 	Control  control.Config
-	RealTime config.RealTime
+	RealTime rt.Settings
 	// Simulation puts a simulated cell in place of SocketCAN and GPIO.
 	Simulation *Simulation
 }

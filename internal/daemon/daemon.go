@@ -14,8 +14,10 @@ import (
 	"sync"
 	"time"
 
+	"armd/internal/api"
 	"armd/internal/config"
 	"armd/internal/control"
+	"armd/internal/control/narrate"
 	"armd/internal/core"
 	"armd/internal/kin"
 	"armd/internal/safety"
@@ -145,7 +147,7 @@ func (d *Daemon) greet() {
 
 func (d *Daemon) watchers(site *site) []func(*control.Status) {
 	cfg := new(d.options.Cell.Control())
-	d.stateLogger = &stateLogger{cfg: cfg, narrator: control.NewNarrator(cfg), log: d.log, systemd: d.systemd, punctual: !d.options.Simulated}
+	d.stateLogger = &stateLogger{cfg: cfg, narrator: narrate.New(cfg), log: d.log, systemd: d.systemd, punctual: !d.options.Simulated}
 	watchers := []func(*control.Status){d.stateLogger.watch}
 	if site.incidents != nil {
 		d.recorder = incident.NewRecorder(site.incidents, d.options.Cell, d.log)
@@ -189,7 +191,7 @@ func (d *Daemon) startPump(link *link) error {
 
 func (d *Daemon) recordCoreLost(cause error) {
 	if d.recorder != nil {
-		d.recorder.Save(supervisor.ReasonCoreLost, cause.Error())
+		d.recorder.Save(api.ReasonCoreLost, cause.Error())
 	}
 }
 

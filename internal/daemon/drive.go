@@ -5,6 +5,7 @@ import (
 	"errors"
 	"log/slog"
 
+	"armd/internal/api"
 	"armd/internal/supervisor"
 )
 
@@ -25,7 +26,7 @@ func Drive(ctx context.Context, o Options, name string, script func(context.Cont
 	go func() { ended <- d.Wait(serving) }()
 
 	err = script(ctx, d, func(ctx context.Context, line string) ([]string, error) {
-		result, err := d.Supervisor.Execute(ctx, supervisor.Request{Client: supervisor.Client{ID: name, Name: name}, Script: line})
+		result, err := d.Supervisor.Execute(ctx, supervisor.Request{Client: api.Client{ID: name, Name: name}, Script: line})
 		return result.Notes, err
 	})
 	if ctx.Err() != nil {

@@ -13,7 +13,7 @@ import (
 	"time"
 
 	"armd/internal/config"
-	"armd/internal/control"
+	"armd/internal/control/narrate"
 	"armd/internal/kin"
 	"armd/internal/sim"
 	"armd/internal/sim/rig"
@@ -67,7 +67,7 @@ func TestMissingDrivesAreNamedOnce(t *testing.T) {
 		t.Fatal(err)
 	}
 	var log strings.Builder
-	h := stateLogger{cfg: &r.Config, narrator: control.NewNarrator(&r.Config), log: slog.New(slog.NewTextHandler(&log, nil)), systemd: newNotifier()}
+	h := stateLogger{cfg: &r.Config, narrator: narrate.New(&r.Config), log: slog.New(slog.NewTextHandler(&log, nil)), systemd: newNotifier()}
 	for _, kind := range []sim.Kind{sim.DriveUnplug, sim.DrivePlug} {
 		r.Apply(rig.Action{Plant: sim.Action{Kind: kind, Target: 2}})
 		for range 10_000 {

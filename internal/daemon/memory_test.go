@@ -11,9 +11,9 @@ import (
 	"testing"
 	"time"
 
+	"armd/internal/api"
 	"armd/internal/config"
 	"armd/internal/core"
-	"armd/internal/supervisor"
 	"armd/internal/supervisor/incident"
 	"armd/internal/testkit/arms"
 )
@@ -89,7 +89,7 @@ func TestNeitherProcessGrows(t *testing.T) {
 		var first footprint
 		for shifts := 1; shifts <= 2 || d.Supervisor.Time() < virtualTime.Seconds(); shifts++ {
 			if _, err := run(ctx, shift); err != nil {
-				return fmt.Errorf("shift %d, line %d: %w", shifts, supervisor.AsError(err).Line, err)
+				return fmt.Errorf("shift %d, line %d: %w", shifts, api.AsError(err).Line, err)
 			}
 			if shifts == 1 {
 				eventually(func() bool { _, err := incident.NewStore(dir).Get("last"); return err == nil })

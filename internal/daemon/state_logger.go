@@ -6,12 +6,13 @@ import (
 	"log/slog"
 	"time"
 
+	"armd/internal/api"
 	"armd/internal/control"
+	"armd/internal/control/narrate"
 	"armd/internal/drives"
 	"armd/internal/drives/protocols"
 	"armd/internal/kin"
 	"armd/internal/safety"
-	"armd/internal/supervisor"
 )
 
 const (
@@ -25,7 +26,7 @@ const (
 // a day of jogging would bury the one fault.
 type stateLogger struct {
 	cfg      *control.Config
-	narrator *control.Narrator
+	narrator *narrate.Narrator
 	log      *slog.Logger
 	systemd  *notifier
 	punctual bool // missed cycles are worth a warning
@@ -84,7 +85,7 @@ func (l *stateLogger) tellState(s *control.Status) {
 
 // tellCoreLost reports the one fault that no status can. The next status is then news again.
 func (l *stateLogger) tellCoreLost(cause error) {
-	l.shown, l.logged = headline{}, "fault "+supervisor.ReasonCoreLost+": "+cause.Error()
+	l.shown, l.logged = headline{}, "fault "+api.ReasonCoreLost+": "+cause.Error()
 	l.systemd.setStatus(l.logged)
 	l.log.Error(l.logged)
 }

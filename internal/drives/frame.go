@@ -7,7 +7,6 @@ import (
 
 // Sizes of the fixed buffers.
 const (
-	MaxJoints   = 12
 	MaxBuses    = 6
 	MaxReceived = 64 // frames from one bus in one cycle
 	MaxSent     = 16 // frames to one bus in one cycle

@@ -1,6 +1,10 @@
 package drives
 
-import "time"
+import (
+	"time"
+
+	"armd/internal/kin"
+)
 
 // Phase is the state of the rack as a whole.
 type Phase uint8
@@ -21,7 +25,7 @@ type Demand struct {
 	Power Power
 	// Target holds joint positions. They are used from the cycle in which [Rack.Enabled] turns true until
 	// Power changes, also while another joint has failed. The first must be those of [Rack.Held].
-	Target [MaxJoints]float64
+	Target [kin.MaxJoints]float64
 }
 
 // Feedback is what is known of one joint's drive. It is plain data.
@@ -131,7 +135,7 @@ func (r *Rack) Off() bool {
 
 // Held gives the targets that the drives are holding. Motion must start from these, not from the encoders,
 // which differ by the servo's sag.
-func (r *Rack) Held(q *[MaxJoints]float64) {
+func (r *Rack) Held(q *[kin.MaxJoints]float64) {
 	for j := range r.axes {
 		q[j] = r.axes[j].target
 	}

@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"armd/internal/kin"
+	"armd/internal/safety/zone"
 )
 
 const (
@@ -33,7 +34,7 @@ type arm struct {
 
 func newArm(chain *kin.Chain, settings Settings) *arm {
 	own := *chain
-	settings.Zones = settings.Zones[:min(len(settings.Zones), MaxZones)]
+	settings.Zones = settings.Zones[:min(len(settings.Zones), zone.MaxZones)]
 	a := &arm{Settings: &settings, chain: &own, n: chain.N, joints: chain.Robot.Joints}
 	weakest := effort{math.Inf(1), math.Inf(1)}
 	for _, joint := range a.joints {

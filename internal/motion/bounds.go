@@ -49,7 +49,7 @@ type bounds struct {
 	margins     float64 // the share of the zone and σ_min margins that is kept
 
 	low, high kin.Joints
-	clearance [MaxZones][zone.PointCount]float64
+	clearance [zone.MaxZones][zone.PointCount]float64
 	dexterity float64
 	cartesian bool
 	last      sample // where the track ends so far

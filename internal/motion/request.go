@@ -16,9 +16,6 @@ import (
 	"armd/internal/safety/zone"
 )
 
-// MaxZones is the most zones that a cell may have.
-const MaxZones = 32
-
 // Settings are the bounds that a cell adds to its robot's own.
 type Settings struct {
 	Period               float64 // seconds a cycle

@@ -88,3 +88,10 @@ func KeepCPUsAwake() (*os.File, error) {
 	}
 	return file, nil
 }
+
+// Settings says how the core is scheduled.
+type Settings struct {
+	Required bool // refuse to run without real-time scheduling
+	Priority int  // of SCHED_FIFO
+	CPU      int  // -1 for any
+}

@@ -8,9 +8,6 @@ import (
 	"armd/internal/safety/zone"
 )
 
-// MaxZones is how many zones a cell may have.
-const MaxZones = 32
-
 // Config is a cell's safety settings. It is plain data.
 type Config struct {
 	Wiring        Wiring

@@ -29,7 +29,7 @@ type Gate struct {
 	points  zone.Points
 	posture kin.Posture // scratch
 	// An arm that starts on the wrong side of a zone may go no deeper than it is.
-	zoneFloors [MaxZones][zone.PointCount]float64
+	zoneFloors [zone.MaxZones][zone.PointCount]float64
 	sigma      sigmaFloor
 }
 

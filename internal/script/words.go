@@ -44,8 +44,7 @@ func endsInNumber(word string) bool {
 // numeric reports whether a word is meant as a number, however badly it is written.
 func numeric(word string) bool {
 	word = strings.ToLower(word)
-	return word != "" && strings.IndexByte("+-.,0123456789", word[0]) >= 0 ||
-		word == "pi" || strings.HasPrefix(word, "pi/") || strings.HasPrefix(word, "π")
+	return word != "" && strings.IndexByte("+-.,0123456789", word[0]) >= 0 || text.StartsWithPi(word)
 }
 
 func (w *words) check(err error) {

@@ -1,10 +1,13 @@
 package supervisor
 
-import "armd/internal/safety"
+import (
+	"armd/internal/api"
+	"armd/internal/safety"
+)
 
 // controller is who has control: the client that asked to keep it, or whose job or
 // motion is under way.
-func (s *Supervisor) controller() *Client {
+func (s *Supervisor) controller() *api.Client {
 	switch {
 	case s.holder != nil:
 		return s.holder
@@ -16,15 +19,15 @@ func (s *Supervisor) controller() *Client {
 	return nil
 }
 
-func (s *Supervisor) authorize(client Client) error {
+func (s *Supervisor) authorize(client api.Client) error {
 	if other := s.controller(); other != nil && other.ID != client.ID {
-		return errorf(CodeInControl, "%s has control: wait until it lets go, which a pendant does with Give up; anyone may stop the arm", other.Name)
+		return api.Errorf(api.CodeInControl, "%s has control: wait until it lets go, which a pendant does with Give up; anyone may stop the arm", other.Name)
 	}
 	return nil
 }
 
 // Acquire keeps control for a client between its commands, until Release.
-func (s *Supervisor) Acquire(client Client) error {
+func (s *Supervisor) Acquire(client api.Client) error {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	if err := s.authorize(client); err != nil {
@@ -35,14 +38,14 @@ func (s *Supervisor) Acquire(client Client) error {
 }
 
 // Release takes control from a client, and stops whatever it has set going.
-func (s *Supervisor) Release(client Client) {
+func (s *Supervisor) Release(client api.Client) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	if s.holder != nil && s.holder.ID == client.ID {
 		s.holder = nil
 	}
 	if s.driver != nil && s.driver.client.ID == client.ID {
-		s.driver.abort(errorf(CodeStopped, "stopped, because %s gave up control", client.Name))
+		s.driver.abort(api.Errorf(api.CodeStopped, "stopped, because %s gave up control", client.Name))
 	}
 	if s.stream.client.ID == client.ID {
 		s.stream.next = nil
@@ -71,9 +74,9 @@ func (j *job) drive() error {
 	case other.steering && j.steering:
 		other.abort(errSuperseded)
 	case other.paused:
-		return errorf(CodeBusy, "%s is paused: resume or stop it first", other.title())
+		return api.Errorf(api.CodeBusy, "%s is paused: resume or stop it first", other.title())
 	default:
-		return errorf(CodeBusy, "%s is still running: wait for it, or stop it", other.title())
+		return api.Errorf(api.CodeBusy, "%s is still running: wait for it, or stop it", other.title())
 	}
 	s.driver = j
 	return nil
@@ -97,7 +100,7 @@ func (s *Supervisor) watchDriver(modeChanged bool) {
 	case j.at.program == "":
 		return
 	case s.now.Switches.EStop && j.injected == 0:
-		j.abort(errorf(CodeFault, "fault %s: %s", safety.EStop, s.refusalFor(safety.EStop)))
+		j.abort(api.Errorf(api.CodeFault, "fault %s: %s", safety.EStop, s.refusalFor(safety.EStop)))
 		return
 	case s.enablingReleased() && !j.settingMode && j.injected == 0 && !j.resting():
 		reason = safety.EnablingReleased
@@ -108,5 +111,5 @@ func (s *Supervisor) watchDriver(modeChanged bool) {
 }
 
 func (s *Supervisor) stoppedBy(reason safety.Reason) error {
-	return errorf(CodeStopped, "%s", s.refusalFor(reason))
+	return api.Errorf(api.CodeStopped, "%s", s.refusalFor(reason))
 }

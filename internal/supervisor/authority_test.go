@@ -5,6 +5,7 @@ import (
 	"testing"
 	"time"
 
+	"armd/internal/api"
 	"armd/internal/format/spatial"
 	"armd/internal/kin"
 	"armd/internal/safety"
@@ -15,12 +16,12 @@ func TestOneClientHasControlAndAnyoneMayStop(t *testing.T) {
 	move := c.submit(alice, "movel 0.4 0.4 0.4")
 	c.until("it moves", c.moving)
 	for _, line := range []string{"jog joint 1 1deg/s", "movel 0.6 0 0.5", "mode auto", "override 5%", "teach p", "resume", "output gripper on"} {
-		c.refuses(bob, line, CodeInControl)
+		c.refuses(bob, line, api.CodeInControl)
 	}
-	c.refuses(alice, "movel 0.6 0 0.5", CodeBusy)
+	c.refuses(alice, "movel 0.6 0 0.5", api.CodeBusy)
 	c.must(bob, "where\npoint list\nexpect moving")
 	c.must(bob, "stop")
-	c.ends(move, CodeStopped)
+	c.ends(move, api.CodeStopped)
 	c.contains(move.err.Error(), "Bob")
 	c.staysStill()
 	c.must(bob, "jog joint 1 1deg/s for 10ms")
@@ -81,7 +82,7 @@ func TestLeaseEndsAJogWithin200ms(t *testing.T) {
 	if silence > 200*time.Millisecond || lease.Renew(c.Time()) == nil {
 		t.Errorf("the jog went on for %v, or its lease came back to life", silence)
 	}
-	c.ends(jog, CodeStopped)
+	c.ends(jog, api.CodeStopped)
 	c.staysStill()
 }
 
@@ -90,7 +91,7 @@ func TestDelayedJogsAreDropped(t *testing.T) {
 	seen, at := c.Time(), c.now.Target
 	c.pass(300 * time.Millisecond)
 	for _, stamp := range []float64{seen, 0, -1, c.Time() + 1} {
-		c.ends(c.start(Request{Client: alice, Script: "jog world x 50mm/s", Lease: c.NewLease(stamp)}), CodeStale)
+		c.ends(c.start(Request{Client: alice, Script: "jog world x 50mm/s", Lease: c.NewLease(stamp)}), api.CodeStale)
 	}
 	if c.pass(100 * time.Millisecond); c.now.Target != at {
 		t.Error("a late jog moved the arm")

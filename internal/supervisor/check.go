@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"armd/internal/api"
 	"armd/internal/format/spatial"
 	"armd/internal/kin/ik"
 	"armd/internal/script"
@@ -21,7 +22,7 @@ type checker struct {
 	*scene
 	calling  []string       // the programs that led here, outermost first
 	made     map[named]bool // what earlier lines will have stored
-	problems []*Error
+	problems []*api.Error
 }
 
 type named struct {
@@ -31,7 +32,7 @@ type named struct {
 
 // check reads a script, or the text of the named program, and every program that it calls.
 // Those are then in the scene. The lines may be run only if there are no problems.
-func (sc *scene) check(program, source string) ([]script.Line, []*Error) {
+func (sc *scene) check(program, source string) ([]script.Line, []*api.Error) {
 	c := checker{scene: sc, made: map[named]bool{}}
 	clear(sc.programs)
 	return c.text(place{program: program}, source), c.problems
@@ -62,7 +63,7 @@ func (c *checker) text(in place, source string) []script.Line {
 	lines, malformed := script.Parse(source)
 	for _, problem := range malformed {
 		in.Number = problem.Line
-		c.report(in, errorf(CodeSyntax, "%s", problem.Message))
+		c.report(in, api.Errorf(api.CodeSyntax, "%s", problem.Message))
 	}
 	if len(malformed) > 0 {
 		lines = nil
@@ -97,7 +98,7 @@ func (c *checker) line(at place) error {
 		return c.call(at, st.Program)
 	case script.Step:
 		if at.program != "" {
-			return errorf(CodeSyntax, `a program cannot step another: call it with "play"`)
+			return api.Errorf(api.CodeSyntax, `a program cannot step another: call it with "play"`)
 		}
 	}
 	if at.Try {
@@ -110,12 +111,12 @@ func (c *checker) call(at place, program string) error {
 	_, checked := c.programs[program]
 	switch first := slices.Index(c.calling, program); {
 	case first >= 0:
-		return errorf(CodeSyntax, `the program %s would call itself without end (%s → %s): use "repeat" to go round`,
+		return api.Errorf(api.CodeSyntax, `the program %s would call itself without end (%s → %s): use "repeat" to go round`,
 			program, strings.Join(c.calling[first:], " → "), program)
 	case at.program != "" && at.Background:
-		return errorf(CodeSyntax, `a program waits for the one that it calls: leave out the "&"`)
+		return api.Errorf(api.CodeSyntax, `a program waits for the one that it calls: leave out the "&"`)
 	case len(c.calling) == maxCallDepth:
-		return errorf(CodeSyntax, "programs may call one another at most %d deep", maxCallDepth)
+		return api.Errorf(api.CodeSyntax, "programs may call one another at most %d deep", maxCallDepth)
 	case checked, at.program == "" && (at.Try || c.made[named{script.Program, program}]):
 		return nil // a script checks a program again as it plays it
 	}
@@ -137,7 +138,7 @@ func (c *checker) statement(statement script.Statement) (err error) {
 		return cmp.Or(c.target(st.To), c.exists(script.Frame, st.Frame))
 	case script.Move:
 		if st.Config != "" {
-			err = coded(CodeSyntax, ik.CheckLabel(strings.ToLower(st.Config)))
+			err = api.Coded(api.CodeSyntax, ik.CheckLabel(strings.ToLower(st.Config)))
 		}
 		return cmp.Or(err, c.target(st.Via), c.target(st.To), c.exists(script.Frame, st.Frame))
 	case script.Master:
@@ -161,7 +162,7 @@ func (c *checker) target(target script.Target) error {
 		return c.exists(script.Point, target.Point)
 	}
 	_, err := spatial.JointsOf(c.s.cell.Robot, target.Joints)
-	return coded(CodeSyntax, err)
+	return api.Coded(api.CodeSyntax, err)
 }
 
 func (c *checker) exists(kind script.Kind, name string) (err error) {

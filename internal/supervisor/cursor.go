@@ -3,6 +3,7 @@ package supervisor
 import (
 	"slices"
 
+	"armd/internal/api"
 	"armd/internal/script"
 )
 
@@ -14,8 +15,8 @@ type place struct {
 }
 
 // blame gives an error this place, unless it has one.
-func (p place) blame(err error) *Error {
-	blamed := *AsError(err)
+func (p place) blame(err error) *api.Error {
+	blamed := *api.AsError(err)
 	if blamed.Line == 0 {
 		blamed.Line, blamed.Program = p.Number, p.program
 	}

@@ -5,6 +5,7 @@ import (
 	"testing"
 	"time"
 
+	"armd/internal/api"
 	"armd/internal/config"
 	"armd/internal/kin"
 	"armd/internal/safety"
@@ -14,8 +15,8 @@ import (
 )
 
 var (
-	alice = Client{ID: "a", Name: "Alice"}
-	bob   = Client{ID: "b", Name: "Bob"}
+	alice = api.Client{ID: "a", Name: "Alice"}
+	bob   = api.Client{ID: "b", Name: "Bob"}
 )
 
 // A bench is a supervisor as the daemon has it, but in virtual time: a test starts
@@ -95,21 +96,21 @@ func (c *bench) start(r Request) *job {
 	return j
 }
 
-func (c *bench) submit(client Client, script string) *job {
+func (c *bench) submit(client api.Client, script string) *job {
 	c.t.Helper()
 	return c.start(Request{Client: client, Script: script})
 }
 
 // outcome sees a job to its end, and gives the code of its failure, if any.
-func (c *bench) outcome(j *job) Code {
+func (c *bench) outcome(j *job) api.Code {
 	c.t.Helper()
 	if c.until("the request ends", func() bool { return j.done }); j.err == nil {
 		return ""
 	}
-	return AsError(j.err).Code
+	return api.AsError(j.err).Code
 }
 
-func (c *bench) ends(j *job, want Code) {
+func (c *bench) ends(j *job, want api.Code) {
 	c.t.Helper()
 	if got := c.outcome(j); got != want {
 		c.t.Fatalf("the request ends with %q (%v), want %q", got, j.err, want)
@@ -117,14 +118,14 @@ func (c *bench) ends(j *job, want Code) {
 }
 
 // must runs a script that has to succeed, and returns its output.
-func (c *bench) must(client Client, script string) string {
+func (c *bench) must(client api.Client, script string) string {
 	c.t.Helper()
 	j := c.submit(client, script)
 	c.ends(j, "")
 	return j.result.Output
 }
 
-func (c *bench) refuses(client Client, script string, want Code) {
+func (c *bench) refuses(client api.Client, script string, want api.Code) {
 	c.t.Helper()
 	c.ends(c.submit(client, script), want)
 }

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"time"
 
+	"armd/internal/api"
 	"armd/internal/control"
 	"armd/internal/safety"
 	"armd/internal/script"
@@ -84,7 +85,7 @@ func (j *job) perform(statement script.Statement) error {
 	case script.SimSwitch, script.SimFault, script.SimStall:
 		return j.simulate(st)
 	case script.Malformed:
-		return errorf(CodeSyntax, "%v", st.Err)
+		return api.Errorf(api.CodeSyntax, "%v", st.Err)
 	}
 	return j.manage(statement)
 }
@@ -140,7 +141,7 @@ func (j *job) judge(err error) error {
 // takeFault deals with a new fault: it waits for the stop, and words it.
 func (j *job) takeFault() error {
 	s := j.s
-	err := j.arrivedAt().blame(errorf(CodeFault, "%s", s.latestFault()))
+	err := j.arrivedAt().blame(api.Errorf(api.CodeFault, "%s", s.latestFault()))
 	if !j.at.Background && !isSim(j.at.Statement) {
 		_ = j.await(s.now.Settled) // an abort is seen by the caller
 	}

@@ -8,13 +8,14 @@ import (
 	"sync/atomic"
 	"time"
 
+	"armd/internal/api"
 	"armd/internal/safety"
 	"armd/internal/script"
 )
 
 // A Request asks for a script, which may be a single line, to be run.
 type Request struct {
-	Client Client
+	Client api.Client
 	Script string
 	Lease  *Lease // nil lets motion run for as long as the request does
 	// Progress, if set, gets each message as it arises, and the Result stays empty. It
@@ -28,7 +29,7 @@ var errSuperseded = errors.New("a newer command took over")
 // A job is one running script, or a program in the background.
 type job struct {
 	s        *Supervisor
-	client   Client
+	client   api.Client
 	lease    *Lease
 	progress func(Message)
 	result   Result
@@ -74,7 +75,7 @@ func (s *Supervisor) Execute(ctx context.Context, r Request) (Result, error) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	cancel := func() {
-		j.abort(errorf(CodeStopped, "stopped, because the request was cancelled"))
+		j.abort(api.Errorf(api.CodeStopped, "stopped, because the request was cancelled"))
 		j.wake()
 	}
 	defer context.AfterFunc(ctx, func() {
@@ -109,7 +110,7 @@ func (s *Supervisor) prepare(r Request) (*job, error) {
 	return j, nil
 }
 
-func (s *Supervisor) newJob(client Client, scene *scene) *job {
+func (s *Supervisor) newJob(client api.Client, scene *scene) *job {
 	j := &job{s: s, client: client, scene: scene, woken: make(chan struct{}, 1)}
 	j.cursor.programs = scene.programs
 	if s.dryRun {

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strconv"
 
+	"armd/internal/api"
 	"armd/internal/control"
 	"armd/internal/format/spatial"
 	"armd/internal/format/units"
@@ -80,7 +81,7 @@ func (sc *scene) jogRequest(jog script.Jog) (motion.Request, error) {
 			return request, err
 		}
 		if slices.Contains(used, index) {
-			return request, errorf(CodeSyntax, "the same joint is jogged twice")
+			return request, api.Errorf(api.CodeSyntax, "the same joint is jogged twice")
 		}
 		used, request.Rates[index], fastest = append(used, index), axis.Speed, max(fastest, math.Abs(axis.Speed))
 	}
@@ -103,7 +104,7 @@ func (sc *scene) jogIndex(axis script.JogAxis) (int, error) {
 	index, err := jointIndex(robot, axis.Joint)
 	if kind := spatial.KindOf(&robot.Joints[index]); err == nil && kind != axis.Kind() {
 		example := map[units.Kind]string{units.Angle: "10deg/s", units.Length: "10mm/s"}[kind]
-		err = errorf(CodeSyntax, "%s is %v, so it needs %v, such as %s",
+		err = api.Errorf(api.CodeSyntax, "%s is %v, so it needs %v, such as %s",
 			spatial.JointLabel(robot, index), robot.Joints[index].Type, kind.Rate(), example)
 	}
 	return index, err
@@ -113,7 +114,7 @@ func (sc *scene) jogIndex(axis script.JogAxis) (int, error) {
 func jointIndex(robot *kin.Robot, word string) (int, error) {
 	if number, err := strconv.Atoi(word); err == nil {
 		if number < 1 || number > len(robot.Joints) {
-			return 0, errorf(CodeNotFound, "there is no joint %d: they are numbered from 1 to %d", number, len(robot.Joints))
+			return 0, api.Errorf(api.CodeNotFound, "there is no joint %d: they are numbered from 1 to %d", number, len(robot.Joints))
 		}
 		return number - 1, nil
 	}

@@ -3,6 +3,7 @@ package supervisor
 import (
 	"time"
 
+	"armd/internal/api"
 	"armd/internal/control"
 	"armd/internal/safety"
 )
@@ -32,7 +33,7 @@ func (l *Lease) Renew(stamp float64) error {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	if l.expired() {
-		return errorf(CodeStale, "%s", s.refusalFor(safety.LeaseExpired))
+		return api.Errorf(api.CodeStale, "%s", s.refusalFor(safety.LeaseExpired))
 	}
 	deadline, err := s.deadlineFrom(stamp)
 	if deadline <= l.deadline {

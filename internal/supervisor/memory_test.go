@@ -8,6 +8,7 @@ import (
 	"testing"
 	"time"
 
+	"armd/internal/api"
 	"armd/internal/config"
 	"armd/internal/drives"
 	"armd/internal/kin"
@@ -109,7 +110,7 @@ func TestJointATurnOffIsRefusedHoweverOftenArmdRestarts(t *testing.T) {
 	turned[3] += 2 * math.Pi
 	for range 2 {
 		c = s.boot(&turned)
-		c.refuses(alice, "enable", CodeRefused)
+		c.refuses(alice, "enable", api.CodeRefused)
 		c.must(alice, "disable\nwait 10ms")
 	}
 }
@@ -119,8 +120,8 @@ func TestMasteringIsKeptForTheSameDrivesOnly(t *testing.T) {
 	s := newSite(t)
 	s.cell.Drives.Drives[1].Referenced = false
 	c := s.boot(nil).ready()
-	c.refuses(alice, "jog world x 10mm/s for 1s", CodeRefused)
-	c.refuses(alice, "teach p", CodeRefused)
+	c.refuses(alice, "jog world x 10mm/s for 1s", api.CodeRefused)
+	c.refuses(alice, "teach p", api.CodeRefused)
 	c.contains(c.must(alice, "probe 1"), "joint 1 (base) turns by 5.0°, anticlockwise as seen from +z (above)")
 	c.must(alice, marks+"\njog world x 10mm/s by 1mm\nmovej 10deg -80deg 80deg -90deg -90deg 5deg\ndisable\nwait 10ms")
 
@@ -161,7 +162,7 @@ func TestHomingGoesInOrderAndIsLostWithTheCount(t *testing.T) {
 func TestSimLinesAreRefusedOnRealDrives(t *testing.T) {
 	c := newSite(t).boot(nil)
 	for _, line := range []string{"sim estop on", "sim host stall 1ms", sim.Action{Kind: sim.DriveMute}.String()} {
-		c.refuses(alice, line, CodeRefused)
+		c.refuses(alice, line, api.CodeRefused)
 	}
 }
 
@@ -179,7 +180,7 @@ func TestDamagedAndForeignPointsMoveNothing(t *testing.T) {
 	c = s.boot(nil).ready()
 	c.contains(strings.Join(c.Warnings(), "\n"), "torn.toml")
 	c.contains(c.must(alice, "point list"), "damaged")
-	c.refuses(alice, "movej torn", CodeDamaged)
-	c.refuses(alice, "teach torn", CodeDamaged)
-	c.refuses(alice, "movej foreign", CodeRefused)
+	c.refuses(alice, "movej torn", api.CodeDamaged)
+	c.refuses(alice, "teach torn", api.CodeDamaged)
+	c.refuses(alice, "movej foreign", api.CodeRefused)
 }

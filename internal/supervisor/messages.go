@@ -1,6 +1,10 @@
 package supervisor
 
-import "fmt"
+import (
+	"fmt"
+
+	"armd/internal/api"
+)
 
 // A Message is something that a line has to say, short of failing.
 type Message struct {
@@ -23,7 +27,7 @@ func (j *job) printf(format string, args ...any) {
 }
 
 func (j *job) notef(at place, format string, args ...any) {
-	j.say(Message{Line: at.scriptLine, Text: at.blame(errorf("", format, args...)).Error()})
+	j.say(Message{Line: at.scriptLine, Text: at.blame(api.Errorf("", format, args...)).Error()})
 }
 
 func (j *job) say(m Message) {

@@ -3,6 +3,7 @@ package supervisor
 import (
 	"slices"
 
+	"armd/internal/api"
 	"armd/internal/control"
 	"armd/internal/format/units"
 	"armd/internal/kin"
@@ -14,7 +15,7 @@ import (
 type movement struct {
 	id     uint64
 	kind   motion.Kind
-	client Client
+	client api.Client
 	job    *job // nil for a stream
 	at     place
 	lease  *Lease
@@ -80,10 +81,10 @@ func (s *Supervisor) conclude(m *movement) {
 	switch {
 	case m.err != nil, m.expected:
 	case s.now.CutShort != safety.None:
-		m.err = errorf(CodeStopped, "%s", s.narrator.Refusal(&s.now, &control.Refusal{Cause: s.cutShortCause()}))
+		m.err = api.Errorf(api.CodeStopped, "%s", s.narrator.Refusal(&s.now, &control.Refusal{Cause: s.cutShortCause()}))
 	case m.job == nil, !held && limit.Limiter != motion.Orientation:
 	case m.kind == motion.FollowPath:
-		m.err = errorf(CodePath, "the move ended early: %s", s.explain())
+		m.err = api.Errorf(api.CodePath, "the move ended early: %s", s.explain())
 		if m.at.Background {
 			m.job.notef(m.at, "%v", m.err)
 		}

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"armd/internal/api"
 	"armd/internal/format/text"
 	"armd/internal/safety"
 )
@@ -22,7 +23,7 @@ func indexOf(what, name string, names []string) (int, error) {
 }
 
 func notFound(what, name string, names []string) error {
-	return errorf(CodeNotFound, "there is no %s named %.64q; %s", what, name, text.Suggest(name, names))
+	return api.Errorf(api.CodeNotFound, "there is no %s named %.64q; %s", what, name, text.Suggest(name, names))
 }
 
 func sortedKeys[T any](byName map[string]T) []string { return slices.Sorted(maps.Keys(byName)) }

@@ -1,6 +1,7 @@
 package supervisor
 
 import (
+	"armd/internal/api"
 	"armd/internal/control"
 	"armd/internal/format/units"
 	"armd/internal/motion"
@@ -96,7 +97,7 @@ func (j *job) follow(p *path) error {
 		return err
 	}
 	if p.closed = true; m.err == nil {
-		return errorf(CodeStopped, "the move was stopped")
+		return api.Errorf(api.CodeStopped, "the move was stopped")
 	}
 	return m.err
 }

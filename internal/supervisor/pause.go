@@ -1,6 +1,7 @@
 package supervisor
 
 import (
+	"armd/internal/api"
 	"armd/internal/control"
 	"armd/internal/motion"
 )
@@ -20,7 +21,7 @@ func (j *job) awaitLeave() error {
 		return err
 	}
 	if j.interrupted() || j.paused && !j.granted {
-		return errorf(CodeFault, "a fault arose")
+		return api.Errorf(api.CodeFault, "a fault arose")
 	}
 	return nil
 }
@@ -40,7 +41,7 @@ func (j *job) pause() error {
 		return nil
 	}
 	id := j.s.pause()
-	j.s.stream.cut(errorf(CodeStopped, "paused by %s", j.client.Name))
+	j.s.stream.cut(api.Errorf(api.CodeStopped, "paused by %s", j.client.Name))
 	if j.at.program == "" {
 		j.paused = false // a script goes on, to its own "resume"
 	}
@@ -122,7 +123,7 @@ func (j *job) step(name string) error {
 	program := j.pausedProgram()
 	switch {
 	case program == nil && name == "":
-		return errorf(CodeRefused, `no program is paused: name the one to start, as in "step palletise"`)
+		return api.Errorf(api.CodeRefused, `no program is paused: name the one to start, as in "step palletise"`)
 	case program == nil || name != "" && name != program.outermostProgram():
 		if err := j.prepareProgram(name); err != nil {
 			return err

@@ -3,6 +3,7 @@ package supervisor
 import (
 	"context"
 
+	"armd/internal/api"
 	"armd/internal/kin"
 	"armd/internal/script"
 )
@@ -85,9 +86,9 @@ func (j *job) spawn(program string, paused bool) *job {
 // reportToParent fails the script that left a program running. A stop is no failure of
 // that script, and it sees a fault for itself.
 func (j *job) reportToParent() {
-	switch failure := AsError(j.err); {
-	case j.quiet || j.parent.charge == j || failure.Code == CodeFault:
-	case failure.Code == CodeStopped:
+	switch failure := api.AsError(j.err); {
+	case j.quiet || j.parent.charge == j || failure.Code == api.CodeFault:
+	case failure.Code == api.CodeStopped:
 		j.say(Message{Line: failure.ScriptLine, Text: failure.Error()})
 	default:
 		j.parent.background = failure
@@ -96,7 +97,7 @@ func (j *job) reportToParent() {
 
 // Check finds what is wrong with a program's text, stored or not, and moves nothing. Its
 // paths are tried from where the arm stands. The name may be empty.
-func (s *Supervisor) Check(ctx context.Context, name, source string) []*Error {
+func (s *Supervisor) Check(ctx context.Context, name, source string) []*api.Error {
 	if name == "" {
 		name = "(unsaved)"
 	}
@@ -108,14 +109,14 @@ func (s *Supervisor) Check(ctx context.Context, name, source string) []*Error {
 	tool, start := s.tool, s.knownPosition()
 	s.mu.Unlock()
 	if err := scene.rehearseProgram(name, tool, start, func() bool { return ctx.Err() != nil }); err != nil {
-		return []*Error{AsError(err)}
+		return []*api.Error{api.AsError(err)}
 	}
 	return nil
 }
 
 // SaveProgram stores a program's text, even one that is not yet right. A program that is
 // running goes on as it was.
-func (s *Supervisor) SaveProgram(client Client, name, source string) error {
+func (s *Supervisor) SaveProgram(client api.Client, name, source string) error {
 	s.mu.Lock()
 	err := s.authorize(client)
 	s.mu.Unlock()
@@ -123,7 +124,7 @@ func (s *Supervisor) SaveProgram(client Client, name, source string) error {
 		err = s.store.Programs.Put(name, source)
 	}
 	if err != nil {
-		return AsError(err)
+		return api.AsError(err)
 	}
 	return nil
 }

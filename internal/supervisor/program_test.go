@@ -6,6 +6,7 @@ import (
 	"testing"
 	"time"
 
+	"armd/internal/api"
 	"armd/internal/kin"
 )
 
@@ -63,7 +64,7 @@ func TestPausedProgramStepsAndResumes(t *testing.T) {
 	c.pass(200 * time.Millisecond)
 	c.must(bob, "pause")
 	c.staysStill()
-	c.refuses(bob, "resume", CodeInControl)
+	c.refuses(bob, "resume", api.CodeInControl)
 	c.must(alice, "step")
 	if c.staysStill(); c.place() != "corners:3" {
 		t.Errorf("a step from within the first move ends in %q", c.place())

@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 
+	"armd/internal/api"
 	"armd/internal/control"
 	"armd/internal/format/spatial"
 	"armd/internal/format/units"
@@ -26,7 +27,7 @@ func (j *job) home() error {
 		}
 	}
 	if len(joints) == 0 {
-		return errorf(CodeRefused, `no drive of this cell is set up for homing: add that to the cell file, or use "master"`)
+		return api.Errorf(api.CodeRefused, `no drive of this cell is set up for homing: add that to the cell file, or use "master"`)
 	}
 	slices.SortStableFunc(joints, func(a, b int) int { return cmp.Compare(drives[a].Homing.Order, drives[b].Homing.Order) })
 	if err := j.makeWay(); err != nil {
@@ -72,7 +73,7 @@ func (j *job) master(line script.Master) error {
 		return err
 	}
 	if !s.encodersValid() {
-		return errorf(CodeRefused, "not every encoder can be trusted, so nothing was mastered: see the status")
+		return api.Errorf(api.CodeRefused, "not every encoder can be trusted, so nothing was mastered: see the status")
 	}
 	var offsets kin.Joints
 	for i := range robot.Joints {
@@ -97,7 +98,7 @@ func (j *job) master(line script.Master) error {
 func (s *Supervisor) markedPose(line script.Master) (kin.Joints, error) {
 	if line.Joints == nil {
 		if s.cell.Drives.MarkedPose == nil {
-			return kin.Joints{}, errorf(CodeSyntax, `the cell file has no marked_pose: give each joint's value at its mark after "master"`)
+			return kin.Joints{}, api.Errorf(api.CodeSyntax, `the cell file has no marked_pose: give each joint's value at its mark after "master"`)
 		}
 		return kin.JointsOf(s.cell.Drives.MarkedPose), nil
 	}
@@ -105,7 +106,7 @@ func (s *Supervisor) markedPose(line script.Master) (kin.Joints, error) {
 	if err == nil {
 		err = spatial.CheckLimits(s.cell.Robot, &q)
 	}
-	return q, coded(CodeSyntax, err)
+	return q, api.Coded(api.CodeSyntax, err)
 }
 
 // storeOffsets keeps these offsets for the next start, or if there are none, those in force.

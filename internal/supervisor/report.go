@@ -3,42 +3,44 @@ package supervisor
 import (
 	"time"
 
+	"armd/internal/api"
 	"armd/internal/control"
 	"armd/internal/drives"
 	"armd/internal/motion"
 	"armd/internal/safety"
 )
 
-// ReasonCoreLost is the status's reason while the core does not answer.
-const ReasonCoreLost = "core_lost"
-
 // A meter sums up the loop's timing and the buses' load, a second at a time.
 type meter struct {
-	loop Loop                     // of the last whole second
+	loop api.Loop                 // of the last whole second
 	bits [drives.MaxBuses]float64 // a second, likewise
 
 	since     time.Duration
 	cycles    float64
-	sum       Loop
+	sum       api.Loop
 	bitsSince [drives.MaxBuses]uint64
 }
 
 func (m *meter) add(s *control.Status) {
 	wake, work := s.Wake.Seconds(), s.Work.Seconds()
-	m.sum = Loop{m.sum.WakeMean + wake, max(m.sum.WakeMax, wake), m.sum.CycleMean + work, max(m.sum.CycleMax, work)}
+	m.sum = api.Loop{
+		WakeMean: m.sum.WakeMean + wake, WakeMax: max(m.sum.WakeMax, wake),
+		CycleMean: m.sum.CycleMean + work, CycleMax: max(m.sum.CycleMax, work),
+	}
 	m.cycles++
 	elapsed := s.Time - m.since
 	if m.since != 0 && elapsed < time.Second {
 		return
 	}
-	m.loop = Loop{m.sum.WakeMean / m.cycles, m.sum.WakeMax, m.sum.CycleMean / m.cycles, m.sum.CycleMax}
+	m.loop = m.sum
+	m.loop.WakeMean, m.loop.CycleMean = m.sum.WakeMean/m.cycles, m.sum.CycleMean/m.cycles
 	for b := range s.Buses {
 		if m.since != 0 {
 			m.bits[b] = float64(s.Buses[b].Bits-m.bitsSince[b]) / elapsed.Seconds()
 		}
 		m.bitsSince[b] = s.Buses[b].Bits
 	}
-	m.since, m.cycles, m.sum = s.Time, 0, Loop{}
+	m.since, m.cycles, m.sum = s.Time, 0, api.Loop{}
 }
 
 // Time is Status.Time alone.
@@ -49,10 +51,10 @@ func (s *Supervisor) Time() float64 {
 }
 
 // Status describes the cell at the latest cycle.
-func (s *Supervisor) Status() Status {
+func (s *Supervisor) Status() api.Status {
 	s.mu.Lock()
 	now, meter, tool, offline := s.now, s.meter, s.tool, s.offline
-	status := Status{Program: s.programStatus(), ProgramError: s.programError}
+	status := api.Status{Program: s.programStatus(), ProgramError: s.programError}
 	if client := s.controller(); client != nil {
 		status.Control = new(*client)
 	}
@@ -63,7 +65,7 @@ func (s *Supervisor) Status() Status {
 	status.Time, status.State = now.Time.Seconds(), string(now.State())
 	status.Reason, status.Message = now.Cause.Reason.String(), s.narrator.Reason(&now)
 	if offline != nil {
-		status.State, status.Reason, status.Message = string(safety.StateFault), ReasonCoreLost, offline.Error()
+		status.State, status.Reason, status.Message = string(safety.StateFault), api.ReasonCoreLost, offline.Error()
 	}
 	status.Mode, status.ModeKeyed, status.Override = now.Mode.String(), s.wiring.Key != nil, now.Override
 	status.Robot, status.Simulated, status.Revision = s.cell.Robot.Name, s.simulated, s.store.Revision()
@@ -74,16 +76,16 @@ func (s *Supervisor) Status() Status {
 	return status
 }
 
-func (s *Supervisor) programStatus() *ProgramStatus {
+func (s *Supervisor) programStatus() *api.ProgramStatus {
 	j := s.driver
 	if j == nil || j.at.program == "" {
 		return nil
 	}
 	at := j.arrivedAt()
-	return &ProgramStatus{Name: at.program, Line: at.Number, Text: at.Text, Paused: j.paused}
+	return &api.ProgramStatus{Name: at.program, Line: at.Number, Text: at.Text, Paused: j.paused}
 }
 
-func (s *Supervisor) describeArm(status *Status, now *control.Status, tool *tool) {
+func (s *Supervisor) describeArm(status *api.Status, now *control.Status, tool *tool) {
 	pose, limit := tool.chain.Forward(&now.Actual), now.Report.Limit
 	status.Referenced, status.Tool = now.Referenced, tool.name
 	status.Q, status.Target = now.Actual[:tool.chain.N], now.Target[:tool.chain.N]
@@ -92,11 +94,11 @@ func (s *Supervisor) describeArm(status *Status, now *control.Status, tool *tool
 	status.Limiter, status.LimiterMessage = limit.Limiter.String(), motion.Explain(tool.chain, &s.settings, limit, &now.Target)
 }
 
-func (s *Supervisor) describeHardware(status *Status, now *control.Status, meter *meter) {
+func (s *Supervisor) describeHardware(status *api.Status, now *control.Status, meter *meter) {
 	rack := &s.cell.Drives
 	for i, drive := range rack.Drives {
 		feedback := &now.Drives[i]
-		status.Drives = append(status.Drives, DriveStatus{
+		status.Drives = append(status.Drives, api.DriveStatus{
 			Joint: drive.Joint, Protocol: drive.Protocol, Bus: rack.Buses[drive.Bus].Interface, Node: int(drive.Node),
 			State: feedback.State.String(), Problem: problemName(feedback.Problem),
 			Valid: feedback.Valid, Referenced: feedback.Referenced, FollowingError: now.Target[i] - now.Actual[i],
@@ -104,13 +106,13 @@ func (s *Supervisor) describeHardware(status *Status, now *control.Status, meter
 	}
 	for b, bus := range rack.Buses {
 		counts := &now.Buses[b]
-		status.Buses = append(status.Buses, BusStatus{
+		status.Buses = append(status.Buses, api.BusStatus{
 			Name: bus.Interface, Load: meter.bits[b] / float64(bus.BitRate), Problem: problemName(counts.Problem.Code),
 			Received: counts.Received, Sent: counts.Sent,
 			Ignored: uint64(counts.Foreign) + uint64(counts.Malformed), ErrorFrames: uint64(counts.ErrorFrames),
 		})
 	}
-	status.Switches = Switches{EStop: now.Switches.EStop, Enabling: now.Switches.Enabling, DoorClosed: !now.Switches.DoorOpen}
+	status.Switches = api.Switches{EStop: now.Switches.EStop, Enabling: now.Switches.Enabling, DoorClosed: !now.Switches.DoorOpen}
 	status.Inputs, status.Outputs = levels(s.wiring.Inputs, now.Switches.Levels), levels(s.wiring.Outputs, now.Outputs)
 }
 

@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"armd/internal/api"
 	"armd/internal/format/spatial"
 	"armd/internal/kin"
 	"armd/internal/kin/ik"
@@ -45,7 +46,7 @@ func (p *plan) add(line script.Move, blends bool, tag uint32) ([]motion.Knot, er
 		err = p.checkConfiguration(line, extended.End())
 	}
 	if err != nil {
-		return nil, errorf(CodePath, "%s is refused: %s", line.Shape, p.whyRefused(line, move, &from, err))
+		return nil, api.Errorf(api.CodePath, "%s is refused: %s", line.Shape, p.whyRefused(line, move, &from, err))
 	}
 	*p.route, p.missed = extended, 0
 	if p.tool.chain.N < 6 && move.Kind != motion.MoveJoints && !move.KeepOrientation {
@@ -96,7 +97,7 @@ func (p *plan) joints(line script.Move, from *kin.Joints) (q kin.Joints, err err
 		return p.solve(line, from)
 	case line.To.Joints != nil:
 		if q, err = spatial.JointsOf(robot, line.To.Joints); err != nil {
-			return q, coded(CodeSyntax, err)
+			return q, api.Coded(api.CodeSyntax, err)
 		}
 	default:
 		point, err := p.point(line.To.Point)
@@ -113,7 +114,7 @@ func (p *plan) joints(line script.Move, from *kin.Joints) (q kin.Joints, err err
 		}
 	}
 	if err := spatial.CheckLimits(robot, &q); err != nil {
-		return q, errorf(CodePath, "%s is refused: %v", line.Shape, err)
+		return q, api.Errorf(api.CodePath, "%s is refused: %v", line.Shape, err)
 	}
 	return q, nil
 }
@@ -142,10 +143,10 @@ func (p *plan) solve(line script.Move, from *kin.Joints) (kin.Joints, error) {
 		labels = append(labels, solution.Label)
 	}
 	if len(labels) > 0 {
-		return *from, errorf(CodePath, "%s is refused: within its limits the arm has no configuration %s there; choose from %s",
+		return *from, api.Errorf(api.CodePath, "%s is refused: within its limits the arm has no configuration %s there; choose from %s",
 			line.Shape, line.Config, strings.Join(labels, ", "))
 	}
-	return *from, errorf(CodePath, "%s is refused: %v", line.Shape, solver.Diagnose(target, *from))
+	return *from, api.Errorf(api.CodePath, "%s is refused: %v", line.Shape, solver.Diagnose(target, *from))
 }
 
 func reachable(solver *ik.Solver, target ik.Target, seed *kin.Joints) []ik.Solution {

@@ -4,6 +4,7 @@ import (
 	"maps"
 	"sync"
 
+	"armd/internal/api"
 	"armd/internal/format/spatial"
 	"armd/internal/kin"
 	"armd/internal/kin/ik"
@@ -75,7 +76,7 @@ func (sc *scene) readPoint(name string) (store.Point, error) {
 		suits = err == nil && tool.chain.Forward(new(kin.JointsOf(point.Joints))).P.Sub(point.Pose.P).Norm() < sameArm
 	}
 	if !suits {
-		return point, errorf(CodeRefused, "the point %s was taught on %.64q with %d joints, which is not this arm: teach it again",
+		return point, api.Errorf(api.CodeRefused, "the point %s was taught on %.64q with %d joints, which is not this arm: teach it again",
 			name, point.Robot, len(point.Joints))
 	}
 	return point, nil
@@ -133,7 +134,7 @@ func (p placements) get(name string) (kin.Pose, error) {
 		return pose, nil
 	}
 	pose, err := p.stored.Get(name)
-	if err != nil && AsError(err).Code == CodeNotFound {
+	if err != nil && api.AsError(err).Code == api.CodeNotFound {
 		err = notFound(string(p.kind), name, sortedKeys(p.all()))
 	}
 	return pose, err
@@ -156,7 +157,7 @@ func (p placements) all() map[string]kin.Pose {
 func (p placements) changeable(names ...string) error {
 	for _, name := range names {
 		if _, ok := p.configured[name]; ok {
-			return errorf(CodeExists, "the %s %s is set in the cell file: change it there, or choose another name", p.kind, name)
+			return api.Errorf(api.CodeExists, "the %s %s is set in the cell file: change it there, or choose another name", p.kind, name)
 		}
 	}
 	return nil

@@ -5,6 +5,7 @@ import (
 	"strconv"
 	"time"
 
+	"armd/internal/api"
 	"armd/internal/config"
 	"armd/internal/format/spatial"
 	"armd/internal/safety"
@@ -60,7 +61,7 @@ func (s *Supervisor) wiredInputs() (wired safety.Levels) {
 
 func (s *Supervisor) simAction(statement script.Statement) (action rig.Action, err error) {
 	if !s.simulated {
-		return action, errorf(CodeRefused, "sim lines work only on a simulated cell, and these drives are real")
+		return action, api.Errorf(api.CodeRefused, "sim lines work only on a simulated cell, and these drives are real")
 	}
 	switch st := statement.(type) {
 	case script.SimSwitch:
@@ -69,7 +70,7 @@ func (s *Supervisor) simAction(statement script.Statement) (action rig.Action, e
 		action.Plant, err = PlantAction(s.cell, st)
 	case script.SimStall:
 		if action.Stall = seconds(st.Seconds); action.Stall <= 0 || action.Stall > rig.MaxStall {
-			err = errorf(CodeSyntax, "a stall must last above zero and at most %v", rig.MaxStall)
+			err = api.Errorf(api.CodeSyntax, "a stall must last above zero and at most %v", rig.MaxStall)
 		}
 	}
 	return action, err
@@ -87,7 +88,7 @@ func (s *Supervisor) switchAction(st script.SimSwitch) (rig.Action, error) {
 		return rig.ResetButton(st.On), nil
 	case "key":
 		if s.wiring.Key == nil {
-			return rig.Action{}, errorf(CodeNotFound, `this cell has no mode key: give "mode manual" or "mode auto"`)
+			return rig.Action{}, api.Errorf(api.CodeNotFound, `this cell has no mode key: give "mode manual" or "mode auto"`)
 		}
 		return rig.Key(st.On), nil
 	}
@@ -104,7 +105,7 @@ func PlantAction(cell *config.Cell, st script.SimFault) (sim.Action, error) {
 	if st.Verb.Kind.OnBus() {
 		bus, err := strconv.Atoi(st.Which)
 		if buses := len(cell.Drives.Buses); err != nil || bus < 1 || bus > buses {
-			return action, errorf(CodeNotFound, "there is no bus %.40s: they are numbered from 1 to %d", st.Which, buses)
+			return action, api.Errorf(api.CodeNotFound, "there is no bus %.40s: they are numbered from 1 to %d", st.Which, buses)
 		}
 		action.Target = int8(bus - 1)
 		return action, nil
@@ -115,7 +116,7 @@ func PlantAction(cell *config.Cell, st script.SimFault) (sim.Action, error) {
 	}
 	action.Value, err = st.Amount.As(spatial.KindOf(&cell.Robot.Joints[joint]))
 	if err == nil && math.Abs(action.Value) > farthestJump {
-		return action, errorf(CodeSyntax, "%v is too far: the most is %d radians or metres", st.Amount, farthestJump)
+		return action, api.Errorf(api.CodeSyntax, "%v is too far: the most is %d radians or metres", st.Amount, farthestJump)
 	}
-	return action, coded(CodeSyntax, err)
+	return action, api.Coded(api.CodeSyntax, err)
 }

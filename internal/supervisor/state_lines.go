@@ -3,6 +3,7 @@ package supervisor
 import (
 	"time"
 
+	"armd/internal/api"
 	"armd/internal/control"
 	"armd/internal/format/units"
 	"armd/internal/safety"
@@ -44,7 +45,7 @@ func (j *job) mayRecover() error {
 	if j.at.program == "" || j.injected != 0 || j.s.now.Faults == j.oldFaults {
 		return nil
 	}
-	return errorf(CodeRefused, "a program cannot recover from a fault that arose while it ran: reset and enable the arm yourself, then play it again")
+	return api.Errorf(api.CodeRefused, "a program cannot recover from a fault that arose while it ran: reset and enable the arm yourself, then play it again")
 }
 
 func (j *job) enable() error {
@@ -58,7 +59,7 @@ func (j *job) enable() error {
 	}
 	if err == nil {
 		if other := j.s.driver; other != nil && other != j && !now.Phase.Powered() {
-			other.abort(errorf(CodeStopped, "stopped, because enabling the arm must start no motion"))
+			other.abort(api.Errorf(api.CodeStopped, "stopped, because enabling the arm must start no motion"))
 		}
 		err = j.command(&control.Command{Op: control.Enable})
 	}
@@ -68,7 +69,7 @@ func (j *job) enable() error {
 	if err := j.await(func() bool { return now.Phase != safety.Enabling }); err != nil || now.Phase.Powered() {
 		return err
 	}
-	return errorf(CodeStopped, "the arm was disabled again before it was ready")
+	return api.Errorf(api.CodeStopped, "the arm was disabled again before it was ready")
 }
 
 // reset first lets a fault's stop finish, and gives a "sim" line the time to act.
@@ -93,7 +94,7 @@ func (j *job) reset() error {
 	if err := j.await(func() bool { return now.Phase != safety.Resetting }); err != nil || now.Phase != safety.Faulted {
 		return err
 	}
-	return errorf(CodeRefused, "%s", j.s.narrator.Reason(now))
+	return api.Errorf(api.CodeRefused, "%s", j.s.narrator.Reason(now))
 }
 
 // halt is "stop" or "disable", which anyone may give. It ends all that drives the arm but
@@ -106,9 +107,9 @@ func (j *job) halt(op control.Op) error {
 	}
 	if s.driver != nil && s.driver != j {
 		s.driver.quiet = s.driver.parent == j
-		s.driver.abort(errorf(CodeStopped, "stopped by %s", j.client.Name))
+		s.driver.abort(api.Errorf(api.CodeStopped, "stopped by %s", j.client.Name))
 	}
-	s.stream.cut(errorf(CodeStopped, "stopped by %s", j.client.Name))
+	s.stream.cut(api.Errorf(api.CodeStopped, "stopped by %s", j.client.Name))
 	if err := j.answer(stop); err != nil {
 		return err
 	}
@@ -153,7 +154,7 @@ func (j *job) awaitInput(wait script.WaitInput) error {
 	if met, err := j.awaitFor(limit, over); met || err != nil {
 		return err
 	}
-	return errorf(CodeTimeout, "the input %s is still %s after %s s", wait.Name, levelWord(!wait.On), units.Fixed(limit.Seconds(), 3))
+	return api.Errorf(api.CodeTimeout, "the input %s is still %s after %s s", wait.Name, levelWord(!wait.On), units.Fixed(limit.Seconds(), 3))
 }
 
 func levelWord(on bool) string {
@@ -184,5 +185,5 @@ func (j *job) expect(want script.Expect) error {
 	if now.Cause.Exists() {
 		found += " " + now.Cause.Reason.String() + ": " + j.s.narrator.Reason(now)
 	}
-	return errorf(CodeExpect, "expected %s, but the state is %s", wanted, found)
+	return api.Errorf(api.CodeExpect, "expected %s, but the state is %s", wanted, found)
 }

@@ -3,6 +3,7 @@ package supervisor
 import (
 	"time"
 
+	"armd/internal/api"
 	"armd/internal/control"
 	"armd/internal/format/spatial"
 	"armd/internal/motion"
@@ -25,7 +26,7 @@ type Setpoint struct {
 
 // stream is the one stream of setpoints.
 type stream struct {
-	client Client
+	client api.Client
 	next   *Setpoint // the newest that has not been sent
 	heard  time.Duration
 	sent   []*movement // whose outcome has not been seen
@@ -37,13 +38,13 @@ type stream struct {
 func (st *stream) cut(cause error) {
 	st.next = nil
 	if st.broken == nil {
-		st.broken = errorf(AsError(cause).Code, "%v; to start a new stream, send nothing for %v first", cause, restartGap)
+		st.broken = api.Errorf(api.AsError(cause).Code, "%v; to start a new stream, send nothing for %v first", cause, restartGap)
 	}
 }
 
 // Stream makes the arm follow a client's setpoints, of which the newest counts. It does not
 // wait, so an error may be that of an earlier setpoint.
-func (s *Supervisor) Stream(client Client, setpoint Setpoint) error {
+func (s *Supervisor) Stream(client api.Client, setpoint Setpoint) error {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	if err := s.authorize(client); err != nil {
@@ -62,7 +63,7 @@ func (s *Supervisor) Stream(client Client, setpoint Setpoint) error {
 	case err != nil:
 		st.cut(err)
 	case s.driver != nil:
-		st.cut(errorf(CodeBusy, "%s is still running", s.driver.title()))
+		st.cut(api.Errorf(api.CodeBusy, "%s is still running", s.driver.title()))
 	default:
 		st.next = &setpoint
 	}
@@ -78,7 +79,7 @@ func (s *Supervisor) serveStream() {
 		}
 	}
 	if cause := s.now.CutShort; len(st.sent) > 0 && st.sent[0].id == s.now.Motion && cause != safety.None && cause != safety.LeaseExpired {
-		st.cut(errorf(CodeStopped, "%s", s.narrator.Refusal(&s.now, &control.Refusal{Cause: s.cutShortCause()})))
+		st.cut(api.Errorf(api.CodeStopped, "%s", s.narrator.Refusal(&s.now, &control.Refusal{Cause: s.cutShortCause()})))
 	}
 	if st.next == nil || s.lastID-s.now.Handled >= commandsInFlight {
 		return

@@ -6,8 +6,10 @@ import (
 	"sync"
 	"time"
 
+	"armd/internal/api"
 	"armd/internal/config"
 	"armd/internal/control"
+	"armd/internal/control/narrate"
 	"armd/internal/kin"
 	"armd/internal/motion"
 	"armd/internal/safety"
@@ -43,7 +45,7 @@ type Supervisor struct {
 	config    *control.Config
 	settings  motion.Settings
 	wiring    safety.Wiring
-	narrator  *control.Narrator
+	narrator  *narrate.Narrator
 	store     *store.Store
 	link      Link
 	simulated bool
@@ -69,8 +71,8 @@ type Supervisor struct {
 	running int       // jobs that are not waiting
 	idle    sync.Cond // signalled when that falls to zero
 
-	holder       *Client // who has asked to keep control
-	driver       *job    // the one job that may start motion
+	holder       *api.Client // who has asked to keep control
+	driver       *job        // the one job that may start motion
 	motions      []*movement
 	stream       stream
 	clearedFault string // the words of the last fault that was reset
@@ -84,7 +86,7 @@ func New(o Options) *Supervisor {
 		config: new(o.Cell.Control()),
 		wiring: o.Cell.Safety.Wiring,
 	}
-	s.settings, s.narrator, s.idle.L = s.config.Motion(), control.NewNarrator(s.config), &s.mu
+	s.settings, s.narrator, s.idle.L = s.config.Motion(), narrate.New(s.config), &s.mu
 	if o.Simulated {
 		s.wiring = rig.Wiring(s.wiring)
 	}
@@ -100,7 +102,7 @@ func (s *Supervisor) Run(ctx context.Context) error {
 	for err == nil {
 		err = s.pump(ctx)
 	}
-	s.fail(errorf(CodeOffline, "the core does not answer, so the drives stop by their own watchdogs: see the log, and restart armd"))
+	s.fail(api.Errorf(api.CodeOffline, "the core does not answer, so the drives stop by their own watchdogs: see the log, and restart armd"))
 	return err
 }
 
@@ -179,11 +181,11 @@ func (s *Supervisor) flush() {
 
 // refusal words the core's refusal of a command.
 func (s *Supervisor) refusal(r *control.Refusal) error {
-	code := CodeRefused
+	code := api.CodeRefused
 	if r.Cause.Reason == safety.StaleCommand {
-		code = CodeStale
+		code = api.CodeStale
 	}
-	return errorf(code, "%s", s.narrator.Refusal(&s.now, r))
+	return api.Errorf(code, "%s", s.narrator.Refusal(&s.now, r))
 }
 
 // refusalFor words a refusal that the core would give.
@@ -196,7 +198,7 @@ func (s *Supervisor) refusalFor(reason safety.Reason) error {
 func (s *Supervisor) canMove() error {
 	switch {
 	case s.now.Cause.Reason.IsFault(), s.now.Phase == safety.Starting:
-		return errorf(CodeRefused, "%s", s.narrator.Reason(&s.now))
+		return api.Errorf(api.CodeRefused, "%s", s.narrator.Reason(&s.now))
 	case !s.now.Phase.Powered():
 		return s.refusalFor(safety.NotEnabled)
 	case !s.now.Referenced:

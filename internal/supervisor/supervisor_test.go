@@ -8,6 +8,7 @@ import (
 	"testing"
 	"time"
 
+	"armd/internal/api"
 	"armd/internal/config"
 	"armd/internal/control"
 	"armd/internal/kin"
@@ -86,7 +87,7 @@ func TestCancelledRequestStopsItsMotion(t *testing.T) {
 	ctx, cancel := context.WithCancel(t.Context())
 	ended := background(ctx, t, s)
 	cancel()
-	if err := <-ended; AsError(err).Code != CodeStopped {
+	if err := <-ended; api.AsError(err).Code != api.CodeStopped {
 		t.Errorf("the request ends with %v", err)
 	}
 	awaitState(t, s, "ready")
@@ -111,10 +112,10 @@ func TestLostCoreFailsEveryRequestAndShowsInTheStatus(t *testing.T) {
 	ended := background(t.Context(), t, s)
 	halt()
 	_, later := s.Execute(t.Context(), Request{Client: alice, Script: "stop"})
-	if first := <-ended; AsError(first).Code != CodeOffline || AsError(later).Code != CodeOffline {
+	if first := <-ended; api.AsError(first).Code != api.CodeOffline || api.AsError(later).Code != api.CodeOffline {
 		t.Errorf("the requests end with %v and %v", first, later)
 	}
-	if status := s.Status(); status.State != "fault" || status.Reason != ReasonCoreLost {
+	if status := s.Status(); status.State != "fault" || status.Reason != api.ReasonCoreLost {
 		t.Errorf("the status is %s %s", status.State, status.Reason)
 	}
 }

@@ -4,14 +4,15 @@ import (
 	"fmt"
 	"slices"
 
+	"armd/internal/api"
 	"armd/internal/control"
 	"armd/internal/format/spatial"
 	"armd/internal/format/units"
 	"armd/internal/kin"
+	"armd/internal/kin/fit"
 	"armd/internal/safety"
 	"armd/internal/script"
 	"armd/internal/supervisor/store"
-	"armd/internal/tools/calib"
 )
 
 // manage does the lines about stored things. Those that change one need control.
@@ -49,7 +50,7 @@ func (j *job) teach(name string) error {
 	q := s.knownPosition()
 	switch {
 	case !s.encodersValid():
-		return errorf(CodeRefused, "not every encoder can be trusted, so nothing was taught: see the status")
+		return api.Errorf(api.CodeRefused, "not every encoder can be trusted, so nothing was taught: see the status")
 	case q == nil:
 		return s.refusalFor(safety.Unreferenced)
 	}
@@ -68,7 +69,7 @@ func (j *job) define(kind script.Kind, name string, pose kin.Pose) error {
 		return err
 	}
 	if kind == script.Tool && pose.P.Norm() > longestTool {
-		return errorf(CodeSyntax, "a tool point %s from the flange is too far: check the units", units.Format(pose.P.Norm(), units.Length))
+		return api.Errorf(api.CodeSyntax, "a tool point %s from the flange is too far: check the units", units.Format(pose.P.Norm(), units.Length))
 	}
 	inUse := kind == script.Tool && name == j.s.tool.name
 	if inUse {
@@ -119,7 +120,7 @@ func (j *job) fit(fit script.Fit) error {
 		} else {
 			pose, quality, err = fitFrame(points)
 		}
-		return coded(CodeRefused, err)
+		return api.Coded(api.CodeRefused, err)
 	})
 	if err == nil {
 		err = j.define(fit.Kind, fit.Name, pose)
@@ -137,16 +138,16 @@ func fitTool(robot *kin.Robot, touches []store.Point) (kin.Pose, string, error) 
 	for i, touch := range touches {
 		flanges[i] = bare.Forward(new(kin.JointsOf(touch.Joints)))
 	}
-	fit, err := calib.ToolPoint(flanges)
-	quality := fmt.Sprintf("residual %s rms, %s at worst, over %d touches", fine(fit.Residual), fine(fit.Worst), len(touches))
-	return kin.Pose{R: kin.NoRotation, P: fit.Point}, quality, err
+	found, err := fit.ToolPoint(flanges)
+	quality := fmt.Sprintf("residual %s rms, %s at worst, over %d touches", fine(found.Residual), fine(found.Worst), len(touches))
+	return kin.Pose{R: kin.NoRotation, P: found.Point}, quality, err
 }
 
 func fitFrame(points []store.Point) (kin.Pose, string, error) {
-	fit, err := calib.Frame(points[0].Pose.P, points[1].Pose.P, points[2].Pose.P)
+	found, err := fit.Frame(points[0].Pose.P, points[1].Pose.P, points[2].Pose.P)
 	quality := fmt.Sprintf("residual %s: the third point's distance from the y axis, at %s from the x axis",
-		fine(fit.Residual), units.FormatDecimals(fit.Corner, units.Angle, 2))
-	return fit.Pose, quality, err
+		fine(found.Residual), units.FormatDecimals(found.Corner, units.Angle, 2))
+	return found.Pose, quality, err
 }
 
 func fine(length float64) string { return units.FormatDecimals(length, units.Length, 3) }
@@ -172,7 +173,7 @@ func (j *job) change(kind script.Kind, change func(shelf) error, names ...string
 		shelf = &s.store.Programs
 	case script.Tool, script.Frame:
 		if kind == script.Tool && slices.Contains(names, s.tool.name) {
-			return errorf(CodeRefused, `the tool %s is in use: select another first, or give "tool default"`, s.tool.name)
+			return api.Errorf(api.CodeRefused, `the tool %s is in use: select another first, or give "tool default"`, s.tool.name)
 		}
 		if err := s.placements(kind).changeable(names...); err != nil {
 			return err

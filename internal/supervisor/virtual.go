@@ -6,6 +6,7 @@ import (
 	"math"
 	"time"
 
+	"armd/internal/api"
 	"armd/internal/config"
 	"armd/internal/control"
 	"armd/internal/format/spatial"
@@ -75,7 +76,7 @@ func checkStart(robot *kin.Robot, start *kin.Joints, up *control.Status) error {
 			off = kin.WrapAngle(off)
 		}
 		if feedback.Valid && feedback.Referenced && math.Abs(off) > coarsestCount {
-			return errorf(CodeSyntax, "%s cannot start at %s, which is beyond its encoder's range: check the units",
+			return api.Errorf(api.CodeSyntax, "%s cannot start at %s, which is beyond its encoder's range: check the units",
 				spatial.JointLabel(robot, i), units.Format(start[i], spatial.KindOf(&robot.Joints[i])))
 		}
 	}
@@ -85,7 +86,7 @@ func checkStart(robot *kin.Robot, start *kin.Joints, up *control.Status) error {
 // Play runs a script to its end, and then until the arm has come to rest. The error is an
 // *Error, unless it is the context's.
 func (v *Virtual) Play(ctx context.Context, source string, progress func(Message)) error {
-	j, err := v.submit(ctx, Request{Client: Client{ID: "script", Name: "the script"}, Script: source, Progress: progress})
+	j, err := v.submit(ctx, Request{Client: api.Client{ID: "script", Name: "the script"}, Script: source, Progress: progress})
 	if err != nil {
 		return err
 	}

@@ -15,9 +15,9 @@ import (
 	"testing"
 	"time"
 
+	"armd/internal/api"
 	"armd/internal/api/client"
 	"armd/internal/kin"
-	"armd/internal/supervisor"
 )
 
 // patience bounds every wait. It is long, because no test here judges speed by the wall clock.
@@ -84,7 +84,7 @@ func readLink(t *testing.T, output io.Reader) *url.URL {
 	return nil
 }
 
-func (d *demo) status() supervisor.Status {
+func (d *demo) status() api.Status {
 	d.t.Helper()
 	status, err := d.client.Status(d.t.Context())
 	must(d.t, err)
@@ -105,7 +105,7 @@ func (d *demo) run(lines ...string) (output string) {
 	return output
 }
 
-func (d *demo) await(what string, reached func(supervisor.Status) bool) supervisor.Status {
+func (d *demo) await(what string, reached func(api.Status) bool) api.Status {
 	d.t.Helper()
 	for deadline := time.Now().Add(patience); ; time.Sleep(10 * time.Millisecond) {
 		status := d.status()
@@ -118,9 +118,9 @@ func (d *demo) await(what string, reached func(supervisor.Status) bool) supervis
 	}
 }
 
-func (d *demo) awaitState(state string) supervisor.Status {
+func (d *demo) awaitState(state string) api.Status {
 	d.t.Helper()
-	return d.await(state, func(s supervisor.Status) bool { return s.State == state })
+	return d.await(state, func(s api.Status) bool { return s.State == state })
 }
 
 // moveBy moves the tool along a line, by metres in the world.
@@ -134,14 +134,14 @@ func (d *demo) moveBy(offset kin.Vec3) {
 func (d *demo) pass(seconds float64) {
 	d.t.Helper()
 	end := d.status().Time + seconds
-	d.await("time to pass", func(s supervisor.Status) bool { return s.Time > end })
+	d.await("time to pass", func(s api.Status) bool { return s.Time > end })
 }
 
 // staysStill fails if the arm moves during the next half second of the core's time.
 func (d *demo) staysStill() {
 	d.t.Helper()
 	start := d.status()
-	d.await("time to pass", func(s supervisor.Status) bool {
+	d.await("time to pass", func(s api.Status) bool {
 		if moved := kin.Vec(s.Position).Sub(kin.Vec(start.Position)).Norm(); s.State == "moving" || moved > 0.5e-3 {
 			d.t.Fatalf("the arm should be still, but it is %s and has moved %.2f mm", s.State, 1e3*moved)
 		}

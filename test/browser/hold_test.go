@@ -9,8 +9,8 @@ import (
 	"github.com/chromedp/cdproto/input"
 	"github.com/chromedp/chromedp"
 
+	"armd/internal/api"
 	"armd/internal/kin"
-	"armd/internal/supervisor"
 )
 
 // Each of these happens while a key is held. The arm must brake within 200 ms, and stay at rest when the trouble is over.
@@ -62,7 +62,7 @@ func TestHoldToRun(t *testing.T) {
 		_, release := p.hold(p.mouseOn(key), travelled(0.006)) // more than one lease's worth
 		over := c.trouble()
 		then := d.position()
-		d.await("rest after "+c.name, func(s supervisor.Status) bool {
+		d.await("rest after "+c.name, func(s api.Status) bool {
 			if travel := kin.Vec(s.Position).Sub(then).Norm(); travel > 0.2*speed+braking {
 				t.Fatalf("%s, and the tool goes on for %.1f mm", c.name, 1e3*travel)
 			}

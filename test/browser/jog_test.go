@@ -8,8 +8,8 @@ import (
 
 	"github.com/chromedp/chromedp"
 
+	"armd/internal/api"
 	"armd/internal/kin"
-	"armd/internal/supervisor"
 )
 
 func TestJogInEachFrame(t *testing.T) {
@@ -19,12 +19,12 @@ func TestJogInEachFrame(t *testing.T) {
 
 	for _, c := range []struct {
 		frame, key string
-		want       func(supervisor.Status) kin.Vec3
+		want       func(api.Status) kin.Vec3
 	}{
-		{"world", "Z minus", func(supervisor.Status) kin.Vec3 { return kin.Vec3{Z: -1} }},
-		{"tool", "Y plus", func(s supervisor.Status) kin.Vec3 { return kin.FromRows(s.Rotation).Y }},
-		{"cylinder", "R minus", func(s supervisor.Status) kin.Vec3 { return kin.Vec3{X: -s.Position[0], Y: -s.Position[1]}.Unit() }},
-		{"table", "X plus", func(supervisor.Status) kin.Vec3 { return kin.Vec3{X: math.Sqrt(3) / 2, Y: 0.5} }},
+		{"world", "Z minus", func(api.Status) kin.Vec3 { return kin.Vec3{Z: -1} }},
+		{"tool", "Y plus", func(s api.Status) kin.Vec3 { return kin.FromRows(s.Rotation).Y }},
+		{"cylinder", "R minus", func(s api.Status) kin.Vec3 { return kin.Vec3{X: -s.Position[0], Y: -s.Position[1]}.Unit() }},
+		{"table", "X plus", func(api.Status) kin.Vec3 { return kin.Vec3{X: math.Sqrt(3) / 2, Y: 0.5} }},
 	} {
 		p.chooseFrame(c.frame)
 		want := c.want(d.status())
@@ -56,7 +56,7 @@ func TestJogByTouchAndKeyboard(t *testing.T) {
 		return func() { releaseX(); releaseY() }
 	}
 	var last kin.Vec3
-	_, release := p.hold(both, func(_, now supervisor.Status) bool {
+	_, release := p.hold(both, func(_, now api.Status) bool {
 		step := kin.Vec(now.Position).Sub(last)
 		last = kin.Vec(now.Position)
 		return step.Unit().Sub(kin.Vec3{X: -1, Y: 1}.Unit()).Norm() < 0.1 && step.Norm() > 0.5e-3

@@ -9,12 +9,11 @@ import (
 	"strings"
 	"testing"
 
-	"armd/internal/api/web"
+	"armd/internal/api"
 	"armd/internal/kin"
-	"armd/internal/supervisor"
 )
 
-func restsAt(s supervisor.Status, place kin.Vec3) bool {
+func restsAt(s api.Status, place kin.Vec3) bool {
 	return s.State == "ready" && kin.Vec(s.Position).Sub(place).Norm() < 0.1e-3
 }
 
@@ -29,7 +28,7 @@ func TestTeachGoRenameDelete(t *testing.T) {
 	p.openTab("jog")
 	p.jog(p.mouseOn(jogKey("Z plus")))
 	p.openTab("points")
-	_, release := p.hold(p.mouseOn(`[data-name="p1"] .hold`), func(_, now supervisor.Status) bool { return restsAt(now, taught) })
+	_, release := p.hold(p.mouseOn(`[data-name="p1"] .hold`), func(_, now api.Status) bool { return restsAt(now, taught) })
 	release()
 
 	p.click(`[data-name="p1"] .title`)
@@ -159,7 +158,7 @@ func TestSecondClientMayOnlyStop(t *testing.T) {
 	second.command(jogKey("Z plus"), second.told("has control"))
 	d.staysStill()
 	_, err := d.client.Run(t.Context(), "mode auto")
-	if problem, ok := errors.AsType[*web.Problem](err); !ok || problem.Code != "in_control" {
+	if problem, ok := errors.AsType[*api.Problem](err); !ok || problem.Code != "in_control" {
 		t.Errorf("the command line got %v, want in_control", err)
 	}
 

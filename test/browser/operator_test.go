@@ -3,8 +3,8 @@
 package browser
 
 import (
+	"armd/internal/api"
 	"armd/internal/kin"
-	"armd/internal/supervisor"
 )
 
 // On a busy machine the pendant does what it should: it goes dark, drops a late command, or lets a
@@ -44,7 +44,7 @@ func (p *page) mouseOn(selector string) gesture { return func() func() { return 
 func (p *page) keyboard(code, key string) gesture { return func() func() { return p.key(code, key) } }
 
 // hold presses a key until, within one press, the arm has come from where it was to where it should be.
-func (p *page) hold(press gesture, reached func(from, now supervisor.Status) bool) (from supervisor.Status, release func()) {
+func (p *page) hold(press gesture, reached func(from, now api.Status) bool) (from api.Status, release func()) {
 	p.t.Helper()
 	p.until("one press to be enough", func() (succeeded bool) {
 		from = p.demo.awaitState("ready")
@@ -62,8 +62,8 @@ func (p *page) hold(press gesture, reached func(from, now supervisor.Status) boo
 	return from, release
 }
 
-func travelled(metres float64) func(from, now supervisor.Status) bool {
-	return func(from, now supervisor.Status) bool {
+func travelled(metres float64) func(from, now api.Status) bool {
+	return func(from, now api.Status) bool {
 		return kin.Vec(now.Position).Sub(kin.Vec(from.Position)).Norm() > metres
 	}
 }

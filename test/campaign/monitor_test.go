@@ -26,9 +26,9 @@ const (
 // A monitor judges every cycle by the simulated joints and the rules.
 type monitor struct {
 	rules
-	anchor   kin.Joints                                // where the arm rests
-	excess   kin.Joints                                // by which a joint may be past a limit, since it fell or was pushed there
-	floors   [safety.MaxZones][zone.PointCount]float64 // likewise, for zones
+	anchor   kin.Joints                              // where the arm rests
+	excess   kin.Joints                              // by which a joint may be past a limit, since it fell or was pushed there
+	floors   [zone.MaxZones][zone.PointCount]float64 // likewise, for zones
 	history  [window]sample
 	cycles   int
 	inStep   int                            // cycles for which all joints have followed their targets together

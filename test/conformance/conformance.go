@@ -9,8 +9,8 @@ import (
 	"testing"
 	"time"
 
+	"armd/internal/api"
 	"armd/internal/config"
-	"armd/internal/supervisor"
 	"armd/internal/tools/simhost"
 )
 
@@ -36,7 +36,7 @@ type Bench interface {
 	// Wait lets time pass.
 	Wait(t *testing.T, d time.Duration)
 	// Status is what armd says.
-	Status(t *testing.T) supervisor.Status
+	Status(t *testing.T) api.Status
 
 	// The rest may be called from meanwhile.
 

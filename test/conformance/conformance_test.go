@@ -9,6 +9,7 @@ import (
 	"testing"
 	"time"
 
+	"armd/internal/api"
 	"armd/internal/config"
 	"armd/internal/control"
 	"armd/internal/drives/protocols"
@@ -54,7 +55,7 @@ func (v *virtual) Wait(t *testing.T, d time.Duration) {
 	}
 }
 
-func (v *virtual) Status(*testing.T) supervisor.Status { return v.Virtual.Status() }
+func (v *virtual) Status(*testing.T) api.Status { return v.Virtual.Status() }
 
 func (v *virtual) Truth(*testing.T) simhost.Snapshot {
 	truth := simhost.Snapshot{Joints: make([]simhost.Joint, len(v.cell.Robot.Joints))}

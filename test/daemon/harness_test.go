@@ -12,9 +12,9 @@ import (
 	"testing"
 	"time"
 
+	"armd/internal/api"
 	"armd/internal/api/client"
 	_ "armd/internal/daemon" // so that a change to it makes `go test` run these again
-	"armd/internal/supervisor"
 )
 
 // patience bounds every wait. It is long, because no test here judges speed.
@@ -170,7 +170,7 @@ func (d *demo) do(lines ...string) {
 	}
 }
 
-func (d *demo) awaitState(state string) (status supervisor.Status) {
+func (d *demo) awaitState(state string) (status api.Status) {
 	d.t.Helper()
 	await(d.t, "the state "+state, func() bool {
 		status, _ = d.Status(d.t.Context())

@@ -7,7 +7,7 @@ import (
 	"testing"
 	"time"
 
-	"armd/internal/supervisor"
+	"armd/internal/api"
 	"armd/internal/testkit"
 	"armd/internal/tools/simhost"
 	"armd/test/conformance"
@@ -39,10 +39,10 @@ func (b *bench) Run(t *testing.T, line string, meanwhile func()) error {
 	}
 }
 
-func (b *bench) Wait(_ *testing.T, d time.Duration)    { time.Sleep(d) }
-func (b *bench) Status(t *testing.T) supervisor.Status { return b.status(t) }
-func (b *bench) Truth(t *testing.T) simhost.Snapshot   { return b.drives.truth(t) }
-func (b *bench) Cause(t *testing.T, line string)       { b.drives.cause(t, line) }
+func (b *bench) Wait(_ *testing.T, d time.Duration)  { time.Sleep(d) }
+func (b *bench) Status(t *testing.T) api.Status      { return b.status(t) }
+func (b *bench) Truth(t *testing.T) simhost.Snapshot { return b.drives.truth(t) }
+func (b *bench) Cause(t *testing.T, line string)     { b.drives.cause(t, line) }
 
 func (b *bench) Hang(t *testing.T, d time.Duration) simhost.Snapshot {
 	core := b.core(t)

@@ -9,8 +9,8 @@ import (
 	"slices"
 	"testing"
 
+	"armd/internal/api"
 	"armd/internal/api/client"
-	"armd/internal/supervisor"
 )
 
 // daemon is a running armd run.
@@ -72,7 +72,7 @@ func (d *daemon) core(t *testing.T) int {
 	return children[0]
 }
 
-func (d *daemon) status(t *testing.T) supervisor.Status {
+func (d *daemon) status(t *testing.T) api.Status {
 	t.Helper()
 	status, err := d.client.Status(t.Context())
 	if err != nil {
@@ -82,7 +82,7 @@ func (d *daemon) status(t *testing.T) supervisor.Status {
 }
 
 // await waits for one of some states. A fault that is not among them fails the test.
-func (d *daemon) await(t *testing.T, states ...string) (status supervisor.Status) {
+func (d *daemon) await(t *testing.T, states ...string) (status api.Status) {
 	t.Helper()
 	eventually(t, "the state "+states[0], func() bool {
 		status = d.status(t)

@@ -10,10 +10,10 @@ import (
 	"sync/atomic"
 	"time"
 
+	"armd/internal/api"
+
 	"github.com/coder/websocket"
 	"golang.org/x/sync/errgroup"
-
-	"armd/internal/api/web"
 )
 
 const (
@@ -24,9 +24,9 @@ const (
 
 // mix is the requests, which are sent in turn.
 var mix = []struct{ method, path, body string }{
-	{"GET", web.StatusPath, ""},
-	{"POST", web.CommandPath, `{"command":"where"}`},
-	{"GET", web.StatusPath, ""},
+	{"GET", api.StatusPath, ""},
+	{"POST", api.CommandPath, `{"command":"where"}`},
+	{"GET", api.StatusPath, ""},
 	{"POST", "/api/v1/fk", `{"q":[0,-1.5,1.5,0,1.5,0]}`},
 	{"POST", "/api/v1/ik", `{"pose":"0.6 0.2 0.3 180deg 0 0"}`},
 }
@@ -75,7 +75,7 @@ func (c *crowd) press(ctx context.Context, duration time.Duration) (tally, error
 }
 
 func (c *crowd) subscribe(ctx context.Context, until time.Time, count *atomic.Int64) error {
-	conn, _, err := websocket.Dial(ctx, c.origin+web.StreamPath, &websocket.DialOptions{HTTPHeader: c.header}) //nolint:bodyclose // the library closes it
+	conn, _, err := websocket.Dial(ctx, c.origin+api.StreamPath, &websocket.DialOptions{HTTPHeader: c.header}) //nolint:bodyclose // the library closes it
 	if err != nil {
 		return err
 	}

@@ -12,9 +12,8 @@ import (
 	"net/http"
 	"time"
 
-	"armd/internal/api/web"
+	"armd/internal/api"
 	"armd/internal/script"
-	"armd/internal/supervisor"
 )
 
 const (
@@ -24,7 +23,7 @@ const (
 	patience = 10 * time.Second
 )
 
-// A Client is safe for concurrent use. The daemon's refusals are errors of type *web.Problem.
+// A Client is safe for concurrent use. The daemon's refusals are errors of type *api.Problem.
 type Client struct {
 	socket string
 	http   *http.Client
@@ -38,13 +37,13 @@ func New(socket string) *Client {
 }
 
 // Status returns the daemon's status.
-func (c *Client) Status(ctx context.Context) (supervisor.Status, error) {
-	return get[supervisor.Status](ctx, c, web.StatusPath)
+func (c *Client) Status(ctx context.Context) (api.Status, error) {
+	return get[api.Status](ctx, c, api.StatusPath)
 }
 
 // Robot returns the joints and zones of the daemon's arm.
-func (c *Client) Robot(ctx context.Context) (web.Robot, error) {
-	return get[web.Robot](ctx, c, "/api/v1/robot")
+func (c *Client) Robot(ctx context.Context) (api.Robot, error) {
+	return get[api.Robot](ctx, c, "/api/v1/robot")
 }
 
 func get[T any](ctx context.Context, c *Client, path string) (resource T, err error) {
@@ -64,15 +63,15 @@ func (c *Client) Get(ctx context.Context, path string) ([]byte, error) {
 
 // Run runs one script line to its end, and returns what it had to say. The line's motion stops when ctx
 // ends or this process dies. A jog is held on a lease, and so also stops if this process freezes.
-func (c *Client) Run(ctx context.Context, line string) (result web.Result, err error) {
+func (c *Client) Run(ctx context.Context, line string) (result api.Result, err error) {
 	if isJog(line) {
 		return c.hold(ctx, line)
 	}
-	request, err := json.Marshal(web.Command{Command: line})
+	request, err := json.Marshal(api.Command{Command: line})
 	if err != nil {
 		return result, err
 	}
-	data, err := c.do(ctx, http.MethodPost, web.CommandPath, request)
+	data, err := c.do(ctx, http.MethodPost, api.CommandPath, request)
 	if err != nil {
 		return result, err
 	}
@@ -85,7 +84,7 @@ func (c *Client) SaveProgram(ctx context.Context, name, text string) error {
 	if err := script.CheckName(script.Program, name); err != nil {
 		return err
 	}
-	request, err := json.Marshal(web.ProgramText{Text: text})
+	request, err := json.Marshal(api.ProgramText{Text: text})
 	if err == nil {
 		_, err = c.do(ctx, http.MethodPut, "/api/v1/programs/"+name, request)
 	}
@@ -122,7 +121,7 @@ func (c *Client) do(ctx context.Context, method, path string, body []byte) ([]by
 }
 
 func (c *Client) refusal(response *http.Response) error {
-	var problem web.Problem
+	var problem api.Problem
 	if err := json.NewDecoder(response.Body).Decode(&problem); err != nil || problem.Message == "" {
 		return fmt.Errorf("%s answered %q, and not as armd would", c.socket, response.Status)
 	}

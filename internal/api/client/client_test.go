@@ -8,14 +8,13 @@ import (
 	"strings"
 	"testing"
 
-	"armd/internal/api/web"
+	"armd/internal/api"
 	"armd/internal/api/web/webtest"
-	"armd/internal/supervisor"
 )
 
 func TestLinesRunThroughTheSocketWithoutAToken(t *testing.T) {
 	d := webtest.Start(t, webtest.Options{})
-	run := func(line string) (result web.Result, err error) {
+	run := func(line string) (result api.Result, err error) {
 		d.During(func() { result, err = New(d.Socket).Run(t.Context(), line) })
 		return result, err
 	}
@@ -32,7 +31,7 @@ func TestLinesRunThroughTheSocketWithoutAToken(t *testing.T) {
 		t.Errorf("point list gave %+v, %v", result, err)
 	}
 	_, err := run("point show hom")
-	if problem, ok := errors.AsType[*web.Problem](err); !ok || problem.Code != "not_found" || !strings.Contains(err.Error(), `"home"`) {
+	if problem, ok := errors.AsType[*api.Problem](err); !ok || problem.Code != "not_found" || !strings.Contains(err.Error(), `"home"`) {
 		t.Errorf("a misspelt name gave %v", err)
 	}
 }
@@ -43,12 +42,12 @@ func TestAnInterruptedMoveStops(t *testing.T) {
 	ctx, interrupt := context.WithCancel(t.Context())
 	ended := make(chan error)
 	go func() { _, err := New(d.Socket).Run(ctx, "movej 3 -1 1 0 1 0 speed=1%"); ended <- err }()
-	d.Await("the move", func(s supervisor.Status) bool { return s.State == "moving" })
+	d.Await("the move", func(s api.Status) bool { return s.State == "moving" })
 	interrupt()
 	if err := <-ended; !errors.Is(err, context.Canceled) {
 		t.Errorf("the interrupted line gave %v", err)
 	}
-	if status := d.Await("rest", func(s supervisor.Status) bool { return s.State == "ready" }); status.Q[0] > 2.9 {
+	if status := d.Await("rest", func(s api.Status) bool { return s.State == "ready" }); status.Q[0] > 2.9 {
 		t.Errorf("the move ran on to %v", status.Q)
 	}
 }
@@ -86,13 +85,13 @@ func TestANamedSocketIsNeverTradedForAnother(t *testing.T) {
 }
 
 func TestTheStatusForPeople(t *testing.T) {
-	status := supervisor.Status{
+	status := api.Status{
 		State: "fault", Reason: "feedback_lost", Message: "joint 2 is silent", Mode: "manual", Override: 0.25, Robot: "polar", Referenced: true,
 		Q: []float64{-1.5707963, 0.25}, Position: [3]float64{0, -0.25, 1}, Rotation: [3][3]float64{{1, 0, 0}, {0, 1, 0}, {0, 0, 1}},
 		SigmaMin: 0.01, SigmaSlow: 0.05, Period: 0.002, Cycles: 900, Overruns: 3,
-		Drives:   []supervisor.DriveStatus{{State: "off"}, {State: "unknown", Problem: "silent"}},
-		Buses:    []supervisor.BusStatus{{Name: "can0", Load: 0.72}},
-		Switches: supervisor.Switches{Enabling: true}, Outputs: map[string]bool{"lamp": false, "gripper": true},
+		Drives:   []api.DriveStatus{{State: "off"}, {State: "unknown", Problem: "silent"}},
+		Buses:    []api.BusStatus{{Name: "can0", Load: 0.72}},
+		Switches: api.Switches{Enabling: true}, Outputs: map[string]bool{"lamp": false, "gripper": true},
 	}
 	const want = `state     fault
 reason    feedback_lost: joint 2 is silent
@@ -110,7 +109,7 @@ bus       can0, load 72%
 loop      500 Hz, 900 cycles, 3 overruns
 `
 	var got strings.Builder
-	if err := WriteStatus(&got, &status, &web.Robot{Joints: []web.Joint{{Type: "revolute"}, {Type: "prismatic"}}}); err != nil || got.String() != want {
+	if err := WriteStatus(&got, &status, &api.Robot{Joints: []api.Joint{{Type: "revolute"}, {Type: "prismatic"}}}); err != nil || got.String() != want {
 		t.Errorf("got %v\n%s", err, &got)
 	}
 }
@@ -118,7 +117,7 @@ loop      500 Hz, 900 cycles, 3 overruns
 func TestControlIsFreeWhenAJogReturns(t *testing.T) {
 	d := webtest.Start(t, webtest.Options{})
 	for range 50 {
-		var holder *supervisor.Client
+		var holder *api.Client
 		d.During(func() {
 			_, _ = New(d.Socket).Run(t.Context(), "jog joint 1 1deg/s by 1deg") // refused or late, it has taken control
 			holder = d.Cell.Status().Control

@@ -3,29 +3,29 @@ package client
 import (
 	"context"
 
+	"armd/internal/api"
+
 	"github.com/coder/websocket"
 	"github.com/coder/websocket/wsjson"
-
-	"armd/internal/api/web"
 )
 
 // hold runs a line on a lease, which it renews by answering each of the daemon's beats.
-func (c *Client) hold(ctx context.Context, line string) (web.Result, error) {
+func (c *Client) hold(ctx context.Context, line string) (api.Result, error) {
 	conn, err := c.openStream(ctx)
 	if err != nil {
-		return web.Result{}, err
+		return api.Result{}, err
 	}
 	defer conn.CloseNow() //nolint:errcheck // the outcome is known by then
 	for {
-		var event web.Event
+		var event api.Event
 		if err := wsjson.Read(ctx, conn, &event); err != nil {
-			return web.Result{}, c.explain(ctx, err)
+			return api.Result{}, c.explain(ctx, err)
 		}
-		request := web.Request{Type: web.TypeRenew, Seen: event.Time}
+		request := api.Request{Type: api.TypeRenew, Seen: event.Time}
 		switch event.Type {
-		case web.TypeHello:
-			request.Type, request.Command = web.TypeHold, line
-		case web.TypeReply:
+		case api.TypeHello:
+			request.Type, request.Command = api.TypeHold, line
+		case api.TypeReply:
 			yield(ctx, conn)
 			if event.Error != nil {
 				return event.Result, event.Error
@@ -33,7 +33,7 @@ func (c *Client) hold(ctx context.Context, line string) (web.Result, error) {
 			return event.Result, nil
 		}
 		if err := wsjson.Write(ctx, conn, request); err != nil {
-			return web.Result{}, c.explain(ctx, err)
+			return api.Result{}, c.explain(ctx, err)
 		}
 	}
 }
@@ -44,8 +44,8 @@ func yield(ctx context.Context, conn *websocket.Conn) {
 	ctx, cancel := context.WithTimeout(ctx, patience)
 	defer cancel()
 	const id = 1
-	err := wsjson.Write(ctx, conn, web.Request{Type: web.TypeYield, ID: id})
-	for event := (web.Event{}); err == nil && event.ID != id; {
+	err := wsjson.Write(ctx, conn, api.Request{Type: api.TypeYield, ID: id})
+	for event := (api.Event{}); err == nil && event.ID != id; {
 		err = wsjson.Read(ctx, conn, &event)
 	}
 }
@@ -55,7 +55,7 @@ func (c *Client) openStream(ctx context.Context) (*websocket.Conn, error) {
 	ctx, cancel := context.WithTimeout(ctx, patience)
 	defer cancel()
 	//nolint:bodyclose // the library closes it
-	conn, response, err := websocket.Dial(ctx, origin+web.StreamPath+"?rate=0", &websocket.DialOptions{HTTPClient: c.http})
+	conn, response, err := websocket.Dial(ctx, origin+api.StreamPath+"?rate=0", &websocket.DialOptions{HTTPClient: c.http})
 	switch {
 	case err == nil:
 		return conn, nil

@@ -8,15 +8,14 @@ import (
 	"slices"
 	"strings"
 
-	"armd/internal/api/web"
+	"armd/internal/api"
 	"armd/internal/format/spatial"
 	"armd/internal/format/units"
 	"armd/internal/kin"
-	"armd/internal/supervisor"
 )
 
 // WriteStatus writes a status for people, in millimetres and degrees. Rows with nothing to say are left out.
-func WriteStatus(w io.Writer, s *supervisor.Status, robot *web.Robot) error {
+func WriteStatus(w io.Writer, s *api.Status, robot *api.Robot) error {
 	var report strings.Builder
 	row := func(label string, parts ...string) {
 		if parts = slices.DeleteFunc(parts, func(part string) bool { return part == "" }); len(parts) > 0 {
@@ -27,7 +26,7 @@ func WriteStatus(w io.Writer, s *supervisor.Status, robot *web.Robot) error {
 	row("reason", when(s.Reason != "", s.Reason+": ")+s.Message)
 	row("held by", when(s.Limiter != "", s.Limiter+": "+s.LimiterMessage))
 	row("mode", s.Mode+when(s.ModeKeyed, " (by key)"), fmt.Sprintf("override %.0f%%", 100*s.Override))
-	row("control", cmp.Or(s.Control, &supervisor.Client{Name: "free"}).Name)
+	row("control", cmp.Or(s.Control, &api.Client{Name: "free"}).Name)
 	if p := s.Program; p != nil {
 		row("program", p.Name, fmt.Sprintf("line %d: %s", p.Line, p.Text))
 	}
@@ -57,7 +56,7 @@ func when(condition bool, text string) string {
 	return ""
 }
 
-func jointValues(q []float64, joints []web.Joint) string {
+func jointValues(q []float64, joints []api.Joint) string {
 	var words []string
 	for i, joint := range joints[:min(len(q), len(joints))] {
 		kind := units.Angle

@@ -7,6 +7,8 @@ import (
 	"io"
 	"net/http"
 	"time"
+
+	"armd/internal/api"
 )
 
 // admission lets a request through if its entrance has room for it, or if it is a stop.
@@ -18,21 +20,21 @@ func admission(next http.Handler) http.Handler {
 			defer done()
 		} else if !carriesStop(w, r) {
 			w.Header().Set("Retry-After", "1")
-			refusal.write(w)
+			writeProblem(w, refusal)
 			return
 		}
 		// Every body is JSON, whatever `curl -d` calls it. A form on another site has no token.
 		r.Header.Set("Content-Type", "application/json")
-		next.ServeHTTP(w, r.WithContext(context.WithValue(r.Context(), clientNameKey{}, r.Header.Get(ClientHeader))))
+		next.ServeHTTP(w, r.WithContext(context.WithValue(r.Context(), clientNameKey{}, r.Header.Get(api.ClientHeader))))
 	})
 }
 
 // quotaFor keeps the requests that last long, or are large, from crowding out the rest.
 func (e *entrance) quotaFor(r *http.Request) quota {
 	switch {
-	case r.URL.Path == StreamPath:
+	case r.URL.Path == api.StreamPath:
 		return e.streams
-	case r.URL.Path == CommandPath:
+	case r.URL.Path == api.CommandPath:
 		return e.commands
 	case r.ContentLength < 0 || r.ContentLength > maxMessageBytes:
 		return e.uploads
@@ -43,14 +45,14 @@ func (e *entrance) quotaFor(r *http.Request) quota {
 // carriesStop looks into a command's body, and leaves it to be read again.
 func carriesStop(w http.ResponseWriter, r *http.Request) bool {
 	const longestStop = 1 << 10
-	if r.URL.Path != CommandPath {
-		return r.URL.Path == StopPath
+	if r.URL.Path != api.CommandPath {
+		return r.URL.Path == api.StopPath
 	}
 	deadlines := http.NewResponseController(w)
 	_ = deadlines.SetReadDeadline(time.Now().Add(readTimeout)) // it fails only on a closed connection
 	content, err := io.ReadAll(io.LimitReader(r.Body, longestStop))
 	r.Body = io.NopCloser(io.MultiReader(bytes.NewReader(content), r.Body))
-	var command Command
+	var command api.Command
 	if err != nil || json.Unmarshal(content, &command) != nil {
 		return false
 	}

@@ -10,11 +10,10 @@ import (
 	"github.com/danielgtaylor/huma/v2"
 	"github.com/danielgtaylor/huma/v2/adapters/humago"
 
+	"armd/internal/api"
 	"armd/internal/format/text"
 	"armd/internal/version"
 )
-
-const apiPrefix = "/api/v1"
 
 // routeAPI registers the routes, from whose types huma makes the OpenAPI document.
 func (s *Server) routeAPI() {
@@ -28,13 +27,13 @@ func (s *Server) routeAPI() {
 	}
 	config.Security = []map[string][]string{{"token": {}}}
 
-	api := humago.New(s.routes, config)
-	s.routeCommands(api)
-	s.routeStream(api)
-	s.routeKinematics(api)
-	s.routePoints(api)
-	s.routePrograms(api)
-	s.routeIncidents(api)
+	routes := humago.New(s.routes, config)
+	s.routeCommands(routes)
+	s.routeStream(routes)
+	s.routeKinematics(routes)
+	s.routePoints(routes)
+	s.routePrograms(routes)
+	s.routeIncidents(routes)
 
 	// huma has no tag for an object that may be null.
 	status := config.Components.Schemas.Map()["Status"].Properties
@@ -64,20 +63,20 @@ func unmarshalText(data []byte, value any) error {
 
 func operation(method, path, id, summary string) huma.Operation {
 	return huma.Operation{
-		Method: method, Path: apiPrefix + path, OperationID: id, Summary: summary,
+		Method: method, Path: api.Prefix + path, OperationID: id, Summary: summary,
 		MaxBodyBytes: maxMessageBytes, BodyReadTimeout: readTimeout,
 	}
 }
 
 // route registers a handler, and turns its errors into Problems.
-func route[In, Out any](api huma.API, op huma.Operation, handler func(context.Context, *In) (*Out, error)) {
+func route[In, Out any](routes huma.API, op huma.Operation, handler func(context.Context, *In) (*Out, error)) {
 	if op.Method != http.MethodGet {
 		op.Parameters = append(op.Parameters, &huma.Param{
-			Name: ClientHeader, In: "header", Schema: &huma.Schema{Type: huma.TypeString},
+			Name: api.ClientHeader, In: "header", Schema: &huma.Schema{Type: huma.TypeString},
 			Description: "A name for this client, or the id of its stream. Requests from one address under one name share control.",
 		})
 	}
-	huma.Register(api, op, func(ctx context.Context, in *In) (*Out, error) {
+	huma.Register(routes, op, func(ctx context.Context, in *In) (*Out, error) {
 		out, err := handler(ctx, in)
 		if err != nil {
 			return nil, problemOf(err)

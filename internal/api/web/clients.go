@@ -8,11 +8,8 @@ import (
 	"strings"
 	"unicode"
 
-	"armd/internal/supervisor"
+	"armd/internal/api"
 )
-
-// ClientHeader carries a name for the client, or the id that its stream was given.
-const ClientHeader = "Armd-Client"
 
 type clientNameKey struct{}
 
@@ -23,17 +20,17 @@ func givenName(ctx context.Context) string {
 
 // clientOf says who sent a plain request. All that come from one place under one name are
 // one client, so that "armd override" can slow the move that "armd movej" began.
-func (s *Server) clientOf(ctx context.Context) supervisor.Client {
+func (s *Server) clientOf(ctx context.Context) api.Client {
 	if client, ok := s.streams.Load(givenName(ctx)); ok {
-		return client.(supervisor.Client)
+		return client.(api.Client)
 	}
 	name := describe(ctx, givenName(ctx))
-	return supervisor.Client{ID: "requests of " + name, Name: name}
+	return api.Client{ID: "requests of " + name, Name: name}
 }
 
 // newClient is a client that shares control with no other.
-func (s *Server) newClient(ctx context.Context, name string) supervisor.Client {
-	return supervisor.Client{ID: fmt.Sprintf("client-%d", s.serial.Add(1)), Name: describe(ctx, name)}
+func (s *Server) newClient(ctx context.Context, name string) api.Client {
+	return api.Client{ID: fmt.Sprintf("client-%d", s.serial.Add(1)), Name: describe(ctx, name)}
 }
 
 // describe names a client for people. The result goes into logs and terminals, so it is short and printable.

@@ -7,42 +7,25 @@ import (
 
 	"github.com/danielgtaylor/huma/v2"
 
+	"armd/internal/api"
 	"armd/internal/script"
 	"armd/internal/supervisor"
-)
-
-// The routes that work the arm.
-const (
-	StatusPath  = apiPrefix + "/status"
-	CommandPath = apiPrefix + "/command"
-	StopPath    = apiPrefix + "/stop"
 )
 
 // stopPatience is how long the answer to a stop waits for the arm to rest.
 const stopPatience = time.Minute
 
-// A Command is one line of the script language.
-type Command struct {
-	Command string `json:"command" example:"jog world z -50mm/s for 1s"`
+func (s *Server) routeCommands(routes huma.API) {
+	route(routes, operation(http.MethodGet, "/status", "get-status", "Read the status"), s.getStatus)
+	route(routes, operation(http.MethodPost, "/command", "run-command", "Run one script line to its end; leaving early stops its motion"), s.runCommand)
+	route(routes, operation(http.MethodPost, "/stop", "stop", "Stop the arm, whoever has control; no limit holds this up"), s.stop)
 }
 
-// A Result is what a line that has ended well had to say.
-type Result struct {
-	Output string   `json:"output,omitempty" doc:"What the line printed, such as a list of points"`
-	Notes  []string `json:"notes,omitempty" doc:"Remarks short of a failure, such as what held a jog back"`
-}
-
-func (s *Server) routeCommands(api huma.API) {
-	route(api, operation(http.MethodGet, "/status", "get-status", "Read the status"), s.getStatus)
-	route(api, operation(http.MethodPost, "/command", "run-command", "Run one script line to its end; leaving early stops its motion"), s.runCommand)
-	route(api, operation(http.MethodPost, "/stop", "stop", "Stop the arm, whoever has control; no limit holds this up"), s.stop)
-}
-
-func (s *Server) getStatus(context.Context, *struct{}) (*body[supervisor.Status], error) {
+func (s *Server) getStatus(context.Context, *struct{}) (*body[api.Status], error) {
 	return answer(s.cell.Status()), nil
 }
 
-func (s *Server) runCommand(ctx context.Context, in *body[Command]) (*body[Result], error) {
+func (s *Server) runCommand(ctx context.Context, in *body[api.Command]) (*body[api.Result], error) {
 	statement, err := parseLine(in.Body.Command)
 	if err != nil {
 		return nil, err
@@ -56,12 +39,12 @@ func (s *Server) runCommand(ctx context.Context, in *body[Command]) (*body[Resul
 	return answer(result), err
 }
 
-func (s *Server) stop(ctx context.Context, _ *struct{}) (*body[Result], error) {
-	return s.runCommand(ctx, answer(Command{string(script.Stop)}))
+func (s *Server) stop(ctx context.Context, _ *struct{}) (*body[api.Result], error) {
+	return s.runCommand(ctx, answer(api.Command{Command: string(script.Stop)}))
 }
 
 // execute runs a parsed line. A stop is carried out even if its sender has already gone.
-func (s *Server) execute(ctx context.Context, statement script.Statement, request supervisor.Request) (Result, error) {
+func (s *Server) execute(ctx context.Context, statement script.Statement, request supervisor.Request) (api.Result, error) {
 	if isStop(statement) {
 		var cancel context.CancelFunc
 		ctx, cancel = context.WithTimeout(context.WithoutCancel(ctx), stopPatience)
@@ -69,19 +52,19 @@ func (s *Server) execute(ctx context.Context, statement script.Statement, reques
 	}
 	result, err := s.cell.Execute(ctx, request)
 	if err == nil {
-		return Result{result.Output, result.Notes}, nil
+		return api.Result{Output: result.Output, Notes: result.Notes}, nil
 	}
 	problem := problemOf(err)
 	if problem.Program == "" {
 		problem.Line = 0 // there is only one
 	}
-	return Result{result.Output, result.Notes}, problem
+	return api.Result{Output: result.Output, Notes: result.Notes}, problem
 }
 
 // parseLine insists on exactly one command.
 func parseLine(text string) (script.Statement, error) {
 	syntax := func(message string) error {
-		return problemf(http.StatusBadRequest, string(supervisor.CodeSyntax), "%s", message)
+		return problemf(http.StatusBadRequest, string(api.CodeSyntax), "%s", message)
 	}
 	lines, errs := script.Parse(text)
 	if len(errs) > 0 {

@@ -6,10 +6,9 @@ import (
 	"strings"
 	"testing"
 
-	"armd/internal/api/web"
+	"armd/internal/api"
 	"armd/internal/api/web/webtest"
 	"armd/internal/kin"
-	"armd/internal/supervisor"
 )
 
 func TestACommandAnswersWhenItsLineHasEnded(t *testing.T) {
@@ -17,11 +16,11 @@ func TestACommandAnswersWhenItsLineHasEnded(t *testing.T) {
 	from := d.position()
 	wantStatus(t, d.command("enable"), 200)
 	wantStatus(t, d.command("jog world z 50mm/s by 10mm"), 200)
-	status := decode[supervisor.Status](t, d.do("GET", web.StatusPath, ""))
+	status := decode[api.Status](t, d.do("GET", api.StatusPath, ""))
 	if step := kin.Vec(status.Position).Sub(from); status.State != "ready" || step.Sub(kin.Vec3{Z: 0.01}).Norm() > 1e-4 || status.Control != nil {
 		t.Errorf("the arm is %s, has moved by %v, and is controlled by %v", status.State, step, status.Control)
 	}
-	if result := decode[web.Result](t, d.command("where")); !strings.Contains(result.Output, "mm") {
+	if result := decode[api.Result](t, d.command("where")); !strings.Contains(result.Output, "mm") {
 		t.Errorf("where printed %q", result.Output)
 	}
 }
@@ -33,24 +32,24 @@ func TestBadRequestsGetACodeAndASentence(t *testing.T) {
 		status             int
 		code, phrase       string
 	}{
-		{"POST", web.CommandPath, commandBody("enabel"), 400, "syntax", `"enable"`},
-		{"POST", web.CommandPath, commandBody(" # nothing"), 400, "syntax", "empty"},
-		{"POST", web.CommandPath, commandBody("enable\nwait"), 400, "syntax", "one line"},
-		{"POST", web.CommandPath, commandBody("enable\rwait"), 400, "syntax", "one line"},
-		{"POST", web.CommandPath, commandBody("repeat 2\nenable\nend"), 400, "syntax", "one line"},
-		{"POST", web.CommandPath, commandBody("jog world z 10mm/s for 1s"), 409, "refused", "enable"},
-		{"POST", web.CommandPath, commandBody("play nothing"), 404, "not_found", "nothing"},
-		{"POST", web.CommandPath, commandBody(strings.Repeat("x", 100_000)), 413, "too_large", ""},
-		{"POST", web.CommandPath, "", 400, "invalid", "body"},
-		{"POST", web.CommandPath, `{"command":"enable"`, 400, "invalid", "JSON"},
-		{"POST", web.CommandPath, `{"command":"enable"} {}`, 400, "invalid", ""},
-		{"POST", web.CommandPath, `{"command":5}`, 422, "invalid", "command"},
-		{"POST", web.CommandPath, `{"comand":"enable"}`, 422, "invalid", "comand"},
-		{"POST", web.CommandPath, `null`, 422, "invalid", ""},
-		{"GET", web.CommandPath, "", 405, "wrong_method", "POST"},
+		{"POST", api.CommandPath, commandBody("enabel"), 400, "syntax", `"enable"`},
+		{"POST", api.CommandPath, commandBody(" # nothing"), 400, "syntax", "empty"},
+		{"POST", api.CommandPath, commandBody("enable\nwait"), 400, "syntax", "one line"},
+		{"POST", api.CommandPath, commandBody("enable\rwait"), 400, "syntax", "one line"},
+		{"POST", api.CommandPath, commandBody("repeat 2\nenable\nend"), 400, "syntax", "one line"},
+		{"POST", api.CommandPath, commandBody("jog world z 10mm/s for 1s"), 409, "refused", "enable"},
+		{"POST", api.CommandPath, commandBody("play nothing"), 404, "not_found", "nothing"},
+		{"POST", api.CommandPath, commandBody(strings.Repeat("x", 100_000)), 413, "too_large", ""},
+		{"POST", api.CommandPath, "", 400, "invalid", "body"},
+		{"POST", api.CommandPath, `{"command":"enable"`, 400, "invalid", "JSON"},
+		{"POST", api.CommandPath, `{"command":"enable"} {}`, 400, "invalid", ""},
+		{"POST", api.CommandPath, `{"command":5}`, 422, "invalid", "command"},
+		{"POST", api.CommandPath, `{"comand":"enable"}`, 422, "invalid", "comand"},
+		{"POST", api.CommandPath, `null`, 422, "invalid", ""},
+		{"GET", api.CommandPath, "", 405, "wrong_method", "POST"},
 		{"GET", "/api/v2/status", "", 404, "no_route", "/openapi.json"},
-		{"GET", web.StreamPath, "", 426, "not_websocket", ""},
-		{"GET", web.StreamPath + "?rate=1e9", "", 422, "invalid", "rate"},
+		{"GET", api.StreamPath, "", 426, "not_websocket", ""},
+		{"GET", api.StreamPath + "?rate=1e9", "", 422, "invalid", "rate"},
 	} {
 		wantProblem(t, d.do(c.method, c.path, c.body), c.status, c.code, c.phrase)
 	}
@@ -64,7 +63,7 @@ func TestABodyIsReadHoweverItWasSaved(t *testing.T) {
 	body := commandBody("where")
 	utf16 := "\xff\xfe" + strings.Join(strings.Split(body, ""), "\x00") + "\x00"
 	for _, spelling := range []string{"\ufeff" + body, body + "\r\n", utf16, commandBody("where\r\n")} {
-		wantStatus(t, d.do("POST", web.CommandPath, spelling, "Content-Type", "application/x-www-form-urlencoded", "Accept", "text/html"), 200)
+		wantStatus(t, d.do("POST", api.CommandPath, spelling, "Content-Type", "application/x-www-form-urlencoded", "Accept", "text/html"), 200)
 	}
 }
 
@@ -85,8 +84,8 @@ func TestAJogEndsWithItsRequest(t *testing.T) {
 
 func TestOneClientHasControlAndAnyMayStop(t *testing.T) {
 	d := startEnabled(t)
-	for _, stop := range [][2]string{{web.StopPath, ""}, {web.CommandPath, commandBody("stop")}} {
-		end := d.begin(t.Context(), "jog joint 1 0.001deg/s", web.ClientHeader, "loader\tone")
+	for _, stop := range [][2]string{{api.StopPath, ""}, {api.CommandPath, commandBody("stop")}} {
+		end := d.begin(t.Context(), "jog joint 1 0.001deg/s", api.ClientHeader, "loader\tone")
 		wantProblem(t, d.command("jog joint 2 1deg/s for 1s"), 409, "in_control", "loaderone at 127.0.0.1")
 		wantProblem(t, d.command("mode auto"), 409, "in_control", "")
 		wantStatus(t, d.do("POST", stop[0], stop[1]), 200)
@@ -102,8 +101,8 @@ func TestOnlyANamedClientTakesOverItsOwnJog(t *testing.T) {
 	end()
 
 	before := d.Cell.Status().Q[1]
-	end = d.begin(t.Context(), "jog joint 1 0.001deg/s", web.ClientHeader, "loader")
-	wantStatus(t, d.command("jog joint 2 10deg/s by 1deg", web.ClientHeader, "loader"), 200)
+	end = d.begin(t.Context(), "jog joint 1 0.001deg/s", api.ClientHeader, "loader")
+	wantStatus(t, d.command("jog joint 2 10deg/s by 1deg", api.ClientHeader, "loader"), 200)
 	wantStatus(t, end(), 200)
 	if moved := (d.Cell.Status().Q[1] - before) * 180 / math.Pi; math.Abs(moved-1) > 0.01 {
 		t.Errorf("joint 2 moved %.3f°, want 1°", moved)

@@ -51,15 +51,15 @@ func (g *guard) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 
 	switch {
 	case !g.knowsHost(r.Host):
-		problemf(http.StatusForbidden, "unknown_host",
-			"armd does not answer to the name %q: use its IP address, or list the name under hosts in the cell file", hostName(r.Host)).write(w)
+		writeProblem(w, problemf(http.StatusForbidden, "unknown_host",
+			"armd does not answer to the name %q: use its IP address, or list the name under hosts in the cell file", hostName(r.Host)))
 	case !sameOrigin(r):
-		problemf(http.StatusForbidden, "foreign_origin", "a page from another site may not use armd: open the pendant from armd's own address").write(w)
+		writeProblem(w, problemf(http.StatusForbidden, "foreign_origin", "a page from another site may not use armd: open the pendant from armd's own address"))
 	case needsToken(r) && !g.token.admits(r):
 		g.logging.Do(func() { g.log.Warn("refused a request from " + r.RemoteAddr + ": its token is missing or wrong") })
 		header.Set("WWW-Authenticate", `Bearer realm="armd"`)
-		problemf(http.StatusUnauthorized, "unauthorized",
-			"the token is missing or wrong: send \"Authorization: Bearer <token>\" with the content of armd's token file").write(w)
+		writeProblem(w, problemf(http.StatusUnauthorized, "unauthorized",
+			"the token is missing or wrong: send \"Authorization: Bearer <token>\" with the content of armd's token file"))
 	default:
 		g.next.ServeHTTP(w, r)
 	}

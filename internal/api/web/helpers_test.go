@@ -13,10 +13,9 @@ import (
 	"github.com/coder/websocket"
 	"github.com/coder/websocket/wsjson"
 
-	"armd/internal/api/web"
+	"armd/internal/api"
 	"armd/internal/api/web/webtest"
 	"armd/internal/kin"
-	"armd/internal/supervisor"
 )
 
 // daemon is used over TCP, with its token.
@@ -77,14 +76,14 @@ func commandBody(line string) string { return fmt.Sprintf(`{"command":%q}`, line
 
 func (d *daemon) command(line string, headers ...string) response {
 	d.t.Helper()
-	return d.do("POST", web.CommandPath, commandBody(line), headers...)
+	return d.do("POST", api.CommandPath, commandBody(line), headers...)
 }
 
 // begin starts a command, and returns when the arm moves.
 func (d *daemon) begin(ctx context.Context, line string, headers ...string) (end func() response) {
 	d.t.Helper()
 	ended := make(chan response, 1)
-	go func() { ended <- d.send(ctx, "POST", web.CommandPath, commandBody(line), headers...) }()
+	go func() { ended <- d.send(ctx, "POST", api.CommandPath, commandBody(line), headers...) }()
 	d.awaitState("moving")
 	return func() (r response) {
 		d.During(func() { r = <-ended })
@@ -92,9 +91,9 @@ func (d *daemon) begin(ctx context.Context, line string, headers ...string) (end
 	}
 }
 
-func (d *daemon) awaitState(state string) supervisor.Status {
+func (d *daemon) awaitState(state string) api.Status {
 	d.t.Helper()
-	return d.Await(state, func(s supervisor.Status) bool { return s.State == state })
+	return d.Await(state, func(s api.Status) bool { return s.State == state })
 }
 
 func (d *daemon) position() kin.Vec3 { return kin.Vec(d.Cell.Status().Position) }
@@ -126,7 +125,7 @@ func wantStatus(t *testing.T, r response, status int) {
 	}
 }
 
-func wantProblem(t *testing.T, r response, status int, code, phrase string) (problem web.Problem) {
+func wantProblem(t *testing.T, r response, status int, code, phrase string) (problem api.Problem) {
 	t.Helper()
 	err := json.Unmarshal([]byte(r.body), &problem)
 	if err != nil || r.status != status || problem.Code != code || problem.Message == "" || !strings.Contains(problem.Message, phrase) {
@@ -148,29 +147,29 @@ type stream struct {
 	conn    *websocket.Conn
 	id      string
 	lastID  int64
-	replies map[int64]web.Event
+	replies map[int64]api.Event
 }
 
 func (d *daemon) openStream(query string) *stream {
 	d.t.Helper()
 	options := &websocket.DialOptions{HTTPHeader: http.Header{"Authorization": {"Bearer " + d.Token}}}
-	conn, _, err := websocket.Dial(d.t.Context(), "ws://"+d.Address+web.StreamPath+"?"+query, options) //nolint:bodyclose // the library closes it
+	conn, _, err := websocket.Dial(d.t.Context(), "ws://"+d.Address+api.StreamPath+"?"+query, options) //nolint:bodyclose // the library closes it
 	must(d.t, err)
 	d.t.Cleanup(func() { _ = conn.CloseNow() })
-	s := &stream{d: d, conn: conn, replies: map[int64]web.Event{}}
-	s.id = s.next(web.TypeHello).Client
+	s := &stream{d: d, conn: conn, replies: map[int64]api.Event{}}
+	s.id = s.next(api.TypeHello).Client
 	return s
 }
 
 // next reads up to an event of one type, and keeps the replies.
-func (s *stream) next(kind string) web.Event {
+func (s *stream) next(kind string) api.Event {
 	s.d.t.Helper()
 	ctx, cancel := context.WithTimeout(s.d.t.Context(), webtest.Patience)
 	defer cancel()
 	for {
-		var event web.Event
+		var event api.Event
 		must(s.d.t, wsjson.Read(ctx, s.conn, &event))
-		if event.Type == web.TypeReply {
+		if event.Type == api.TypeReply {
 			s.replies[event.ID] = event
 		}
 		if event.Type == kind {
@@ -180,7 +179,7 @@ func (s *stream) next(kind string) web.Event {
 }
 
 // send returns once the daemon has read the request. One with no date gets the present time.
-func (s *stream) send(r web.Request) (id int64) {
+func (s *stream) send(r api.Request) (id int64) {
 	s.d.t.Helper()
 	s.lastID++
 	if r.ID = s.lastID; r.Seen == 0 {
@@ -193,8 +192,8 @@ func (s *stream) send(r web.Request) (id int64) {
 
 func (s *stream) catchUp() {
 	s.d.t.Helper()
-	must(s.d.t, wsjson.Write(s.d.t.Context(), s.conn, web.Request{Type: web.TypePing, ID: -1}))
-	for s.next(web.TypeReply).ID != -1 {
+	must(s.d.t, wsjson.Write(s.d.t.Context(), s.conn, api.Request{Type: api.TypePing, ID: -1}))
+	for s.next(api.TypeReply).ID != -1 {
 		continue
 	}
 }
@@ -202,7 +201,7 @@ func (s *stream) catchUp() {
 // outcome lets time pass until a request has its reply, and gives its error's code.
 func (s *stream) outcome(id int64) string {
 	s.d.t.Helper()
-	s.d.Await("a reply", func(supervisor.Status) bool {
+	s.d.Await("a reply", func(api.Status) bool {
 		s.catchUp()
 		return s.replies[id].Type != ""
 	})
@@ -212,7 +211,7 @@ func (s *stream) outcome(id int64) string {
 	return ""
 }
 
-func (s *stream) want(r web.Request, code string) {
+func (s *stream) want(r api.Request, code string) {
 	s.d.t.Helper()
 	id := s.send(r)
 	if got := s.outcome(id); got != code {
@@ -221,10 +220,10 @@ func (s *stream) want(r web.Request, code string) {
 }
 
 // renewUntil renews the lease every 10 ms of the core's time.
-func (s *stream) renewUntil(what string, reached func(supervisor.Status) bool) {
+func (s *stream) renewUntil(what string, reached func(api.Status) bool) {
 	s.d.t.Helper()
-	s.d.Await(what, func(status supervisor.Status) bool {
-		s.send(web.Request{Type: web.TypeRenew})
+	s.d.Await(what, func(status api.Status) bool {
+		s.send(api.Request{Type: api.TypeRenew})
 		return reached(status)
 	})
 }
@@ -233,7 +232,7 @@ func (s *stream) renewUntil(what string, reached func(supervisor.Status) bool) {
 func (s *stream) jogUp() (id int64) {
 	s.d.t.Helper()
 	from := s.d.position()
-	id = s.send(web.Request{Type: web.TypeHold, Command: "jog world z 50mm/s"})
-	s.renewUntil("the tool to rise", func(status supervisor.Status) bool { return status.Position[2] > from.Z+0.02 })
+	id = s.send(api.Request{Type: api.TypeHold, Command: "jog world z 50mm/s"})
+	s.renewUntil("the tool to rise", func(status api.Status) bool { return status.Position[2] > from.Z+0.02 })
 	return id
 }

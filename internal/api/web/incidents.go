@@ -28,10 +28,10 @@ type incidentFilePath struct {
 
 var incidentFileTypes = map[string]string{".json": "application/json", ".csv": "text/csv", ".log": "text/plain"}
 
-func (s *Server) routeIncidents(api huma.API) {
-	route(api, operation(http.MethodGet, "/incidents", "list-incidents", "List the records of past faults"), s.listIncidents)
-	route(api, operation(http.MethodGet, "/incidents/{id}", "get-incident", "Read an incident's summary"), s.getIncident)
-	route(api, operation(http.MethodGet, "/incidents/{id}/{file}", "get-incident-file", "Download an incident's trace, frames or summary"), s.getIncidentFile)
+func (s *Server) routeIncidents(routes huma.API) {
+	route(routes, operation(http.MethodGet, "/incidents", "list-incidents", "List the records of past faults"), s.listIncidents)
+	route(routes, operation(http.MethodGet, "/incidents/{id}", "get-incident", "Read an incident's summary"), s.getIncident)
+	route(routes, operation(http.MethodGet, "/incidents/{id}/{file}", "get-incident-file", "Download an incident's trace, frames or summary"), s.getIncidentFile)
 }
 
 func (s *Server) listIncidents(context.Context, *struct{}) (*body[IncidentList], error) {

@@ -8,18 +8,11 @@ import (
 
 	"github.com/danielgtaylor/huma/v2"
 
+	"armd/internal/api"
 	"armd/internal/format/spatial"
 	"armd/internal/kin"
 	"armd/internal/kin/ik"
 )
-
-// Robot is the arm and its surroundings, which do not change while armd runs.
-type Robot struct {
-	Name   string  `json:"name"`
-	Joints []Joint `json:"joints"`
-	Reach  float64 `json:"reach" doc:"The length of the chain, with every slide extended"`
-	Zones  []Zone  `json:"zones"`
-}
 
 // FKRequest asks where the tool is at some joint values.
 type FKRequest struct {
@@ -44,11 +37,11 @@ type Solutions struct {
 
 // A Solution is one way to reach a target.
 type Solution struct {
-	Q            []float64 `json:"q"`
-	Label        string    `json:"label"`
-	WithinLimits bool      `json:"within_limits"`
-	Singular     bool      `json:"singular"`
-	Skeleton     Skeleton  `json:"skeleton"`
+	Q            []float64    `json:"q"`
+	Label        string       `json:"label"`
+	WithinLimits bool         `json:"within_limits"`
+	Singular     bool         `json:"singular"`
+	Skeleton     api.Skeleton `json:"skeleton"`
 }
 
 // model is the arm with one tool.
@@ -69,15 +62,15 @@ func (s *Server) currentModel() *model {
 	return m
 }
 
-func (s *Server) routeKinematics(api huma.API) {
-	route(api, operation(http.MethodGet, "/robot", "get-robot", "Read the joints, their limits and the zones"), s.getRobot)
-	route(api, operation(http.MethodPost, "/fk", "fk", "Give the pose and Jacobian of the tool in use at some joint values"), s.forward)
-	route(api, operation(http.MethodPost, "/ik", "ik", "List the ways in which the tool in use can reach a pose"), s.inverse)
+func (s *Server) routeKinematics(routes huma.API) {
+	route(routes, operation(http.MethodGet, "/robot", "get-robot", "Read the joints, their limits and the zones"), s.getRobot)
+	route(routes, operation(http.MethodPost, "/fk", "fk", "Give the pose and Jacobian of the tool in use at some joint values"), s.forward)
+	route(routes, operation(http.MethodPost, "/ik", "ik", "List the ways in which the tool in use can reach a pose"), s.inverse)
 }
 
-func (s *Server) getRobot(context.Context, *struct{}) (*body[Robot], error) {
+func (s *Server) getRobot(context.Context, *struct{}) (*body[api.Robot], error) {
 	config := s.cell.Cell()
-	robot := Robot{Name: config.Robot.Name, Reach: config.Robot.Size(), Zones: []Zone{}}
+	robot := api.Robot{Name: config.Robot.Name, Reach: config.Robot.Size(), Zones: []api.Zone{}}
 	for _, joint := range config.Robot.Joints {
 		robot.Joints = append(robot.Joints, jointOf(joint))
 	}

@@ -8,6 +8,8 @@ import (
 	"sync"
 	"time"
 
+	"armd/internal/api"
+
 	"golang.org/x/time/rate"
 )
 
@@ -130,7 +132,7 @@ func (c *connection) Write(p []byte) (int, error) {
 }
 
 // admit takes a place in one of the entrance's quotas, and keeps the connection open until done is called.
-func (c *connection) admit(places quota) (done func(), refusal *Problem) {
+func (c *connection) admit(places quota) (done func(), refusal *api.Problem) {
 	if !c.entrance.rate.Allow() {
 		return nil, tooFast()
 	}
@@ -148,11 +150,11 @@ func (c *connection) addBusy(n int) {
 	c.entrance.open.MoveToBack(c.place)
 }
 
-func tooFast() *Problem {
+func tooFast() *api.Problem {
 	return problemf(http.StatusTooManyRequests, "rate_limited", "more than %d requests a second: slow down, or subscribe to the status stream", requestsPerSecond)
 }
 
-func tooMany(places quota) *Problem {
+func tooMany(places quota) *api.Problem {
 	return problemf(http.StatusTooManyRequests, "too_many", "armd is already serving %d of these at once: try again when one has ended", cap(places))
 }
 

@@ -9,6 +9,8 @@ import (
 	"testing"
 	"time"
 
+	"armd/internal/api"
+
 	"golang.org/x/time/rate"
 )
 
@@ -43,14 +45,14 @@ func TestNoLimitHoldsUpAStop(t *testing.T) {
 	} {
 		server := serveEcho(t, narrow, func(*http.Request) {})
 		for _, r := range [][2]string{
-			{StatusPath}, {StreamPath}, {CommandPath, `{"command":"enable"}`}, {CommandPath, `{"command":"stop\nenable"}`},
-			{CommandPath, `{"command":"sim estop off"}`}, {"/upload", strings.Repeat("x", 2*maxMessageBytes)},
+			{api.StatusPath}, {api.StreamPath}, {api.CommandPath, `{"command":"enable"}`}, {api.CommandPath, `{"command":"stop\nenable"}`},
+			{api.CommandPath, `{"command":"sim estop off"}`}, {"/upload", strings.Repeat("x", 2*maxMessageBytes)},
 		} {
 			if status, answer := post(server, r[0], r[1]); status != http.StatusTooManyRequests || !strings.Contains(answer, code) {
 				t.Errorf("%.40q gave %d %.100s, want %s", r, status, answer, code)
 			}
 		}
-		for _, r := range [][2]string{{StopPath}, {CommandPath, `{"command":"stop"}`}, {CommandPath, `{ "command": "disable # now" }`}} {
+		for _, r := range [][2]string{{api.StopPath}, {api.CommandPath, `{"command":"stop"}`}, {api.CommandPath, `{ "command": "disable # now" }`}} {
 			if status, answer := post(server, r[0], r[1]); status != http.StatusOK || answer != r[1] {
 				t.Errorf("while %s, %q gave %d %s", code, r, status, answer)
 			}
@@ -61,13 +63,13 @@ func TestNoLimitHoldsUpAStop(t *testing.T) {
 func TestAFullListenerClosesAnIdleConnectionForANewOne(t *testing.T) {
 	begun, finish := make(chan struct{}), make(chan struct{})
 	server := serveEcho(t, func(e *entrance) { e.capacity = 4 }, func(r *http.Request) {
-		if r.URL.Path == CommandPath {
+		if r.URL.Path == api.CommandPath {
 			close(begun)
 			<-finish
 		}
 	})
 	long := make(chan int)
-	go func() { status, _ := post(server, CommandPath, ""); long <- status }()
+	go func() { status, _ := post(server, api.CommandPath, ""); long <- status }()
 	<-begun
 
 	var idle []net.Conn
@@ -79,7 +81,7 @@ func TestAFullListenerClosesAnIdleConnectionForANewOne(t *testing.T) {
 		defer conn.Close()
 		idle = append(idle, conn)
 	}
-	if status, answer := post(server, StopPath, ""); status != http.StatusOK {
+	if status, answer := post(server, api.StopPath, ""); status != http.StatusOK {
 		t.Errorf("the stop gave %d %s", status, answer)
 	}
 	_ = idle[0].SetReadDeadline(time.Now().Add(time.Minute))

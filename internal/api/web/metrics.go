@@ -7,12 +7,12 @@ import (
 	"github.com/prometheus/client_golang/prometheus/collectors"
 	"github.com/prometheus/client_golang/prometheus/promhttp"
 
+	"armd/internal/api"
 	"armd/internal/safety"
-	"armd/internal/supervisor"
 )
 
 // metricsHandler serves the cell's figures, and those of the supervisor's process.
-func metricsHandler(status func() supervisor.Status) http.Handler {
+func metricsHandler(status func() api.Status) http.Handler {
 	registry := prometheus.NewRegistry()
 	registry.MustRegister(
 		prometheus.CollectorFunc(func(out chan<- prometheus.Metric) { metrics(out).collect(status()) }),
@@ -25,7 +25,7 @@ func metricsHandler(status func() supervisor.Status) http.Handler {
 type metrics chan<- prometheus.Metric
 
 // collect leaves out where the arm is, since /metrics needs no token.
-func (m metrics) collect(s supervisor.Status) {
+func (m metrics) collect(s api.Status) {
 	m.counter("cycles_total", "Cycles of the core.", s.Cycles)
 	m.counter("overruns_total", "Cycles that missed their deadline.", s.Overruns)
 	m.counter("faults_total", "Faults since the start.", s.Faults)

@@ -9,16 +9,16 @@ import (
 
 	"github.com/danielgtaylor/huma/v2"
 
+	"armd/internal/api"
 	"armd/internal/kin"
 	"armd/internal/script"
-	"armd/internal/supervisor"
 	"armd/internal/supervisor/store"
 )
 
 // A Point is a taught place of the arm.
 type Point struct {
 	Name string `json:"name"`
-	Placement
+	api.Placement
 	Q    []float64 `json:"q"`
 	Tool string    `json:"tool" doc:"The tool that it was taught with; empty for the robot's own"`
 }
@@ -26,7 +26,7 @@ type Point struct {
 // A NamedPlacement is a user frame in the world, or a tool on the flange.
 type NamedPlacement struct {
 	Name string `json:"name"`
-	Placement
+	api.Placement
 }
 
 // Unreadable is a stored file that is damaged or wrongly named. armd leaves it as it is.
@@ -71,23 +71,23 @@ type renaming struct {
 	Body NewName
 }
 
-func (s *Server) routePoints(api huma.API) {
-	route(api, operation(http.MethodGet, "/points", "list-points", "List the taught points"), s.listPoints)
-	route(api, operation(http.MethodGet, "/points/{name}", "get-point", "Read a point"), s.getPoint)
-	route(api, operation(http.MethodPut, "/points/{name}", "teach-point", "Teach a point where the arm is now"), s.teachPoint)
-	s.routeUpkeep(api, script.Point)
-	route(api, operation(http.MethodGet, "/frames", "list-frames", "List the user frames"), s.listFrames)
-	route(api, operation(http.MethodGet, "/tools", "list-tools", "List the named tools"), s.listTools)
+func (s *Server) routePoints(routes huma.API) {
+	route(routes, operation(http.MethodGet, "/points", "list-points", "List the taught points"), s.listPoints)
+	route(routes, operation(http.MethodGet, "/points/{name}", "get-point", "Read a point"), s.getPoint)
+	route(routes, operation(http.MethodPut, "/points/{name}", "teach-point", "Teach a point where the arm is now"), s.teachPoint)
+	s.routeUpkeep(routes, script.Point)
+	route(routes, operation(http.MethodGet, "/frames", "list-frames", "List the user frames"), s.listFrames)
+	route(routes, operation(http.MethodGet, "/tools", "list-tools", "List the named tools"), s.listTools)
 }
 
 // routeUpkeep adds renaming and deleting for one kind of stored thing.
-func (s *Server) routeUpkeep(api huma.API, kind script.Kind) {
+func (s *Server) routeUpkeep(routes huma.API, kind script.Kind) {
 	noun := string(kind)
 	path := "/" + noun + "s/{name}"
-	route(api, operation(http.MethodPatch, path, "rename-"+noun, "Rename a "+noun), func(ctx context.Context, in *renaming) (*struct{}, error) {
+	route(routes, operation(http.MethodPatch, path, "rename-"+noun, "Rename a "+noun), func(ctx context.Context, in *renaming) (*struct{}, error) {
 		return nil, s.runWithNames(ctx, noun+" rename", kind, in.Name, in.Body.Name)
 	})
-	route(api, operation(http.MethodDelete, path, "delete-"+noun, "Delete a "+noun), func(ctx context.Context, in *namePath) (*struct{}, error) {
+	route(routes, operation(http.MethodDelete, path, "delete-"+noun, "Delete a "+noun), func(ctx context.Context, in *namePath) (*struct{}, error) {
 		return nil, s.runWithNames(ctx, noun+" delete", kind, in.Name)
 	})
 }
@@ -96,10 +96,10 @@ func (s *Server) routeUpkeep(api huma.API, kind script.Kind) {
 func (s *Server) runWithNames(ctx context.Context, verb string, kind script.Kind, names ...string) error {
 	for _, name := range names {
 		if err := script.CheckName(kind, name); err != nil {
-			return problemf(http.StatusBadRequest, string(supervisor.CodeSyntax), "%v", err)
+			return problemf(http.StatusBadRequest, string(api.CodeSyntax), "%v", err)
 		}
 	}
-	_, err := s.runCommand(ctx, answer(Command{verb + " " + strings.Join(names, " ")}))
+	_, err := s.runCommand(ctx, answer(api.Command{Command: verb + " " + strings.Join(names, " ")}))
 	return err
 }
 

@@ -8,63 +8,48 @@ import (
 
 	"github.com/danielgtaylor/huma/v2"
 
-	"armd/internal/supervisor"
+	"armd/internal/api"
 	"armd/internal/supervisor/incident"
 )
 
-// A Problem is the body of every error: a stable code for programs, and a sentence for people.
-type Problem struct {
-	Code    string `json:"code" example:"in_control"`
-	Message string `json:"message"`
-	Line    int    `json:"line,omitempty" doc:"The line at fault, from 1, in the text that was checked or in the program"`
-	Program string `json:"program,omitempty" doc:"The stored program that holds that line"`
-
-	status int
-}
-
-func (p *Problem) Error() string { return p.Message }
-
-// GetStatus gives the HTTP status.
-func (p *Problem) GetStatus() int { return p.status }
-
-func (p *Problem) write(w http.ResponseWriter) {
+func writeProblem(w http.ResponseWriter, p *api.Problem) {
 	w.Header().Set("Content-Type", "application/json")
-	w.WriteHeader(p.status)
+	w.WriteHeader(p.HTTPStatus)
 	_ = huma.DefaultJSONFormat.Marshal(w, p) // a failure here is the client leaving
 }
 
-func problemf(status int, code, format string, args ...any) *Problem {
-	return &Problem{status: status, Code: code, Message: fmt.Sprintf(format, args...)}
+func problemf(status int, code, format string, args ...any) *api.Problem {
+	return &api.Problem{HTTPStatus: status, Code: code, Message: fmt.Sprintf(format, args...)}
 }
 
 // invalidf is for a request that is well formed, but asks for something senseless.
-func invalidf(format string, args ...any) *Problem {
+func invalidf(format string, args ...any) *api.Problem {
 	return problemf(http.StatusUnprocessableEntity, "invalid", format, args...)
 }
 
 // statuses lists the supervisor's codes that are not a conflict with the cell's state.
-var statuses = map[supervisor.Code]int{
-	supervisor.CodeSyntax:   http.StatusBadRequest,
-	supervisor.CodeNotFound: http.StatusNotFound,
-	supervisor.CodePath:     http.StatusUnprocessableEntity,
-	supervisor.CodeStorage:  http.StatusInsufficientStorage,
-	supervisor.CodeOffline:  http.StatusServiceUnavailable,
+var statuses = map[api.Code]int{
+	api.CodeSyntax:   http.StatusBadRequest,
+	api.CodeNotFound: http.StatusNotFound,
+	api.CodePath:     http.StatusUnprocessableEntity,
+	api.CodeStorage:  http.StatusInsufficientStorage,
+	api.CodeOffline:  http.StatusServiceUnavailable,
 }
 
 // problemOf words any error of a handler.
-func problemOf(err error) *Problem {
-	if problem, ok := errors.AsType[*Problem](err); ok || err == nil {
+func problemOf(err error) *api.Problem {
+	if problem, ok := errors.AsType[*api.Problem](err); ok || err == nil {
 		return problem
 	}
 	if errors.Is(err, incident.ErrNotFound) {
-		return problemf(http.StatusNotFound, string(supervisor.CodeNotFound), "%v", err)
+		return problemf(http.StatusNotFound, string(api.CodeNotFound), "%v", err)
 	}
-	coded := supervisor.AsError(err)
+	coded := api.AsError(err)
 	status, listed := statuses[coded.Code]
 	if !listed {
 		status = http.StatusConflict
 	}
-	return &Problem{Code: string(coded.Code), Message: coded.Error(), Line: coded.Line, Program: coded.Program, status: status}
+	return &api.Problem{Code: string(coded.Code), Message: coded.Error(), Line: coded.Line, Program: coded.Program, HTTPStatus: status}
 }
 
 // libraryCodes names the failures that huma finds before a handler runs.
@@ -106,9 +91,9 @@ func (s *Server) noRoute(w http.ResponseWriter, r *http.Request) {
 		}
 	}
 	if allowed == nil {
-		problemf(http.StatusNotFound, "no_route", "there is nothing at %.80q: /openapi.json lists the routes", r.URL.Path).write(w)
+		writeProblem(w, problemf(http.StatusNotFound, "no_route", "there is nothing at %.80q: /openapi.json lists the routes", r.URL.Path))
 		return
 	}
 	w.Header().Set("Allow", strings.Join(allowed, ", "))
-	problemf(http.StatusMethodNotAllowed, "wrong_method", "%.80q takes %s", r.URL.Path, strings.Join(allowed, " or ")).write(w)
+	writeProblem(w, problemf(http.StatusMethodNotAllowed, "wrong_method", "%.80q takes %s", r.URL.Path, strings.Join(allowed, " or ")))
 }

@@ -7,14 +7,10 @@ import (
 
 	"github.com/danielgtaylor/huma/v2"
 
+	"armd/internal/api"
 	"armd/internal/format/text"
 	"armd/internal/script"
 )
-
-// ProgramText is a program's lines.
-type ProgramText struct {
-	Text string `json:"text" example:"movej home\nmovel pick speed=100mm/s\n"`
-}
 
 // ProgramName is a stored program, without its text.
 type ProgramName struct {
@@ -29,19 +25,19 @@ type ProgramList struct {
 
 type programUpload struct {
 	Name string `path:"name"`
-	Body ProgramText
+	Body api.ProgramText
 }
 
-func (s *Server) routePrograms(api huma.API) {
+func (s *Server) routePrograms(routes huma.API) {
 	save := operation(http.MethodPut, "/programs/{name}", "save-program", "Store a program, even an unfinished one; it is checked when played")
 	check := operation(http.MethodPost, "/check-program", "check-program", "Check a program's text, and move nothing; the first fault is the error")
 	save.MaxBodyBytes, check.MaxBodyBytes = maxProgramBytes, maxProgramBytes
 
-	route(api, operation(http.MethodGet, "/programs", "list-programs", "List the stored programs"), s.listPrograms)
-	route(api, operation(http.MethodGet, "/programs/{name}", "get-program", "Read a program"), s.getProgram)
-	route(api, save, s.saveProgram)
-	s.routeUpkeep(api, script.Program)
-	route(api, check, s.checkProgram)
+	route(routes, operation(http.MethodGet, "/programs", "list-programs", "List the stored programs"), s.listPrograms)
+	route(routes, operation(http.MethodGet, "/programs/{name}", "get-program", "Read a program"), s.getProgram)
+	route(routes, save, s.saveProgram)
+	s.routeUpkeep(routes, script.Program)
+	route(routes, check, s.checkProgram)
 }
 
 func (s *Server) listPrograms(context.Context, *struct{}) (*body[ProgramList], error) {
@@ -49,9 +45,9 @@ func (s *Server) listPrograms(context.Context, *struct{}) (*body[ProgramList], e
 	return answer(ProgramList{programs, unreadable}), err
 }
 
-func (s *Server) getProgram(_ context.Context, in *namePath) (*body[ProgramText], error) {
+func (s *Server) getProgram(_ context.Context, in *namePath) (*body[api.ProgramText], error) {
 	source, err := s.cell.Store().Programs.Get(in.Name)
-	return answer(ProgramText{source}), err
+	return answer(api.ProgramText{Text: source}), err
 }
 
 func (s *Server) saveProgram(ctx context.Context, in *programUpload) (*struct{}, error) {
@@ -63,7 +59,7 @@ func (s *Server) saveProgram(ctx context.Context, in *programUpload) (*struct{},
 	return nil, s.cell.SaveProgram(s.clientOf(ctx), in.Name, source)
 }
 
-func (s *Server) checkProgram(ctx context.Context, in *body[ProgramText]) (*struct{}, error) {
+func (s *Server) checkProgram(ctx context.Context, in *body[api.ProgramText]) (*struct{}, error) {
 	problems := s.cell.Check(ctx, "", in.Body.Text)
 	if len(problems) == 0 {
 		return nil, nil

@@ -43,7 +43,7 @@ type Server struct {
 	close context.CancelFunc
 
 	serial   atomic.Uint64 // numbers the clients
-	streams  sync.Map      // of supervisor.Client by its ID, for each open stream
+	streams  sync.Map      // of api.Client by its ID, for each open stream
 	snapshot snapshot
 	model    atomic.Pointer[model]
 }

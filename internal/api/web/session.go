@@ -12,6 +12,7 @@ import (
 	"github.com/coder/websocket"
 	"golang.org/x/time/rate"
 
+	"armd/internal/api"
 	"armd/internal/format/spatial"
 	"armd/internal/script"
 	"armd/internal/supervisor"
@@ -33,9 +34,9 @@ const (
 type session struct {
 	server *Server
 	socket *websocket.Conn
-	client supervisor.Client
+	client api.Client
 
-	replies   chan Event
+	replies   chan api.Event
 	holdBegun chan struct{}
 	holds     atomic.Int32 // held lines that have not ended
 	inControl atomic.Bool
@@ -56,10 +57,10 @@ type hold struct {
 	ended   chan struct{}
 }
 
-func newSession(server *Server, socket *websocket.Conn, client supervisor.Client) *session {
+func newSession(server *Server, socket *websocket.Conn, client api.Client) *session {
 	return &session{
 		server: server, socket: socket, client: client,
-		replies: make(chan Event, 4*maxLines), holdBegun: make(chan struct{}, 1),
+		replies: make(chan api.Event, 4*maxLines), holdBegun: make(chan struct{}, 1),
 		rate: rate.NewLimiter(requestsPerSecond, requestBurst), places: make(quota, maxLines),
 	}
 }
@@ -104,14 +105,14 @@ func (c *session) answersPing(ctx context.Context) bool {
 }
 
 func (c *session) receive(ctx context.Context, message []byte) {
-	var r Request
+	var r api.Request
 	decoder := json.NewDecoder(bytes.NewReader(message))
 	decoder.DisallowUnknownFields()
 	err := decoder.Decode(&r)
 	switch {
-	case r.Type == TypeStop: // whatever else the message holds
-		err = c.run(ctx, &Request{ID: r.ID, Command: string(script.Stop)})
-	case r.Type == TypeRelease:
+	case r.Type == api.TypeStop: // whatever else the message holds
+		err = c.run(ctx, &api.Request{ID: r.ID, Command: string(script.Stop)})
+	case r.Type == api.TypeRelease:
 		c.release()
 		err = nil
 	case err != nil:
@@ -120,39 +121,39 @@ func (c *session) receive(ctx context.Context, message []byte) {
 		err = c.dispatch(ctx, &r)
 	}
 	if err != nil {
-		c.reply(r.ID, Result{}, err)
+		c.reply(r.ID, api.Result{}, err)
 	}
 }
 
-func (c *session) dispatch(ctx context.Context, r *Request) error {
-	if r.Type == TypeRun {
+func (c *session) dispatch(ctx context.Context, r *api.Request) error {
+	if r.Type == api.TypeRun {
 		return c.run(ctx, r)
 	}
 	if !c.rate.Allow() {
 		return tooFast()
 	}
 	switch r.Type {
-	case TypeHold:
+	case api.TypeHold:
 		return c.hold(r)
-	case TypeRenew:
+	case api.TypeRenew:
 		if c.holding != nil {
 			_ = c.holding.lease.Renew(r.Seen) // the held line's reply tells of a lease that has run out
 		}
-	case TypeServo:
+	case api.TypeServo:
 		return c.servo(r)
-	case TypeYield:
+	case api.TypeYield:
 		c.abandonLines(ctx)
 		c.yield()
-		c.reply(r.ID, Result{}, nil)
-	case TypePing:
-		c.reply(r.ID, Result{}, nil)
+		c.reply(r.ID, api.Result{}, nil)
+	case api.TypePing:
+		c.reply(r.ID, api.Result{}, nil)
 	default:
 		return invalidf("a message's type is run, hold, renew, release, servo, stop, yield or ping, not %.40q", r.Type)
 	}
 	return nil
 }
 
-func (c *session) run(ctx context.Context, r *Request) error {
+func (c *session) run(ctx context.Context, r *api.Request) error {
 	statement, err := parseLine(r.Command)
 	switch {
 	case err != nil:
@@ -179,7 +180,7 @@ func (c *session) run(ctx context.Context, r *Request) error {
 }
 
 // hold ends the line held before, whatever becomes of the new one.
-func (c *session) hold(r *Request) error {
+func (c *session) hold(r *api.Request) error {
 	c.release()
 	statement, err := parseLine(r.Command)
 	if err == nil {
@@ -217,7 +218,7 @@ func (c *session) abandonLines(ctx context.Context) {
 	c.lines, c.cutOff = context.WithCancel(ctx)
 }
 
-func (c *session) servo(r *Request) error {
+func (c *session) servo(r *api.Request) error {
 	target, err := (&spatial.Pose{Position: r.Position, Rotation: r.Rotation, Quaternion: r.Quaternion}).Target()
 	if err != nil {
 		return invalidf("%v", err)
@@ -232,7 +233,7 @@ func (c *session) servo(r *Request) error {
 }
 
 // admit takes a place for a line that has come in time, and control if the line needs it.
-func (c *session) admit(r *Request, statement script.Statement) error {
+func (c *session) admit(r *api.Request, statement script.Statement) error {
 	if err := c.checkDate(r); err != nil {
 		return err
 	}
@@ -247,25 +248,25 @@ func (c *session) admit(r *Request, statement script.Statement) error {
 	return nil
 }
 
-func (c *session) checkDate(r *Request) error {
+func (c *session) checkDate(r *api.Request) error {
 	switch age := c.server.cell.Time() - r.Seen; {
 	case r.Seen == 0 || age < 0:
 		return invalidf(`"seen" must be the newest "time" that this client has received`)
 	case age > maxDelay:
-		return problemf(http.StatusConflict, string(supervisor.CodeStale), "the command was %.1f s on its way, and is dropped: give it again", age)
+		return problemf(http.StatusConflict, string(api.CodeStale), "the command was %.1f s on its way, and is dropped: give it again", age)
 	}
 	return nil
 }
 
-func (c *session) execute(ctx context.Context, r *Request, statement script.Statement, lease *supervisor.Lease) {
+func (c *session) execute(ctx context.Context, r *api.Request, statement script.Statement, lease *supervisor.Lease) {
 	result, err := c.server.execute(ctx, statement, supervisor.Request{Client: c.client, Script: r.Command, Lease: lease})
 	c.reply(r.ID, result, err)
 }
 
 // reply never waits. A client so far behind that its replies have no room loses them.
-func (c *session) reply(id int64, result Result, err error) {
+func (c *session) reply(id int64, result api.Result, err error) {
 	select {
-	case c.replies <- Event{Type: TypeReply, ID: id, Result: result, Error: problemOf(err)}:
+	case c.replies <- api.Event{Type: api.TypeReply, ID: id, Result: result, Error: problemOf(err)}:
 	default:
 	}
 }

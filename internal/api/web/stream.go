@@ -13,6 +13,7 @@ import (
 	"github.com/danielgtaylor/huma/v2"
 	"github.com/danielgtaylor/huma/v2/adapters/humago"
 
+	"armd/internal/api"
 	"armd/internal/kin"
 )
 
@@ -28,16 +29,16 @@ type streamQuery struct {
 	Rate float64 `query:"rate" minimum:"0" maximum:"250" default:"30" doc:"Statuses a second; 0 for none"`
 }
 
-func (s *Server) routeStream(api huma.API) {
+func (s *Server) routeStream(routes huma.API) {
 	schema := func(message any) map[string]*huma.MediaType {
-		return map[string]*huma.MediaType{"application/json": {Schema: api.OpenAPI().Components.Schemas.Schema(reflect.TypeOf(message), true, "")}}
+		return map[string]*huma.MediaType{"application/json": {Schema: routes.OpenAPI().Components.Schemas.Schema(reflect.TypeOf(message), true, "")}}
 	}
 	op := operation(http.MethodGet, "/stream", "open-stream", "Open the WebSocket for statuses, held keys and servo setpoints")
 	op.Description = "The client sends messages of the schema StreamRequest, and receives those of the schema StreamEvent."
-	op.Extensions = map[string]any{"x-client-messages": schema(Request{})} // OpenAPI has no place of its own for them
+	op.Extensions = map[string]any{"x-client-messages": schema(api.Request{})} // OpenAPI has no place of its own for them
 	op.DefaultStatus = http.StatusSwitchingProtocols
-	op.Responses = map[string]*huma.Response{"101": {Description: "A stream of events", Content: schema(Event{})}}
-	route(api, op, func(_ context.Context, in *streamQuery) (*huma.StreamResponse, error) {
+	op.Responses = map[string]*huma.Response{"101": {Description: "A stream of events", Content: schema(api.Event{})}}
+	route(routes, op, func(_ context.Context, in *streamQuery) (*huma.StreamResponse, error) {
 		return &huma.StreamResponse{Body: func(ctx huma.Context) {
 			r, w := humago.Unwrap(ctx)
 			s.serveStream(w, r, in)
@@ -47,10 +48,10 @@ func (s *Server) routeStream(api huma.API) {
 
 func (s *Server) serveStream(w http.ResponseWriter, r *http.Request, query *streamQuery) {
 	if !strings.EqualFold(r.Header.Get("Upgrade"), "websocket") {
-		problemf(http.StatusUpgradeRequired, "not_websocket", "the stream is a WebSocket; for one status, get %s", StatusPath).write(w)
+		writeProblem(w, problemf(http.StatusUpgradeRequired, "not_websocket", "the stream is a WebSocket; for one status, get %s", api.StatusPath))
 		return
 	}
-	socket, err := websocket.Accept(w, r, &websocket.AcceptOptions{Subprotocols: []string{StreamProtocol}})
+	socket, err := websocket.Accept(w, r, &websocket.AcceptOptions{Subprotocols: []string{api.StreamProtocol}})
 	if err != nil {
 		return // Accept has answered
 	}
@@ -69,7 +70,7 @@ func (c *session) speak(ctx context.Context, rate float64) {
 	if rate > 0 {
 		statuses = time.Tick(time.Duration(float64(time.Second) / max(rate, 0.01)))
 	}
-	message := encode(Event{Type: TypeHello, Time: c.server.cell.Time(), Client: c.client.ID})
+	message := encode(api.Event{Type: api.TypeHello, Time: c.server.cell.Time(), Client: c.client.ID})
 	for message == nil || c.socket.Write(ctx, websocket.MessageText, message) == nil {
 		message = nil
 		select {
@@ -81,19 +82,19 @@ func (c *session) speak(ctx context.Context, rate float64) {
 			message = c.server.statusMessage()
 		case <-c.holdBegun:
 			beats = time.Tick(beatEvery)
-			message = encode(Event{Type: TypeBeat, Time: c.server.cell.Time()})
+			message = encode(api.Event{Type: api.TypeBeat, Time: c.server.cell.Time()})
 		case <-beats:
 			if c.holds.Load() == 0 {
 				beats = nil
 			} else {
-				message = encode(Event{Type: TypeBeat, Time: c.server.cell.Time()})
+				message = encode(api.Event{Type: api.TypeBeat, Time: c.server.cell.Time()})
 			}
 		}
 	}
 }
 
 // encode gives nil for an event with a number that is not finite, which JSON cannot carry.
-func encode(event Event) []byte {
+func encode(event api.Event) []byte {
 	message, _ := json.Marshal(event)
 	return message
 }
@@ -113,7 +114,7 @@ func (s *Server) statusMessage() []byte {
 		status := s.cell.Status()
 		q := kin.JointsOf(status.Q)
 		skeleton := skeletonOf(s.currentModel().chain, &q)
-		s.snapshot.taken, s.snapshot.message = time.Now(), encode(Event{Type: TypeStatus, Time: status.Time, Status: &status, Skeleton: &skeleton})
+		s.snapshot.taken, s.snapshot.message = time.Now(), encode(api.Event{Type: api.TypeStatus, Time: status.Time, Status: &status, Skeleton: &skeleton})
 	}
 	return s.snapshot.message
 }

@@ -8,19 +8,18 @@ import (
 	"github.com/coder/websocket"
 	"github.com/coder/websocket/wsjson"
 
-	"armd/internal/api/web"
+	"armd/internal/api"
 	"armd/internal/api/web/webtest"
 	"armd/internal/format/spatial"
 	"armd/internal/kin"
-	"armd/internal/supervisor"
 )
 
-func run(line string) web.Request { return web.Request{Type: web.TypeRun, Command: line} }
+func run(line string) api.Request { return api.Request{Type: api.TypeRun, Command: line} }
 
 func TestAStatusCarriesTheSkeleton(t *testing.T) {
 	d := start(t, webtest.Options{})
 	d.Run("tool set pen 0 0 100mm", "tool pen")
-	event := d.openStream("rate=250").next(web.TypeStatus)
+	event := d.openStream("rate=250").next(api.TypeStatus)
 	tool, flange := kin.Vec(event.Skeleton.Tool.Position), kin.Vec(event.Skeleton.Flange.Position)
 	if len(event.Skeleton.Axes) != 6 || tool.Sub(kin.Vec(event.Status.Position)).Norm() > 1e-9 || math.Abs(tool.Sub(flange).Norm()-0.1) > 1e-9 {
 		t.Errorf("the skeleton is %+v, with the tool at %v", event.Skeleton, event.Status.Position)
@@ -41,7 +40,7 @@ func TestASilentHolderIsBrakedWithin200ms(t *testing.T) {
 	d := startEnabled(t)
 	s := d.openStream("rate=0")
 	id := s.jogUp()
-	if beat := s.next(web.TypeBeat); beat.Time == 0 {
+	if beat := s.next(api.TypeBeat); beat.Time == 0 {
 		t.Errorf("the beat is %+v", beat)
 	}
 	d.Advance(180 * time.Millisecond)
@@ -50,7 +49,7 @@ func TestASilentHolderIsBrakedWithin200ms(t *testing.T) {
 	if now := d.speed(); cruising == 0 || now > 0.995*cruising {
 		t.Errorf("the joints' speed is %.4f after 180 ms of silence, and %.4f after 200 ms", cruising, now)
 	}
-	s.send(web.Request{Type: web.TypeRenew}) // too late to revive it
+	s.send(api.Request{Type: api.TypeRenew}) // too late to revive it
 	if code := s.outcome(id); code != "stopped" {
 		t.Errorf("the held line ended with %q", code)
 	}
@@ -65,7 +64,7 @@ func TestARenewalThatWasDelayedIsWorthNothing(t *testing.T) {
 	old := d.Cell.Time()
 	for range 50 {
 		d.Advance(10 * time.Millisecond)
-		s.send(web.Request{Type: web.TypeRenew, Seen: old})
+		s.send(api.Request{Type: api.TypeRenew, Seen: old})
 	}
 	if state := d.Cell.Status().State; state != "ready" {
 		t.Errorf("half a second of old renewals left the arm %s", state)
@@ -76,25 +75,25 @@ func TestARenewalThatWasDelayedIsWorthNothing(t *testing.T) {
 func TestWhatEndsAHeldLine(t *testing.T) {
 	d := startEnabled(t)
 	for name, event := range map[string]func(holder *stream){
-		"release":         func(s *stream) { s.send(web.Request{Type: web.TypeRelease}) },
-		"yield":           func(s *stream) { s.send(web.Request{Type: web.TypeYield}) },
-		"a bad line held": func(s *stream) { s.send(web.Request{Type: web.TypeHold, Command: "jog nonsense"}) },
-		"its own stop":    func(s *stream) { s.send(web.Request{Type: web.TypeStop, Seen: 1e-3}) },
-		"another's stop":  func(*stream) { d.openStream("rate=0").send(web.Request{Type: web.TypeStop}) },
+		"release":         func(s *stream) { s.send(api.Request{Type: api.TypeRelease}) },
+		"yield":           func(s *stream) { s.send(api.Request{Type: api.TypeYield}) },
+		"a bad line held": func(s *stream) { s.send(api.Request{Type: api.TypeHold, Command: "jog nonsense"}) },
+		"its own stop":    func(s *stream) { s.send(api.Request{Type: api.TypeStop, Seen: 1e-3}) },
+		"another's stop":  func(*stream) { d.openStream("rate=0").send(api.Request{Type: api.TypeStop}) },
 		"an old stop given": func(*stream) {
-			d.openStream("rate=0").send(web.Request{Type: web.TypeRun, Command: "stop", Seen: 1e-3})
+			d.openStream("rate=0").send(api.Request{Type: api.TypeRun, Command: "stop", Seen: 1e-3})
 		},
 	} {
 		s := d.openStream("rate=0")
 		s.jogUp()
 		event(s)
-		s.renewUntil("rest after "+name, func(status supervisor.Status) bool {
+		s.renewUntil("rest after "+name, func(status api.Status) bool {
 			if status.Limiter != "" {
 				t.Fatalf("after %s the jog ran on until %s", name, status.Limiter)
 			}
 			return status.State == "ready"
 		})
-		s.send(web.Request{Type: web.TypeYield})
+		s.send(api.Request{Type: api.TypeYield})
 		d.Run("jog world z -200mm/s by 20mm")
 	}
 }
@@ -104,9 +103,9 @@ func TestANewerHeldLineTakesOver(t *testing.T) {
 	s := d.openStream("rate=0")
 	s.jogUp()
 	from := d.position()
-	s.send(web.Request{Type: web.TypeHold, Command: "jog world y 50mm/s"})
-	s.send(web.Request{Type: web.TypeHold, Command: "jog world z -50mm/s"})
-	s.renewUntil("the tool to sink", func(status supervisor.Status) bool { return status.Position[2] < from.Z-0.01 })
+	s.send(api.Request{Type: api.TypeHold, Command: "jog world y 50mm/s"})
+	s.send(api.Request{Type: api.TypeHold, Command: "jog world z -50mm/s"})
+	s.renewUntil("the tool to sink", func(status api.Status) bool { return status.Position[2] < from.Z-0.01 })
 }
 
 func TestLateAndUndatedCommandsAreDropped(t *testing.T) {
@@ -115,12 +114,12 @@ func TestLateAndUndatedCommandsAreDropped(t *testing.T) {
 	const jog = "jog world z 50mm/s for 1s"
 	here := d.position().Array()
 	for _, c := range []struct {
-		request web.Request
+		request api.Request
 		age     time.Duration
 		code    string
 	}{
-		{web.Request{Type: web.TypeHold, Command: jog}, 200 * time.Millisecond, "stale"},
-		{web.Request{Type: web.TypeServo, Position: here[:]}, 200 * time.Millisecond, "stale"},
+		{api.Request{Type: api.TypeHold, Command: jog}, 200 * time.Millisecond, "stale"},
+		{api.Request{Type: api.TypeServo, Position: here[:]}, 200 * time.Millisecond, "stale"},
 		{run(jog), 600 * time.Millisecond, "stale"},
 		{run(jog), -time.Minute, "invalid"},
 	} {
@@ -139,7 +138,7 @@ func TestAMessageThatCannotBeReadGetsAnErrorAndEndsNothing(t *testing.T) {
 		`{"type":"servo","position":[1,0]}`, `{"type":"servo","position":[1,0,0],"rotatoin":[]}`,
 	} {
 		must(t, s.conn.Write(t.Context(), websocket.MessageText, []byte(message)))
-		if problem := s.next(web.TypeReply).Error; problem == nil || problem.Code != "invalid" {
+		if problem := s.next(api.TypeReply).Error; problem == nil || problem.Code != "invalid" {
 			t.Errorf("%q gave %v", message, problem)
 		}
 	}
@@ -153,19 +152,19 @@ func TestAStreamKeepsControlUntilItYieldsOrGoes(t *testing.T) {
 	first, second := d.openStream("rate=0&name=left%1B%0A"), d.openStream("rate=0")
 	second.want(run("where"), "")
 	first.want(run("enable"), "")
-	if control := d.Cell.Status().Control; control == nil || *control != (supervisor.Client{ID: first.id, Name: "left at 127.0.0.1"}) {
+	if control := d.Cell.Status().Control; control == nil || *control != (api.Client{ID: first.id, Name: "left at 127.0.0.1"}) {
 		t.Fatalf("control is with %v", control)
 	}
 	second.want(run("override 10%"), "in_control")
 	second.want(run("sim door closed"), "")
 	wantProblem(t, d.command("override 10%"), 409, "in_control", "left")
-	wantStatus(t, d.command("override 90%", web.ClientHeader, first.id), 200)
+	wantStatus(t, d.command("override 90%", api.ClientHeader, first.id), 200)
 
-	first.send(web.Request{Type: web.TypeYield})
+	first.send(api.Request{Type: api.TypeYield})
 	second.send(run("jog joint 1 0.001deg/s"))
 	d.awaitState("moving")
 	must(t, second.conn.CloseNow())
-	d.Await("rest, and free control", func(s supervisor.Status) bool { return s.State == "ready" && s.Control == nil })
+	d.Await("rest, and free control", func(s api.Status) bool { return s.State == "ready" && s.Control == nil })
 }
 
 func TestAClientThatNoLongerAnswersLosesControl(t *testing.T) {
@@ -184,15 +183,15 @@ func TestServoFollowsSetpointsAndAStopHoldsAgainstThem(t *testing.T) {
 	s := d.openStream("rate=0")
 	goal := d.position().Add(kin.Vec3{X: 0.02, Z: -0.01})
 	setpoint := func() int64 {
-		return s.send(web.Request{Type: web.TypeServo, Position: spatial.Numbers{goal.X, goal.Y, goal.Z}})
+		return s.send(api.Request{Type: api.TypeServo, Position: spatial.Numbers{goal.X, goal.Y, goal.Z}})
 	}
-	d.Await("the setpoint", func(status supervisor.Status) bool {
+	d.Await("the setpoint", func(status api.Status) bool {
 		setpoint()
 		return kin.Vec(status.Position).Sub(goal).Norm() < 1e-4
 	})
 
-	d.openStream("rate=0").send(web.Request{Type: web.TypeStop})
-	d.Await("a refusal", func(supervisor.Status) bool { return s.replies[setpoint()].Error != nil })
+	d.openStream("rate=0").send(api.Request{Type: api.TypeStop})
+	d.Await("a refusal", func(api.Status) bool { return s.replies[setpoint()].Error != nil })
 	reached := d.position()
 	goal.Z += 0.05
 	for range 100 {
@@ -211,12 +210,12 @@ func TestASlowClientLosesStatusesAndDelaysNobody(t *testing.T) {
 	slow, quick := d.openStream("rate=250"), d.openStream("rate=250")
 	for range statuses {
 		d.Advance(time.Millisecond)
-		for quick.next(web.TypeStatus).Time < d.Cell.Time() {
+		for quick.next(api.TypeStatus).Time < d.Cell.Time() {
 			continue
 		}
 	}
 	waiting := 0
-	for event := (web.Event{}); event.Time < d.Cell.Time() && wsjson.Read(t.Context(), slow.conn, &event) == nil; {
+	for event := (api.Event{}); event.Time < d.Cell.Time() && wsjson.Read(t.Context(), slow.conn, &event) == nil; {
 		waiting++
 	}
 	if waiting > statuses/2 {

@@ -102,3 +102,6 @@ func (z *Zone) ClearAlong(a, b kin.Vec3, clearance float64) bool {
 	}
 	return true
 }
+
+// MaxZones is the most zones that a cell can have.
+const MaxZones = 32

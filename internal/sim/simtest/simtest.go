@@ -32,7 +32,7 @@ func New(t *testing.T, drive drives.Drive, position float64) *Bench {
 	if err != nil {
 		t.Fatal(err)
 	}
-	return &Bench{Cell: cell, T: t}
+	return &Bench{World: cell, T: t}
 }
 
 // Frame reads "601#4000100000000000" or "701#R". Spaces may part the bytes.

@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"armd/internal/drives"
+	"armd/internal/kin"
 )
 
 const (
@@ -80,7 +81,7 @@ type Wire struct {
 func New(bitRate, queueLength int, seed uint64) *Wire {
 	w := &Wire{
 		queue:  make([]offer, 0, queueLength),
-		offers: make([]offer, 0, (drives.MaxJoints+1)*mailboxes),
+		offers: make([]offer, 0, (kin.MaxJoints+1)*mailboxes),
 		random: *rand.NewPCG(seed, 0),
 	}
 	if bitRate > 0 {

@@ -9,6 +9,7 @@ import (
 
 	"armd/internal/config"
 	"armd/internal/control"
+	"armd/internal/control/narrate"
 	"armd/internal/kin"
 	"armd/internal/motion"
 	"armd/internal/safety"
@@ -27,7 +28,7 @@ const (
 // One goroutine calls its methods, and none of them but Close waits for the disk.
 type Recorder struct {
 	cell     *config.Cell
-	narrator *control.Narrator
+	narrator *narrate.Narrator
 	log      *slog.Logger
 
 	history  []cycle // only ever appended to and cut at the front, so the writer may share it
@@ -68,7 +69,7 @@ func NewRecorder(store *Store, cell *config.Cell, log *slog.Logger) *Recorder {
 
 func newRecorder(cell *config.Cell, log *slog.Logger) *Recorder {
 	return &Recorder{
-		cell: cell, narrator: control.NewNarrator(new(cell.Control())), log: log,
+		cell: cell, narrator: narrate.New(new(cell.Control())), log: log,
 		queue: make(chan record, backlog), saved: make(chan struct{}),
 	}
 }

@@ -13,17 +13,18 @@ import (
 	"sync"
 	"sync/atomic"
 
+	"armd/internal/api"
 	"armd/internal/kin"
 	"armd/internal/script"
 )
 
 // The causes that callers tell apart, with errors.Is.
 var (
-	ErrInUse    = errors.New("another armd is using it")
-	ErrName     = errors.New("not a valid name")
-	ErrNotFound = errors.New("not found")
-	ErrExists   = errors.New("already exists")
-	ErrDamaged  = errors.New("damaged")
+	ErrInUse          = errors.New("another armd is using it")
+	ErrName     error = api.CodeSyntax
+	ErrNotFound error = api.CodeNotFound
+	ErrExists   error = api.CodeExists
+	ErrDamaged  error = api.CodeDamaged
 )
 
 // Store is a state folder. It is safe for concurrent use.

@@ -11,6 +11,7 @@ import (
 	"slices"
 	"time"
 
+	"armd/internal/api"
 	"armd/internal/config"
 	"armd/internal/control"
 	"armd/internal/format/spatial"
@@ -64,7 +65,7 @@ func Run(ctx context.Context, o Options, results, messages io.Writer) (err error
 		}
 	})
 	elapsed := (rec.last.Time - rec.origin).Seconds()
-	if failure, ok := errors.AsType[*supervisor.Error](err); ok {
+	if failure, ok := errors.AsType[*api.Error](err); ok {
 		return fmt.Errorf("%s:%d: %w\narmd: the script stopped at line %[2]d", o.Name, failure.ScriptLine, failure)
 	} else if err != nil {
 		return fmt.Errorf("the dry run was interrupted after %.3f s of virtual time", elapsed)

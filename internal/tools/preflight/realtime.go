@@ -7,8 +7,8 @@ import (
 	"strconv"
 	"strings"
 
-	"armd/internal/config"
 	"armd/internal/core"
+	"armd/internal/rt"
 )
 
 const cpuFolder = "sys/devices/system/cpu/"
@@ -24,7 +24,7 @@ func (m *Machine) checkKernel(r *Report) {
 }
 
 // checkRights tries what the core will ask for, with the rights of whoever runs the check.
-func (m *Machine) checkRights(r *Report, settings config.RealTime) {
+func (m *Machine) checkRights(r *Report, settings rt.Settings) {
 	lacking := Warning
 	if settings.Required {
 		lacking = Failed

@@ -66,7 +66,7 @@ func (h *Host) cause(fault script.SimFault) error {
 
 func (h *Host) show() (string, error) {
 	snapshot := Snapshot{Joints: make([]Joint, len(h.Cell.Robot.Joints))}
-	if err := h.between(func() { snapshot.Take(h.bridge.Cell) }); err != nil {
+	if err := h.between(func() { snapshot.Take(h.bridge.World) }); err != nil {
 		return "", err
 	}
 	text, err := json.Marshal(snapshot)

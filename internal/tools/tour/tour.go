@@ -9,9 +9,9 @@ import (
 	"strings"
 	"time"
 
+	"armd/internal/api"
 	"armd/internal/config"
 	"armd/internal/kin"
-	"armd/internal/supervisor"
 )
 
 // A Tour is played once.
@@ -83,7 +83,7 @@ func (t *Tour) Play(ctx context.Context, run func(context.Context, string) ([]st
 		notes, err := run(ctx, step.line)
 		stopReadout()
 		if err != nil {
-			if code := supervisor.AsError(err).Code; code != supervisor.CodePath && code != supervisor.CodeRefused {
+			if code := api.AsError(err).Code; code != api.CodePath && code != api.CodeRefused {
 				return err
 			}
 			notes = append(notes, "refused: "+err.Error())

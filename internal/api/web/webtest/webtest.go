@@ -14,6 +14,7 @@ import (
 	"testing"
 	"time"
 
+	"armd/internal/api"
 	"armd/internal/api/web"
 	"armd/internal/config"
 	"armd/internal/control"
@@ -90,7 +91,7 @@ func (d *Daemon) startCell(o Options) {
 	var pumping sync.WaitGroup
 	pumping.Go(func() { _ = d.Cell.Run(d.t.Context()) }) // it ends with the test
 	d.t.Cleanup(func() { pumping.Wait(); d.report(files.Close()) })
-	d.Await("the start", func(s supervisor.Status) bool { return s.State == "disabled" })
+	d.Await("the start", func(s api.Status) bool { return s.State == "disabled" })
 }
 
 // shortTempDir is short enough for a socket's path, which t.TempDir may not be.
@@ -112,7 +113,7 @@ func (d *Daemon) Advance(span time.Duration) {
 }
 
 // Await lets time pass until the status meets a condition.
-func (d *Daemon) Await(what string, reached func(supervisor.Status) bool) supervisor.Status {
+func (d *Daemon) Await(what string, reached func(api.Status) bool) api.Status {
 	d.t.Helper()
 	for deadline := time.Now().Add(Patience); time.Now().Before(deadline); time.Sleep(50 * time.Microsecond) {
 		d.Advance(10 * time.Millisecond)
@@ -121,7 +122,7 @@ func (d *Daemon) Await(what string, reached func(supervisor.Status) bool) superv
 		}
 	}
 	d.t.Fatalf("waited in vain for %s; the status is %+v", what, d.Cell.Status())
-	return supervisor.Status{}
+	return api.Status{}
 }
 
 // During lets time pass for as long as some work takes. The work runs on another goroutine.
@@ -129,7 +130,7 @@ func (d *Daemon) During(work func()) {
 	d.t.Helper()
 	ctx, done := context.WithCancel(context.Background())
 	go func() { defer done(); work() }()
-	d.Await("an answer", func(supervisor.Status) bool { return ctx.Err() != nil })
+	d.Await("an answer", func(api.Status) bool { return ctx.Err() != nil })
 }
 
 // Run gives script lines straight to the supervisor.
@@ -137,7 +138,7 @@ func (d *Daemon) Run(lines ...string) {
 	d.t.Helper()
 	var err error
 	d.During(func() {
-		_, err = d.Cell.Execute(d.t.Context(), supervisor.Request{Client: supervisor.Client{ID: "test", Name: "the test"}, Script: strings.Join(lines, "\n")})
+		_, err = d.Cell.Execute(d.t.Context(), supervisor.Request{Client: api.Client{ID: "test", Name: "the test"}, Script: strings.Join(lines, "\n")})
 	})
 	d.must(err)
 }

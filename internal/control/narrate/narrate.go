@@ -1,8 +1,10 @@
-package control
+// Package narrate words faults and refusals for the operator. It never runs in the cycle.
+package narrate
 
 import (
 	"fmt"
 
+	"armd/internal/control"
 	"armd/internal/drives"
 	"armd/internal/drives/protocols"
 	"armd/internal/format/units"
@@ -11,14 +13,14 @@ import (
 )
 
 // A Narrator words a Status for the operator: the thing, the value and the way
-// out. It allocates, and so never runs in the core.
-type Narrator struct{ cfg *Config }
+// out.
+type Narrator struct{ cfg *control.Config }
 
-// NewNarrator returns the narrator of a cell.
-func NewNarrator(cfg *Config) *Narrator { return &Narrator{cfg} }
+// New returns the narrator of a cell.
+func New(cfg *control.Config) *Narrator { return &Narrator{cfg} }
 
 // Reason words s.Cause. It is empty if there is none.
-func (n *Narrator) Reason(s *Status) string {
+func (n *Narrator) Reason(s *control.Status) string {
 	waiting := s.Cause.Reason == safety.WaitingForDrives
 	switch {
 	case waiting && !s.Problem.Code.OfBus() && s.Missing != 0:
@@ -30,7 +32,7 @@ func (n *Narrator) Reason(s *Status) string {
 }
 
 // Refusal words a refusal, given the status that carried it.
-func (n *Narrator) Refusal(s *Status, r *Refusal) string {
+func (n *Narrator) Refusal(s *control.Status, r *control.Refusal) string {
 	switch {
 	case r.Cause.Reason == safety.MotionRefused:
 		return r.Motion.String()

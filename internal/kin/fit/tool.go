@@ -1,4 +1,5 @@
-package calib
+// Package fit finds a tool point or a user frame from taught points. It never runs in the cycle.
+package fit
 
 import (
 	"errors"

@@ -1,4 +1,4 @@
-package supervisor
+package api
 
 // Status is the cell at one cycle, for people and their programs. Units are SI.
 type Status struct {
@@ -98,3 +98,6 @@ type Switches struct {
 	Enabling   bool `json:"enabling" doc:"The enabling switch is held."`
 	DoorClosed bool `json:"door_closed"`
 }
+
+// ReasonCoreLost is the status's reason while the core does not answer.
+const ReasonCoreLost = "core_lost"

@@ -1,14 +1,13 @@
-package web
+package api
 
 import (
 	"armd/internal/format/spatial"
-	"armd/internal/supervisor"
 )
 
 // The stream is a WebSocket of JSON text messages, each with a "type". docs/api.md describes them.
 const (
 	// StreamPath is where the stream is served.
-	StreamPath = apiPrefix + "/stream"
+	StreamPath = Prefix + "/stream"
 	// StreamProtocol is its WebSocket subprotocol, which a client need not ask for.
 	StreamProtocol = "armd.v1"
 )
@@ -52,8 +51,8 @@ type Event struct {
 	Time   float64 `json:"time,omitempty" doc:"hello, beat, status: the core's time"`
 	Client string  `json:"client,omitempty" doc:"hello: this client's id, as the status shows who has control"`
 
-	Status   *supervisor.Status `json:"status,omitempty"`
-	Skeleton *Skeleton          `json:"skeleton,omitempty" doc:"status: where the encoders put the arm"`
+	Status   *Status   `json:"status,omitempty"`
+	Skeleton *Skeleton `json:"skeleton,omitempty" doc:"status: where the encoders put the arm"`
 
 	ID    int64    `json:"id,omitempty" doc:"reply: that of the request"`
 	Error *Problem `json:"error,omitempty" doc:"reply: why the request failed"`

@@ -1,10 +1,8 @@
-package supervisor
+package api
 
 import (
 	"errors"
 	"fmt"
-
-	"armd/internal/supervisor/store"
 )
 
 // A Code says in a stable word why a line or request failed.
@@ -47,33 +45,30 @@ func (e *Error) Error() string {
 	return fmt.Sprintf("program %s, line %d: %s", e.Program, e.Line, e.Message)
 }
 
-func errorf(code Code, format string, args ...any) error {
+// Errorf returns an *Error.
+func Errorf(code Code, format string, args ...any) error {
 	return &Error{Code: code, Message: fmt.Sprintf(format, args...)}
 }
 
-// coded gives another package's error a code. It keeps nil.
-func coded(code Code, err error) error {
+// Coded gives another package's error a code. It keeps nil.
+func Coded(code Code, err error) error {
 	if err == nil {
 		return nil
 	}
-	return errorf(code, "%v", err)
+	return Errorf(code, "%v", err)
 }
 
-// AsError gives any error of this package or of the store its code.
+// Error lets a code be the cause that another package's error wraps.
+func (c Code) Error() string { return string(c) }
+
+// AsError gives any error its code. One that wraps none is a failure of the disk.
 func AsError(err error) *Error {
 	if coded, ok := errors.AsType[*Error](err); ok {
 		return coded
 	}
-	code := CodeStorage
-	switch {
-	case errors.Is(err, store.ErrName):
-		code = CodeSyntax
-	case errors.Is(err, store.ErrNotFound):
-		code = CodeNotFound
-	case errors.Is(err, store.ErrExists):
-		code = CodeExists
-	case errors.Is(err, store.ErrDamaged):
-		code = CodeDamaged
+	code, ok := errors.AsType[Code](err)
+	if !ok {
+		code = CodeStorage
 	}
 	return &Error{Code: code, Message: err.Error()}
 }
