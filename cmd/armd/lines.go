@@ -14,15 +14,17 @@ import (
 	"armd/internal/api/client"
 	"armd/internal/format/text"
 	"armd/internal/script"
+	"armd/internal/supervisor/interp"
 )
 
 // Every line of the script language is also a command to the running daemon.
 func init() {
-	try := script.Command{
+	try := script.Form{
 		Name: "try", Summary: "Run a line, and succeed even if it is refused or ends in a fault",
 		Usage: []string{"try LINE"}, Examples: []string{"try movel 9 0 0"},
 	}
-	for _, line := range append([]script.Command{try}, script.Commands...) {
+	for _, row := range append([]interp.Row{{Form: try}}, interp.Lines...) {
+		line := row.Form
 		group := groupOperate
 		if line.Group == script.CommissionGroup {
 			group = groupCommission
@@ -37,7 +39,7 @@ func addSocketFlag(cmd *cobra.Command) func() *client.Client {
 	return func() *client.Client { return client.New(*socket) }
 }
 
-func newLineCommand(line script.Command) *cobra.Command {
+func newLineCommand(line script.Form) *cobra.Command {
 	const indent = "\n  armd "
 	cmd := &cobra.Command{
 		Use:               line.Usage[0],
@@ -86,7 +88,7 @@ func runLine(cmd *cobra.Command, daemon *client.Client, line string) error {
 	if strings.ContainsAny(strings.TrimSpace(line), "\r\n") {
 		return usagef("a command is one line; store several as a program, and play it")
 	}
-	if _, errs := script.Parse(line); len(errs) > 0 {
+	if _, errs := interp.Parse(line); len(errs) > 0 {
 		return usagef("%s", errs[0].Message)
 	}
 	ctx, stop := signal.NotifyContext(cmd.Context(), os.Interrupt, syscall.SIGTERM)

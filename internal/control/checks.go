@@ -32,6 +32,9 @@ func (c *Core) checkDeadline(gap time.Duration) {
 // checkSwitches acts on the inputs that this cycle read.
 func (c *Core) checkSwitches() {
 	s := &c.status
+	if c.wasEnabling && c.interlock() == safety.EnablingReleased {
+		c.raiseStop(safety.EnablingReleased)
+	}
 	if reason := c.wiringFault(); reason != safety.None {
 		c.trip(safety.Cause{Reason: reason})
 	}
@@ -39,6 +42,9 @@ func (c *Core) checkSwitches() {
 		mode := safety.Manual
 		if s.Switches.KeyAuto {
 			mode = safety.Auto
+		}
+		if mode != s.Mode {
+			c.raiseStop(safety.ModeChange)
 		}
 		c.changeMode(mode)
 	}

@@ -28,6 +28,7 @@ const (
 
 	Stop    // brake on the path, whatever is moving
 	Pause   // the same, keeping the motion for Resume
+	GivenUp // the supervisor has taken the core for hung, and told its clients so
 	Resume  // Deadline
 	Move    // Request, Deadline, For
 	Feed    // Knot, for the FollowPath in hand

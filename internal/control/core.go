@@ -41,6 +41,7 @@ type Core struct {
 	inPhase, unheard time.Duration
 	stopLimit        time.Duration // the longest that braking may take
 
+	stoppedAt  time.Duration // when the cell last raised a stop
 	starved    safety.Cause  // the latest stall that the drives' watchdogs may not have sat out
 	starvedTil time.Duration // by when that shows
 
@@ -48,11 +49,12 @@ type Core struct {
 	remaining time.Duration // of the motion's For, or zero
 	capped    safety.Mode   // the mode whose speed caps are in force
 
-	ownBrake  bool // the gate is braking by itself, because it refused a target
-	homing    bool
-	cut       bool // a category 0 stop is in force
-	resetSent bool // the rack has been told of the reset that is under way
-	closing   bool
+	ownBrake    bool // the gate is braking by itself, because it refused a target
+	homing      bool
+	cut         bool // a category 0 stop is in force
+	resetSent   bool // the rack has been told of the reset that is under way
+	wasEnabling bool // the enabling switch was held in the last cycle
+	closing     bool
 }
 
 // New returns the core of a cell, in phase Starting. The Config must not change afterwards.
@@ -128,6 +130,7 @@ func (c *Core) missedIn(gap time.Duration) int64 {
 func (c *Core) read(now time.Duration) {
 	c.rack.Read(now, &c.In.Frames)
 	c.readFeedback()
+	c.wasEnabling = c.status.Switches.Enabling
 	c.panel.Read(now, c.In.Levels, c.In.ReadFailed, &c.status.Switches)
 }
 

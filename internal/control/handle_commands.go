@@ -34,7 +34,9 @@ func refuseMotion(why motion.Refusal) Refusal {
 
 func (c *Core) execute(command *Command) Refusal {
 	if command.Op.mayMove() {
-		if reason := c.untimely(command); reason != safety.None {
+		if reason := c.untimely(command); reason == c.status.Cause.Reason && reason != safety.None {
+			return Refusal{Cause: c.status.Cause}
+		} else if reason != safety.None {
 			return refuse(reason)
 		}
 	}
@@ -50,6 +52,10 @@ func (c *Core) execute(command *Command) Refusal {
 		c.stop()
 	case Pause:
 		c.pause()
+	case GivenUp:
+		if c.status.Phase.Powered() {
+			c.trip(safety.Cause{Reason: safety.CoreLost})
+		}
 	case Resume:
 		return Refusal{Cause: c.resume(command)}
 	case Move:
@@ -70,7 +76,8 @@ func (c *Core) execute(command *Command) Refusal {
 	return Refusal{}
 }
 
-// untimely drops a command that has waited too long, or claims to be from the future.
+// untimely drops a command that has waited too long, claims to be from the future, or was
+// sent before its sender could know of a stop.
 func (c *Core) untimely(command *Command) safety.Reason {
 	now := c.status.Time
 	switch {
@@ -80,6 +87,8 @@ func (c *Core) untimely(command *Command) safety.Reason {
 		return safety.BadCommand
 	case command.Issued < now-c.cfg.Safety.CommandAge, command.Deadline != 0 && command.Deadline <= now:
 		return safety.StaleCommand
+	case command.Issued < c.stoppedAt && command.Op != Renew:
+		return c.status.LastStop
 	}
 	return safety.None
 }

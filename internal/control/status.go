@@ -27,7 +27,11 @@ type Status struct {
 	Cause   safety.Cause   // the fault, or else why the arm last stopped or what it waits for
 	Problem drives.Problem // the drives' own account of Cause, if they have one
 	Faults  uint32         // how many have arisen
-	Off     bool           // no drive has torque, and the brakes have had time to close
+	// Stops counts those that the cell has raised: each fault, each turn of the mode key, and each
+	// release of the enabling switch in manual mode. LastStop is the reason of the latest.
+	Stops    uint32
+	LastStop safety.Reason
+	Off      bool // no drive has torque, and the brakes have had time to close
 
 	Target   kin.Joints // as it left the gate
 	Actual   kin.Joints // the encoders

@@ -19,6 +19,16 @@ func (c *Core) because(reason safety.Reason) {
 	c.status.Cause, c.status.Problem = safety.Cause{Reason: reason}, drives.Problem{}
 }
 
+// raiseStop records a stop that no command gave. The supervisor cancels its requests when it sees
+// the count, and untimely refuses those that it had sent by then.
+func (c *Core) raiseStop(reason safety.Reason) {
+	s := &c.status
+	if s.Stops++; c.stoppedAt != s.Time || !s.LastStop.IsFault() {
+		s.LastStop = reason
+	}
+	c.stoppedAt = s.Time
+}
+
 // endMotion brakes on the path. Every stop begins with it.
 func (c *Core) endMotion(reason safety.Reason) {
 	s := &c.status
@@ -59,6 +69,7 @@ func (c *Core) trip(cause safety.Cause) bool {
 	}
 	if first && !again {
 		s.Faults++
+		c.raiseStop(cause.Reason)
 	}
 	if !c.cut && c.cfg.Safety.Category(cause.Reason) == safety.Category0 {
 		c.cut = true

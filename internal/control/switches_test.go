@@ -92,6 +92,7 @@ func TestTheKeyChoosesTheMode(t *testing.T) {
 	c := readyCell(t, keyed)
 	c.refuses(setMode(safety.Auto), safety.ModeKeyed)
 	c.apply(rig.Key(true))
+	c.refuses(control.Command{Op: control.Enable}, safety.ModeChange) // it was sent before the key was seen to turn
 	c.move()
 	c.apply(rig.Key(false))
 	c.step()

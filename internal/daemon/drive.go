@@ -7,6 +7,7 @@ import (
 
 	"armd/internal/api"
 	"armd/internal/supervisor"
+	"armd/internal/supervisor/interp"
 )
 
 // RunLine runs one script line to its end, and returns its notes.
@@ -26,7 +27,11 @@ func Drive(ctx context.Context, o Options, name string, script func(context.Cont
 	go func() { ended <- d.Wait(serving) }()
 
 	err = script(ctx, d, func(ctx context.Context, line string) ([]string, error) {
-		result, err := d.Supervisor.Execute(ctx, supervisor.Request{Client: api.Client{ID: name, Name: name}, Script: line})
+		parsed, err := interp.ParseScript(line)
+		if err != nil {
+			return nil, err
+		}
+		result, err := d.Supervisor.Execute(ctx, supervisor.Command{Request: interp.Request{Client: api.Client{ID: name, Name: name}, Script: parsed}})
 		return result.Notes, err
 	})
 	if ctx.Err() != nil {

@@ -42,6 +42,7 @@ const (
 
 	DeadlineMissed
 	SupervisorLost
+	CoreLost
 	StopOverdue
 
 	GateNotFinite
@@ -125,6 +126,7 @@ var reasonNames = [numReasons]string{
 	SecondMaster:         "second_master",
 	DeadlineMissed:       "deadline_missed",
 	SupervisorLost:       "supervisor_lost",
+	CoreLost:             "core_lost",
 	StopOverdue:          "stop_overdue",
 	GateNotFinite:        "gate_not_finite",
 	GatePosition:         "gate_position",

@@ -27,12 +27,12 @@ func (e *Error) Error() string { return fmt.Sprintf("line %d: %s", e.Line, e.Mes
 
 // Parse reads a script. It returns the first errors in the order of their lines,
 // and lines that may be run only if there are none.
-func Parse(source string) ([]Line, []*Error) {
+func Parse(source string, grammar []Form) ([]Line, []*Error) {
 	source, err := text.Decode([]byte(source))
 	if err != nil {
 		return nil, []*Error{{1, err.Error()}}
 	}
-	p := parser{blocks: []block{{}}}
+	p := parser{grammar: grammar, blocks: []block{{}}}
 	number := 0
 	for raw := range strings.Lines(source) {
 		number++
@@ -59,6 +59,7 @@ type block struct {
 }
 
 type parser struct {
+	grammar  []Form
 	blocks   []block // outermost first
 	commands int
 	errors   []*Error
@@ -93,7 +94,7 @@ func (p *parser) read(number int, raw string) {
 	case !line.Try && !line.Background && w.accept("end"):
 		p.close(w)
 	default:
-		line.Statement = parseCommand(w, line.Try)
+		line.Statement = p.parseCommand(w, line.Try)
 		p.add(line)
 	}
 	if w.finish(); w.err != nil {
@@ -101,7 +102,7 @@ func (p *parser) read(number int, raw string) {
 	}
 }
 
-func (p *parser) open(header Line, w *words) {
+func (p *parser) open(header Line, w *Words) {
 	w.usage = []string{"repeat COUNT|forever"}
 	count := 0
 	if !w.accept("forever") {
@@ -118,7 +119,7 @@ func (p *parser) open(header Line, w *words) {
 	p.blocks = append(p.blocks, block{header: header, count: count})
 }
 
-func (p *parser) close(w *words) {
+func (p *parser) close(w *Words) {
 	w.usage = []string{"end"}
 	w.accept("repeat")
 	if len(p.blocks) == 1 {
@@ -136,19 +137,19 @@ func (p *parser) close(w *words) {
 
 // parseCommand reads one command. Under "try", bad arguments are a refusal like any
 // other, and so wait until the line runs; an unknown command never does.
-func parseCommand(w *words, try bool) Statement {
+func (p *parser) parseCommand(w *Words, try bool) Statement {
 	word := w.next("a command")
 	name := strings.ToLower(word)
 	if name == "call" {
 		name = "play"
 	}
-	for i := range Commands {
-		command := &Commands[i]
+	for i := range p.grammar {
+		command := &p.grammar[i]
 		if command.Name != name {
 			continue
 		}
 		w.usage = command.Usage
-		statement := command.parse(w)
+		statement := command.Parse(w)
 		if w.finish(); try && w.err != nil {
 			statement, w.err, w.rest = Malformed{w.err}, nil, nil
 		}
@@ -158,9 +159,16 @@ func parseCommand(w *words, try bool) Statement {
 		w.failf(`%q takes neither "try" nor "&"`, name)
 	}
 	names := []string{"try", "repeat", "end"}
-	for _, command := range Commands {
+	for _, command := range p.grammar {
 		names = append(names, command.Name)
 	}
 	w.failf("unknown command %.40q; %s", word, text.Suggest(word, names))
 	return nil
+}
+
+// FirstWord gives a line's command in lower case, after any "try".
+func FirstWord(line string) string {
+	w := split(units.Plain(line))
+	w.accept("try")
+	return w.peek()
 }

@@ -14,7 +14,8 @@ var (
 	cylinderAxes  = []string{"r", "theta", "z"}
 )
 
-func parseJog(w *words) Statement {
+// ParseJog reads what follows "jog".
+func ParseJog(w *Words) Statement {
 	jog := Jog{Space: Space(w.peek())}
 	switch jog.Space {
 	case Joints, World, ToolFrame, Cylinder, Elbow:
@@ -44,7 +45,7 @@ func parseJog(w *words) Statement {
 	return jog
 }
 
-func parseJogAxis(w *words, space Space) JogAxis {
+func parseJogAxis(w *Words, space Space) JogAxis {
 	var axis JogAxis
 	switch space {
 	case Joints:
@@ -79,7 +80,7 @@ func (a JogAxis) Kind() units.Kind {
 }
 
 // parseJogStep reads a step, which goes backwards if it or its speed has a minus.
-func parseJogStep(w *words, jog *Jog) {
+func parseJogStep(w *Words, jog *Jog) {
 	axis := &jog.Axes[0]
 	step := w.measure(w.next("the step"), axis.Kind())
 	switch {
@@ -93,13 +94,15 @@ func parseJogStep(w *words, jog *Jog) {
 	jog.By = math.Abs(step)
 }
 
-func parseServo(w *words) Statement {
+// ParseServo reads what follows "servo".
+func ParseServo(w *Words) Statement {
 	servo := Servo{To: parsePlace(w)}
 	w.options(func(_, value string) { servo.Frame = parseFrameOption(w, value, servo.To) }, "frame")
 	return servo
 }
 
-func parseJointMove(w *words) Statement {
+// ParseJointMove reads what follows "movej".
+func ParseJointMove(w *Words) Statement {
 	move := Move{Shape: JointMove}
 	if numeric(w.peek()) {
 		move.To.Joints = w.numbers()
@@ -109,11 +112,13 @@ func parseJointMove(w *words) Statement {
 	return parseMoveOptions(w, move, "config")
 }
 
-func parseLinearMove(w *words) Statement {
+// ParseLinearMove reads what follows "movel".
+func ParseLinearMove(w *Words) Statement {
 	return parseMoveOptions(w, Move{Shape: LinearMove, To: parsePlace(w)})
 }
 
-func parseArcMove(w *words) Statement {
+// ParseArcMove reads what follows "movec".
+func ParseArcMove(w *Words) Statement {
 	move := Move{Shape: ArcMove, Via: parsePlace(w)}
 	if !w.accept("to") {
 		w.misuse(`"to" is missing after the pose or point that the arc passes through`)
@@ -123,7 +128,7 @@ func parseArcMove(w *words) Statement {
 }
 
 // parsePlace reads a typed pose, or the name of a point.
-func parsePlace(w *words) Target {
+func parsePlace(w *Words) Target {
 	switch {
 	case w.accept("pose"), numeric(w.peek()):
 		return Target{Pose: new(parsePose(w))}
@@ -133,7 +138,7 @@ func parsePlace(w *words) Target {
 	return Target{Point: w.name(Point)}
 }
 
-func parsePose(w *words) spatial.Target {
+func parsePose(w *Words) spatial.Target {
 	values := w.numbers()
 	if word := w.peek(); len(values) < 6 && word != "" && word != "to" && !strings.Contains(word, "=") {
 		w.quantity(word) // names the word that is not a number
@@ -143,7 +148,7 @@ func parsePose(w *words) spatial.Target {
 	return pose
 }
 
-func parseMoveOptions(w *words, move Move, extra ...string) Move {
+func parseMoveOptions(w *Words, move Move, extra ...string) Move {
 	w.options(func(key, value string) {
 		switch key {
 		case "speed":
@@ -163,7 +168,7 @@ func parseMoveOptions(w *words, move Move, extra ...string) Move {
 	return move
 }
 
-func parseFrameOption(w *words, name string, targets ...Target) string {
+func parseFrameOption(w *Words, name string, targets ...Target) string {
 	if !slices.ContainsFunc(targets, func(t Target) bool { return t.Pose != nil }) {
 		w.failf("frame= goes with a typed pose; points and joint values need none")
 	}
@@ -174,7 +179,7 @@ func parseFrameOption(w *words, name string, targets ...Target) string {
 	return name
 }
 
-func parseSpeed(w *words, word string) Speed {
+func parseSpeed(w *Words, word string) Speed {
 	q := w.quantity(word)
 	switch {
 	case q.Value <= 0:

@@ -1,19 +1,21 @@
 package script
 
 import (
+	"slices"
 	"strconv"
 	"strings"
 
 	"armd/internal/format/units"
 	"armd/internal/safety"
-	"armd/internal/sim"
 )
 
-func parseMode(w *words) Statement {
+// ParseMode reads what follows "mode".
+func ParseMode(w *Words) Statement {
 	return Mode{Auto: w.accept("automatic") || w.choose("mode", "manual", "auto") == 1}
 }
 
-func parseOverride(w *words) Statement {
+// ParseOverride reads what follows "override".
+func ParseOverride(w *Words) Statement {
 	word := w.next("the percentage")
 	fraction := w.measure(word, units.Fraction)
 	if fraction < 0.01 || fraction > 1 {
@@ -22,11 +24,12 @@ func parseOverride(w *words) Statement {
 	return Override{fraction}
 }
 
-func parseTeach(w *words) Statement { return Teach{w.name(Point)} }
+// ParseTeach reads what follows "teach".
+func ParseTeach(w *Words) Statement { return Teach{w.name(Point)} }
 
-// parseStored reads the lines that manage one kind of stored thing.
-func parseStored(kind Kind) func(*words) Statement {
-	return func(w *words) Statement {
+// ParseStored reads the lines that manage one kind of stored thing.
+func ParseStored(kind Kind) func(*Words) Statement {
+	return func(w *Words) Statement {
 		placed := kind == Tool || kind == Frame
 		switch {
 		case !w.more(), w.accept("list"):
@@ -52,7 +55,7 @@ func parseStored(kind Kind) func(*words) Statement {
 	}
 }
 
-func parseFit(w *words, kind Kind) Statement {
+func parseFit(w *Words, kind Kind) Statement {
 	fit := Fit{Kind: kind, Name: w.name(kind)}
 	for w.more() {
 		fit.Points = append(fit.Points, w.name(Point))
@@ -66,16 +69,19 @@ func parseFit(w *words, kind Kind) Statement {
 	return fit
 }
 
-func parsePlay(w *words) Statement { return Play{w.name(Program)} }
+// ParsePlay reads what follows "play".
+func ParsePlay(w *Words) Statement { return Play{w.name(Program)} }
 
-func parseStep(w *words) Statement {
+// ParseStep reads what follows "step".
+func ParseStep(w *Words) Statement {
 	if !w.more() {
 		return Step{}
 	}
 	return Step{w.name(Program)}
 }
 
-func parseWait(w *words) Statement {
+// ParseWait reads what follows "wait".
+func ParseWait(w *Words) Statement {
 	switch {
 	case !w.more():
 		return WaitRest{}
@@ -91,9 +97,11 @@ func parseWait(w *words) Statement {
 	return wait
 }
 
-func parseOutput(w *words) Statement { return Output{w.next("the output's name"), w.onOff()} }
+// ParseOutput reads what follows "output".
+func ParseOutput(w *Words) Statement { return Output{w.next("the output's name"), w.onOff()} }
 
-func parseExpect(w *words) Statement {
+// ParseExpect reads what follows "expect".
+func ParseExpect(w *Words) Statement {
 	var states []string
 	for _, state := range safety.States {
 		states = append(states, string(state))
@@ -105,16 +113,23 @@ func parseExpect(w *words) Statement {
 	return expect
 }
 
-func parseMaster(w *words) Statement { return Master{w.numbers()} }
+// ParseMaster reads what follows "master".
+func ParseMaster(w *Words) Statement { return Master{w.numbers()} }
 
-func parseProbe(w *words) Statement {
+// ParseProbe reads what follows "probe".
+func ParseProbe(w *Words) Statement {
 	if !w.more() {
 		return Probe{}
 	}
 	return Probe{w.next("the joint")}
 }
 
-func parseSim(w *words) Statement {
+// ParseSim reads the lines for a simulated cell whose drives and buses know these verbs.
+func ParseSim(verbs []SimVerb) func(*Words) Statement {
+	return func(w *Words) Statement { return parseSim(w, verbs) }
+}
+
+func parseSim(w *Words, verbs []SimVerb) Statement {
 	devices := []string{"estop", "enabling", "door", "key", "reset", "input", "drive", "bus", "host"}
 	switch device := devices[w.choose("device", devices...)]; device {
 	case "door":
@@ -124,7 +139,7 @@ func parseSim(w *words) Statement {
 	case "input":
 		return SimSwitch{Switch: device, Input: w.next("the input's name"), On: w.onOff()}
 	case "drive", "bus":
-		return parseSimFault(w, device)
+		return parseSimFault(w, device, verbs)
 	case "host":
 		w.choose("action", "stall")
 		return SimStall{w.duration(w.next("the time"))}
@@ -133,34 +148,33 @@ func parseSim(w *words) Statement {
 	}
 }
 
-func parseSimFault(w *words, subject string) Statement {
+func parseSimFault(w *Words, subject string, verbs []SimVerb) Statement {
 	var fault SimFault
 	if subject == "drive" || numeric(w.peek()) {
 		fault.Which = w.next("the joint")
 	}
 	var actions []string
-	for _, verb := range sim.Verbs {
-		if verb.Subject == subject {
-			actions = append(actions, verb.Word)
-		}
+	verbs = slices.DeleteFunc(slices.Clone(verbs), func(verb SimVerb) bool { return verb.Subject != subject })
+	for _, verb := range verbs {
+		actions = append(actions, verb.Word)
 	}
-	fault.Verb, _ = sim.FindVerb(subject, actions[w.choose("action", actions...)])
+	fault.Verb = verbs[w.choose("action", actions...)]
 	switch fault.Verb.Argument {
-	case sim.Distance:
+	case DistanceArgument:
 		fault.Amount = w.quantity(w.next("the distance"))
-	case sim.Fraction:
+	case FractionArgument:
 		word := w.next("the percentage")
 		if fault.Amount = units.Bare(w.value(word, units.Fraction)); fault.Amount.Value < 0 || fault.Amount.Value > 1 {
 			w.failf("%s is not a share from 0%% to 100%%", word)
 		}
-	case sim.ObjectIndex:
+	case IndexArgument:
 		word := w.next("the object's index")
 		index, err := strconv.ParseUint(word, 0, 16)
 		if err != nil {
 			w.failf("%.40q is not an object's index, such as 0x1A00", word)
 		}
 		fault.Amount = units.Bare(float64(index))
-	case sim.NoArgument:
+	case NoArgument:
 	}
 	return fault
 }

@@ -1,4 +1,4 @@
-package script
+package script_test
 
 import (
 	"math"
@@ -8,11 +8,13 @@ import (
 
 	"armd/internal/format/spatial"
 	"armd/internal/kin"
+	"armd/internal/script"
+	"armd/internal/supervisor/interp"
 )
 
-func mustParse(t *testing.T, source string) []Line {
+func mustParse(t *testing.T, source string) []script.Line {
 	t.Helper()
-	lines, errs := Parse(source)
+	lines, errs := interp.Parse(source)
 	if len(errs) > 0 {
 		t.Fatalf("%q: %v", source, errs[0])
 	}
@@ -20,7 +22,7 @@ func mustParse(t *testing.T, source string) []Line {
 }
 
 func TestEveryExampleParses(t *testing.T) {
-	for _, command := range Commands {
+	for _, command := range interp.Lines {
 		for _, example := range command.Examples {
 			if lines := mustParse(t, example); len(lines) != 1 || lines[0].Statement == nil {
 				t.Errorf("%q gives %v", example, lines)
@@ -30,29 +32,29 @@ func TestEveryExampleParses(t *testing.T) {
 }
 
 func TestMeaning(t *testing.T) {
-	at := func(x, y, z float64) Target {
-		return Target{Pose: &spatial.Target{Pose: kin.Pose{R: kin.NoRotation, P: kin.Vec3{X: x, Y: y, Z: z}}}}
+	at := func(x, y, z float64) script.Target {
+		return script.Target{Pose: &spatial.Target{Pose: kin.Pose{R: kin.NoRotation, P: kin.Vec3{X: x, Y: y, Z: z}}}}
 	}
-	down := Jog{Space: World, Axes: []JogAxis{{Index: 2, Speed: -0.05}}, By: 0.001}
-	for source, want := range map[string]Statement{
-		"jog joint 2 -90deg/s for 1.5s":     Jog{Space: Joints, Axes: []JogAxis{{Joint: "2", Speed: -math.Pi / 2, Angular: true}}, For: 1.5},
-		"jog Table x 1m/s rz 1rad/s":        Jog{Space: UserFrame, Frame: "Table", Axes: []JogAxis{{Speed: 1}, {Index: 5, Speed: 1, Angular: true}}},
+	down := script.Jog{Space: script.World, Axes: []script.JogAxis{{Index: 2, Speed: -0.05}}, By: 0.001}
+	for source, want := range map[string]script.Statement{
+		"jog joint 2 -90deg/s for 1.5s":     script.Jog{Space: script.Joints, Axes: []script.JogAxis{{Joint: "2", Speed: -math.Pi / 2, Angular: true}}, For: 1.5},
+		"jog Table x 1m/s rz 1rad/s":        script.Jog{Space: script.UserFrame, Frame: "Table", Axes: []script.JogAxis{{Speed: 1}, {Index: 5, Speed: 1, Angular: true}}},
 		"jog world z -50mm/s by 1mm":        down,
 		"jog world z 50mm/s by -1mm":        down,
 		"jog world z -50mm/s by -1mm":       down,
 		"JOG\tWorld Z −50 mm/s BY 1 MM # x": down,
-		"\ufeffwait 500ms\r\n":              Wait{0.5},
-		"movel 0.6 0.2 0.3 Speed = 250 mm/s blend=20mm": Move{
-			Shape: LinearMove, To: at(0.6, 0.2, 0.3), Speed: Speed{Linear: 0.25}, Blend: 0.02,
+		"\ufeffwait 500ms\r\n":              script.Wait{0.5},
+		"movel 0.6 0.2 0.3 Speed = 250 mm/s blend=20mm": script.Move{
+			Shape: script.LinearMove, To: at(0.6, 0.2, 0.3), Speed: script.Speed{Linear: 0.25}, Blend: 0.02,
 		},
-		"movec via to 1 2 3 speed=150%": Move{Shape: ArcMove, Via: Target{Point: "via"}, To: at(1, 2, 3), Speed: Speed{Fraction: 1}},
-		"movej pose 1 2 3 config=up":    Move{Shape: JointMove, To: at(1, 2, 3), Config: "up"},
-		"movej pick":                    Move{Shape: JointMove, To: Target{Point: "pick"}},
-		"call Inner":                    Play{"Inner"},
-		"point rename a b":              Rename{Point, "a", "b"},
-		"tool default":                  UseTool{},
-		"expect FAULT Estop":            Expect{"fault", "estop"},
-		"sim door closed":               SimSwitch{Switch: "door", On: true},
+		"movec via to 1 2 3 speed=150%": script.Move{Shape: script.ArcMove, Via: script.Target{Point: "via"}, To: at(1, 2, 3), Speed: script.Speed{Fraction: 1}},
+		"movej pose 1 2 3 config=up":    script.Move{Shape: script.JointMove, To: at(1, 2, 3), Config: "up"},
+		"movej pick":                    script.Move{Shape: script.JointMove, To: script.Target{Point: "pick"}},
+		"call Inner":                    script.Play{"Inner"},
+		"point rename a b":              script.Rename{script.Point, "a", "b"},
+		"tool default":                  script.UseTool{},
+		"expect FAULT Estop":            script.Expect{"fault", "estop"},
+		"sim door closed":               script.SimSwitch{Switch: "door", On: true},
 	} {
 		if got := mustParse(t, source)[0].Statement; !reflect.DeepEqual(got, want) {
 			t.Errorf("%q gives %+v, want %+v", source, got, want)
@@ -62,14 +64,14 @@ func TestMeaning(t *testing.T) {
 
 func TestStructure(t *testing.T) {
 	lines := mustParse(t, "# title\r\rrepeat 2\rtry movel a&\rrepeat forever\rwait\rend\rend\rtry override 0%")
-	outer := lines[0].Statement.(Repeat)
+	outer := lines[0].Statement.(script.Repeat)
 	if move := outer.Body[0]; outer.Count != 2 || move.Number != 4 || !move.Try || !move.Background {
 		t.Errorf("the outer block is %+v", outer)
 	}
-	if inner := outer.Body[1].Statement.(Repeat); inner.Count != 0 || inner.Body[0].Number != 6 {
+	if inner := outer.Body[1].Statement.(script.Repeat); inner.Count != 0 || inner.Body[0].Number != 6 {
 		t.Errorf("the inner block is %+v", inner)
 	}
-	if _, ok := lines[1].Statement.(Malformed); !ok {
+	if _, ok := lines[1].Statement.(script.Malformed); !ok {
 		t.Errorf("a bad value under try gives %+v", lines[1].Statement)
 	}
 }
@@ -110,7 +112,7 @@ func TestErrorsNameTheCause(t *testing.T) {
 		strings.Repeat("repeat 2\n", 99):   "nested at most",
 		strings.Repeat("x", 5000):          "longer than",
 	} {
-		if _, errs := Parse(source); len(errs) == 0 || !strings.Contains(errs[0].Error(), want) {
+		if _, errs := interp.Parse(source); len(errs) == 0 || !strings.Contains(errs[0].Error(), want) {
 			t.Errorf("%.40q gives %v, want %q", source, errs, want)
 		}
 	}
@@ -119,19 +121,19 @@ func TestErrorsNameTheCause(t *testing.T) {
 // FuzzParse checks that any text gives either errors or statements, and that the text
 // kept for a line means the same when it is read again.
 func FuzzParse(f *testing.F) {
-	for _, command := range Commands {
+	for _, command := range interp.Lines {
 		f.Add("repeat 2\ntry " + strings.Join(command.Examples, " &\n") + "\nend")
 	}
 	f.Fuzz(func(t *testing.T, source string) {
-		if lines, errs := Parse(source); len(errs) == 0 {
+		if lines, errs := interp.Parse(source); len(errs) == 0 {
 			reparse(t, lines)
 		}
 	})
 }
 
-func reparse(t *testing.T, lines []Line) {
+func reparse(t *testing.T, lines []script.Line) {
 	for _, line := range lines {
-		if repeat, ok := line.Statement.(Repeat); ok {
+		if repeat, ok := line.Statement.(script.Repeat); ok {
 			reparse(t, repeat.Body)
 			continue
 		}

@@ -2,7 +2,7 @@
 // the API, stored programs and dry runs alike.
 //
 // The package knows no robot and no stored name: it turns text into statements
-// and leaves their meaning to package cell. Commands is the one table of lines.
+// and leaves their meaning to package interp, whose table of lines is also the grammar.
 package script
 
 import (
@@ -10,7 +10,6 @@ import (
 	"armd/internal/format/units"
 	"armd/internal/kin"
 	"armd/internal/safety"
-	"armd/internal/sim"
 )
 
 // A Line is one command of a script.
@@ -23,7 +22,7 @@ type Line struct {
 }
 
 // A Statement is what a line asks for: one of the types in this file.
-type Statement interface{ statement() }
+type Statement any
 
 // A Verb is a line of one word.
 type Verb string
@@ -225,9 +224,28 @@ type SimSwitch struct {
 	On     bool   // for the door, closed; for the key, automatic
 }
 
+// A SimVerb is one thing that a simulated drive or bus can be told.
+type SimVerb struct {
+	Subject  string // "drive" or "bus"
+	Word     string
+	Argument SimArgument
+	Code     int // the simulator's own number for it
+}
+
+// A SimArgument is what follows a SimVerb.
+type SimArgument uint8
+
+// The kinds of argument.
+const (
+	NoArgument SimArgument = iota
+	DistanceArgument
+	FractionArgument
+	IndexArgument // of the object dictionary, such as 0x1A00
+)
+
 // SimFault does something to a simulated drive or bus.
 type SimFault struct {
-	Verb   sim.Verb
+	Verb   SimVerb
 	Which  string // a drive's joint, by number or name; a bus's number, or empty for all
 	Amount units.Quantity
 }
@@ -237,33 +255,3 @@ type SimStall struct{ Seconds float64 }
 
 // Malformed stands for a line under "try" whose arguments could not be read.
 type Malformed struct{ Err error }
-
-func (Verb) statement()      {}
-func (Mode) statement()      {}
-func (Override) statement()  {}
-func (Jog) statement()       {}
-func (Servo) statement()     {}
-func (Move) statement()      {}
-func (Wait) statement()      {}
-func (WaitRest) statement()  {}
-func (WaitInput) statement() {}
-func (Output) statement()    {}
-func (Expect) statement()    {}
-func (Play) statement()      {}
-func (Step) statement()      {}
-func (Repeat) statement()    {}
-func (Teach) statement()     {}
-func (List) statement()      {}
-func (Show) statement()      {}
-func (Rename) statement()    {}
-func (Delete) statement()    {}
-func (Define) statement()    {}
-func (Fit) statement()       {}
-func (UseTool) statement()   {}
-func (Check) statement()     {}
-func (Master) statement()    {}
-func (Probe) statement()     {}
-func (SimSwitch) statement() {}
-func (SimFault) statement()  {}
-func (SimStall) statement()  {}
-func (Malformed) statement() {}

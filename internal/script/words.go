@@ -10,9 +10,9 @@ import (
 	"armd/internal/format/units"
 )
 
-// words is what is left to read of one line. The first error sticks, and what is read
+// Words is what is left to read of one line. The first error sticks, and what is read
 // after it is meaningless, so a command's parser need not check each step.
-type words struct {
+type Words struct {
 	rest  []string
 	usage []string
 	err   error
@@ -21,11 +21,11 @@ type words struct {
 var spacedEquals = regexp.MustCompile(`\s*=\s*`)
 
 // split cuts a line into words, keeping "speed = 50 mm/s" together as one.
-func split(line string) *words {
+func split(line string) *Words {
 	if strings.Contains(line, "=") {
 		line = spacedEquals.ReplaceAllString(line, "=")
 	}
-	w := &words{}
+	w := &Words{}
 	for word := range strings.FieldsSeq(line) {
 		if last := len(w.rest) - 1; last >= 0 && endsInNumber(w.rest[last]) && units.IsUnit(word) {
 			w.rest[last] += word
@@ -47,26 +47,26 @@ func numeric(word string) bool {
 	return word != "" && strings.IndexByte("+-.,0123456789", word[0]) >= 0 || text.StartsWithPi(word)
 }
 
-func (w *words) check(err error) {
+func (w *Words) check(err error) {
 	if w.err == nil {
 		w.err = err
 	}
 }
 
-func (w *words) failf(format string, args ...any) { w.check(fmt.Errorf(format, args...)) }
+func (w *Words) failf(format string, args ...any) { w.check(fmt.Errorf(format, args...)) }
 
 // misuse fails and shows the command's forms.
-func (w *words) misuse(format string, args ...any) {
+func (w *Words) misuse(format string, args ...any) {
 	if len(w.usage) == 0 {
 		w.failf(format, args...)
 	}
 	w.failf("%s; write %s", fmt.Sprintf(format, args...), strings.Join(w.usage, ", or "))
 }
 
-func (w *words) more() bool { return w.err == nil && len(w.rest) > 0 }
+func (w *Words) more() bool { return w.err == nil && len(w.rest) > 0 }
 
 // peek gives the next word in lower case, or "" at the end.
-func (w *words) peek() string {
+func (w *Words) peek() string {
 	if !w.more() {
 		return ""
 	}
@@ -74,7 +74,7 @@ func (w *words) peek() string {
 }
 
 // next takes a word as it was typed.
-func (w *words) next(what string) string {
+func (w *Words) next(what string) string {
 	if !w.more() {
 		w.misuse("%s is missing", what)
 		return ""
@@ -85,7 +85,7 @@ func (w *words) next(what string) string {
 }
 
 // accept takes the next word if it is this keyword.
-func (w *words) accept(keyword string) bool {
+func (w *Words) accept(keyword string) bool {
 	found := w.peek() == keyword
 	if found {
 		w.rest = w.rest[1:]
@@ -94,7 +94,7 @@ func (w *words) accept(keyword string) bool {
 }
 
 // choose takes one of some keywords, and returns its index.
-func (w *words) choose(what string, keywords ...string) int {
+func (w *Words) choose(what string, keywords ...string) int {
 	if !w.more() {
 		w.failf("the %s is missing; choose from %s", what, strings.Join(keywords, ", "))
 		return 0
@@ -107,17 +107,17 @@ func (w *words) choose(what string, keywords ...string) int {
 	return max(index, 0)
 }
 
-func (w *words) onOff() bool { return w.choose("level", "off", "on") == 1 }
+func (w *Words) onOff() bool { return w.choose("level", "off", "on") == 1 }
 
 // name takes the name of a stored thing.
-func (w *words) name(kind Kind) string {
+func (w *Words) name(kind Kind) string {
 	name := w.next("the " + string(kind) + "'s name")
 	w.check(CheckName(kind, name))
 	return name
 }
 
 // numbers takes words for as long as they are meant as numbers.
-func (w *words) numbers() []units.Quantity {
+func (w *Words) numbers() []units.Quantity {
 	var values []units.Quantity
 	for numeric(w.peek()) {
 		values = append(values, w.quantity(w.next("a number")))
@@ -125,7 +125,7 @@ func (w *words) numbers() []units.Quantity {
 	return values
 }
 
-func (w *words) quantity(word string) units.Quantity {
+func (w *Words) quantity(word string) units.Quantity {
 	if strings.HasSuffix(word, ",") || strings.Count(word, ",") > 1 {
 		w.failf("%.40q has a comma: separate values by spaces, and write decimals with a point", word)
 	}
@@ -135,14 +135,14 @@ func (w *words) quantity(word string) units.Quantity {
 }
 
 // value reads a quantity whose unit may be left out.
-func (w *words) value(word string, kind units.Kind) float64 {
+func (w *Words) value(word string, kind units.Kind) float64 {
 	value, err := w.quantity(word).As(kind)
 	w.check(err)
 	return value
 }
 
 // measure reads a quantity that must have its unit.
-func (w *words) measure(word string, kind units.Kind) float64 {
+func (w *Words) measure(word string, kind units.Kind) float64 {
 	value, err := units.ParseWithUnit(word, kind)
 	w.check(err)
 	return value
@@ -151,7 +151,7 @@ func (w *words) measure(word string, kind units.Kind) float64 {
 // longestTime keeps times well inside what a count of nanoseconds can hold.
 const longestTime = 365 * 24 * 3600
 
-func (w *words) duration(word string) float64 {
+func (w *Words) duration(word string) float64 {
 	seconds := w.value(word, units.Time)
 	if seconds < 0 || seconds > longestTime {
 		w.failf("%s is not a time from zero to a year", word)
@@ -160,7 +160,7 @@ func (w *words) duration(word string) float64 {
 }
 
 // options takes the trailing KEY=VALUE words, each key at most once.
-func (w *words) options(set func(key, value string), keys ...string) {
+func (w *Words) options(set func(key, value string), keys ...string) {
 	var seen []string
 	for strings.Contains(w.peek(), "=") {
 		key, value, _ := strings.Cut(w.next("an option"), "=")
@@ -180,7 +180,7 @@ func (w *words) options(set func(key, value string), keys ...string) {
 }
 
 // finish fails if words are left over.
-func (w *words) finish() {
+func (w *Words) finish() {
 	if w.more() {
 		w.misuse("%.40q is not expected here", w.rest[0])
 	}

@@ -101,16 +101,6 @@ var Verbs = [...]Verb{
 	{BusIntruder, "bus", "intruder", NoArgument, "a second master starts to send"},
 }
 
-// FindVerb looks up a subject and a word, both in lower case.
-func FindVerb(subject, word string) (Verb, bool) {
-	for _, v := range Verbs {
-		if v.Subject == subject && v.Word == word {
-			return v, true
-		}
-	}
-	return Verb{}, false
-}
-
 // Known reports whether k is one of the kinds above.
 func (k Kind) Known() bool { return k > 0 && int(k) <= len(Verbs) }
 

@@ -22,14 +22,19 @@ func TestOneClientHasControlAndAnyoneMayStop(t *testing.T) {
 	c.must(bob, "where\npoint list\nexpect moving")
 	c.must(bob, "stop")
 	c.ends(move, api.CodeStopped)
-	c.contains(move.err.Error(), "Bob")
+	c.contains(move.err().Error(), "Bob")
 	c.staysStill()
 	c.must(bob, "jog joint 1 1deg/s for 10ms")
 }
 
 func TestAcquiredControlLastsUntilItIsReleased(t *testing.T) {
 	c := newBench(t).ready()
-	if c.Acquire(alice) != nil || c.Acquire(bob) == nil || c.SaveProgram(bob, "p", "wait") == nil {
+	keep := func(client api.Client) api.Code {
+		line := command(t, client, "override 100%")
+		line.KeepControl = true
+		return c.outcome(c.start(line))
+	}
+	if keep(alice) != "" || keep(bob) != api.CodeInControl || c.SaveProgram(bob, "p", "wait") == nil {
 		t.Fatal("control is not exclusive")
 	}
 	c.must(alice, "movel 0.4 0.4 0.4 &")
@@ -67,19 +72,19 @@ func TestJogEndsWithItsRequestButAMoveGoesOn(t *testing.T) {
 func TestLeaseEndsAJogWithin200ms(t *testing.T) {
 	c := newBench(t).ready()
 	lease := c.NewLease(c.Time())
-	jog := c.start(Request{Client: alice, Script: "jog world x 20mm/s", Lease: lease})
+	jog := c.hold(alice, "jog world x 20mm/s", lease)
 	var stamp float64
 	for range 20 {
 		c.pass(50 * time.Millisecond)
-		if stamp = c.Time(); lease.Renew(stamp) != nil || !c.moving() {
+		if stamp = c.Time(); c.Renew(lease, stamp) != nil || !c.moving() {
 			t.Fatalf("a renewed jog stopped: %+v", c.Status())
 		}
 	}
 	silence := c.until("it brakes", func() bool {
-		_ = lease.Renew(stamp) // an old renewal, come late, is worth nothing
+		_ = c.Renew(lease, stamp) // an old renewal, come late, is worth nothing
 		return !c.moving()
 	})
-	if silence > 200*time.Millisecond || lease.Renew(c.Time()) == nil {
+	if silence > 200*time.Millisecond || c.Renew(lease, c.Time()) == nil {
 		t.Errorf("the jog went on for %v, or its lease came back to life", silence)
 	}
 	c.ends(jog, api.CodeStopped)
@@ -91,7 +96,7 @@ func TestDelayedJogsAreDropped(t *testing.T) {
 	seen, at := c.Time(), c.now.Target
 	c.pass(300 * time.Millisecond)
 	for _, stamp := range []float64{seen, 0, -1, c.Time() + 1} {
-		c.ends(c.start(Request{Client: alice, Script: "jog world x 50mm/s", Lease: c.NewLease(stamp)}), api.CodeStale)
+		c.ends(c.hold(alice, "jog world x 50mm/s", c.NewLease(stamp)), api.CodeStale)
 	}
 	if c.pass(100 * time.Millisecond); c.now.Target != at {
 		t.Error("a late jog moved the arm")

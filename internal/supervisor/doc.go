@@ -1,10 +1,12 @@
-// Package supervisor is the supervisor: it runs scripts and programs, plans moves, keeps what
-// is taught, and decides which client has control.
+// Package supervisor joins the parts that stand between a client and the core:
 //
-// It reaches the core only through a Link, and its only clock is the time in the core's
-// statuses. So the same code serves the daemon and, cycle for cycle repeatably, a dry run.
+//	authority  who has control, leases, and which requests a stop has cancelled
+//	interp     the table of lines, and the jobs that run them
+//	plan       names, inverse kinematics and paths
+//	link       commands to the core, its latest status, and the motions under way
+//	setup      the tool in use, the offsets, and where the arm was parked
 //
-// Each script runs as a job on its own goroutine. A job sends commands and then waits
-// for a condition, which the pump tests after every cycle. Planning and file access happen
-// on the job's goroutine with no lock held, so they delay neither the pump nor a stop.
+// Every way in makes a Command and gives it to Start, or a Setpoint and gives it to Stream.
+// One lock guards all the parts, and their only clock is the time in the core's statuses.
+// So the same code serves the daemon and, cycle for cycle repeatably, a dry run.
 package supervisor

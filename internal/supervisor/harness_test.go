@@ -7,9 +7,12 @@ import (
 
 	"armd/internal/api"
 	"armd/internal/config"
+	"armd/internal/control"
 	"armd/internal/kin"
 	"armd/internal/safety"
 	"armd/internal/sim/rig"
+	"armd/internal/supervisor/authority"
+	"armd/internal/supervisor/interp"
 	"armd/internal/supervisor/store"
 	"armd/internal/testkit/arms"
 )
@@ -23,7 +26,8 @@ var (
 // requests, and runs the cycles itself.
 type bench struct {
 	Virtual
-	t testing.TB
+	t   testing.TB
+	now *control.Status
 }
 
 func newBench(t testing.TB) *bench {
@@ -44,9 +48,9 @@ func newRig(t testing.TB, cell *config.Cell) *rig.Rig {
 // attach starts a supervisor on a rig, and waits for its drives.
 func attach(t testing.TB, o Options, r *rig.Rig) *bench {
 	t.Helper()
-	o.Link = &rigLink{rig: r}
-	c := &bench{Virtual{New(o), r}, t}
-	c.lockstep = true
+	o.Link, o.lockstep = &rigLink{rig: r}, true
+	c := &bench{Virtual: Virtual{New(o), r}, t: t}
+	c.now = &c.core.Now
 	c.until("the drives are up", func() bool { return c.now.Phase != safety.Starting })
 	c.pass(5 * time.Millisecond)
 	return c
@@ -74,7 +78,7 @@ func (c *bench) until(what string, condition func() bool) time.Duration {
 		if err := c.pump(c.t.Context()); err != nil || c.now.Time-start > 5*time.Minute {
 			c.t.Fatalf("waited in vain until %s (%v): %+v", what, err, c.Status())
 		}
-		c.memory.writing.Wait()
+		c.setup.Flush()
 	}
 	return c.now.Time - start
 }
@@ -87,33 +91,66 @@ func (c *bench) pass(duration time.Duration) {
 
 func (c *bench) moving() bool { return c.now.Phase == safety.Moving }
 
-func (c *bench) start(r Request) *job {
-	c.t.Helper()
-	j, err := c.Virtual.submit(c.t.Context(), r)
-	if err != nil {
-		return &job{done: true, err: err}
+// A job is a request that was started, or refused at once.
+type job struct {
+	*interp.Job
+	refused error
+}
+
+func (j *job) done() bool { return j.refused != nil || j.Ended() }
+
+func (j *job) err() error {
+	if j.refused != nil {
+		return j.refused
 	}
-	return j
+	_, err := j.Wait()
+	return err
+}
+
+func (j *job) result() api.Result {
+	result, _ := j.Wait()
+	return result
+}
+
+func command(t testing.TB, client api.Client, script string) Command {
+	t.Helper()
+	lines, err := interp.ParseScript(script)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return Command{Request: interp.Request{Client: client, Script: lines}}
+}
+
+func (c *bench) start(command Command) *job {
+	started, err := c.Start(c.t.Context(), command)
+	return &job{started, err}
 }
 
 func (c *bench) submit(client api.Client, script string) *job {
 	c.t.Helper()
-	return c.start(Request{Client: client, Script: script})
+	return c.start(command(c.t, client, script))
+}
+
+func (c *bench) hold(client api.Client, script string, lease *authority.Lease) *job {
+	c.t.Helper()
+	held := command(c.t, client, script)
+	held.Lease = lease
+	return c.start(held)
 }
 
 // outcome sees a job to its end, and gives the code of its failure, if any.
 func (c *bench) outcome(j *job) api.Code {
 	c.t.Helper()
-	if c.until("the request ends", func() bool { return j.done }); j.err == nil {
+	if c.until("the request ends", func() bool { return j.done() }); j.err() == nil {
 		return ""
 	}
-	return api.AsError(j.err).Code
+	return api.AsError(j.err()).Code
 }
 
 func (c *bench) ends(j *job, want api.Code) {
 	c.t.Helper()
 	if got := c.outcome(j); got != want {
-		c.t.Fatalf("the request ends with %q (%v), want %q", got, j.err, want)
+		c.t.Fatalf("the request ends with %q (%v), want %q", got, j.err(), want)
 	}
 }
 
@@ -122,7 +159,7 @@ func (c *bench) must(client api.Client, script string) string {
 	c.t.Helper()
 	j := c.submit(client, script)
 	c.ends(j, "")
-	return j.result.Output
+	return j.result().Output
 }
 
 func (c *bench) refuses(client api.Client, script string, want api.Code) {

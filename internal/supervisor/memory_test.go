@@ -70,13 +70,13 @@ func TestPickAndPlaceIsTaughtSurvivesARestartAndPlays(t *testing.T) {
 	c.must(alice, "mode auto\nenable")
 	play := c.submit(alice, "play p")
 	nearest := map[string]float64{"pick": 1, "place": 1, "above_pick": 1, "above_place": 1}
-	scene := c.newScene()
+	scene := c.catalog.NewScene()
 	c.until("it ends", func() bool {
 		for name := range nearest {
-			point, _ := scene.point(name)
+			point, _ := scene.Point(name)
 			nearest[name] = min(nearest[name], point.Pose.P.Sub(c.now.Pose.P).Norm())
 		}
-		return play.done
+		return play.done()
 	})
 	c.ends(play, "")
 	for name, distance := range nearest {

@@ -36,7 +36,7 @@ func TestStatusShowsTheLineThatTheArmIsIn(t *testing.T) {
 	var places []string
 	c.until("it ends", func() bool {
 		places = slices.Compact(append(places, c.place()))
-		return play.done
+		return play.done()
 	})
 	if want := []string{"corners:2", "corners:3", "corners:4", "corners:5", "home_again:2", ""}; !slices.Equal(places, want) {
 		t.Errorf("the status went through %q, want %q", places, want)
@@ -132,10 +132,10 @@ func TestProgramIsCheckedBeforeItsFirstMove(t *testing.T) {
 		at := c.now.Target
 		j := c.submit(alice, "play p")
 		if c.outcome(j) == "" || c.now.Target != at {
-			t.Fatalf("%q gives %v, or moved the arm", last, j.err)
+			t.Fatalf("%q gives %v, or moved the arm", last, j.err())
 		}
-		c.contains(j.err.Error(), want)
-		if problems := c.Check(t.Context(), "p", source); len(problems) == 0 || problems[0].Error() != j.err.Error() {
+		c.contains(j.err().Error(), want)
+		if problems := c.Check(t.Context(), "p", source); len(problems) == 0 || problems[0].Error() != j.err().Error() {
 			t.Errorf("Check gives %v for %q", problems, last)
 		}
 	}
@@ -162,11 +162,12 @@ func TestLongRunOfBlendsIsPlannedJustAheadOfTheArm(t *testing.T) {
 	c := newBench(t).withProgram("round", "repeat forever\n"+circling(31)+"end").ready()
 	c.must(alice, "mode auto\nplay round &")
 	c.until("it moves", c.moving)
+	const knotsAhead = 512
 	end := c.now.Time + 20*time.Second
 	c.until("time passed", func() bool {
-		f := c.motion().feeder
-		if !c.moving() || len(f.knots) > 2*knotsAhead || len(f.places) > knotsAhead || c.now.Report.Limit.Limiter.String() == "planner" {
-			t.Fatalf("with %d knots and %d moves in hand: %+v", len(f.knots), len(f.places), c.Status())
+		knots, moves := c.core.Motion().Path.Waiting(), c.interp.MovesInHand()
+		if !c.moving() || knots > 2*knotsAhead || moves > knotsAhead || c.now.Report.Limit.Limiter.String() == "planner" {
+			t.Fatalf("with %d knots and %d moves in hand: %+v", knots, moves, c.Status())
 		}
 		return c.now.Time > end
 	})

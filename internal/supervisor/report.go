@@ -8,6 +8,7 @@ import (
 	"armd/internal/drives"
 	"armd/internal/motion"
 	"armd/internal/safety"
+	"armd/internal/supervisor/plan"
 )
 
 // A meter sums up the loop's timing and the buses' load, a second at a time.
@@ -47,55 +48,46 @@ func (m *meter) add(s *control.Status) {
 func (s *Supervisor) Time() float64 {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	return s.now.Time.Seconds()
+	return s.core.Now.Time.Seconds()
 }
 
 // Status describes the cell at the latest cycle.
 func (s *Supervisor) Status() api.Status {
 	s.mu.Lock()
-	now, meter, tool, offline := s.now, s.meter, s.tool, s.offline
-	status := api.Status{Program: s.programStatus(), ProgramError: s.programError}
-	if client := s.controller(); client != nil {
+	now, meter, tool, offline := s.core.Now, s.meter, s.setup.Tool, s.offline
+	var status api.Status
+	if client := s.control.Owner(); client != nil {
 		status.Control = new(*client)
 	}
-	status.Paused = s.pausedMotion() != nil || s.driver != nil && s.driver.paused
+	s.interp.Describe(&status)
 	s.mu.Unlock()
 
 	// The sentences take time, which the pump must not wait for.
 	status.Time, status.State = now.Time.Seconds(), string(now.State())
-	status.Reason, status.Message = now.Cause.Reason.String(), s.narrator.Reason(&now)
+	status.Reason, status.Message = now.Cause.Reason.String(), s.core.Narrator.Reason(&now)
 	if offline != nil {
 		status.State, status.Reason, status.Message = string(safety.StateFault), api.ReasonCoreLost, offline.Error()
 	}
 	status.Mode, status.ModeKeyed, status.Override = now.Mode.String(), s.wiring.Key != nil, now.Override
-	status.Robot, status.Simulated, status.Revision = s.cell.Robot.Name, s.simulated, s.store.Revision()
-	status.Period, status.Loop = s.cell.Period.Seconds(), meter.loop
+	status.Robot, status.Simulated, status.Revision = s.Cell().Robot.Name, s.setup.Simulated, s.Store().Revision()
+	status.Period, status.Loop = s.Cell().Period.Seconds(), meter.loop
 	status.Cycles, status.Overruns, status.Faults = now.Cycles, now.Overruns, uint64(now.Faults)
 	s.describeArm(&status, &now, tool)
 	s.describeHardware(&status, &now, &meter)
 	return status
 }
 
-func (s *Supervisor) programStatus() *api.ProgramStatus {
-	j := s.driver
-	if j == nil || j.at.program == "" {
-		return nil
-	}
-	at := j.arrivedAt()
-	return &api.ProgramStatus{Name: at.program, Line: at.Number, Text: at.Text, Paused: j.paused}
-}
-
-func (s *Supervisor) describeArm(status *api.Status, now *control.Status, tool *tool) {
-	pose, limit := tool.chain.Forward(&now.Actual), now.Report.Limit
-	status.Referenced, status.Tool = now.Referenced, tool.name
-	status.Q, status.Target = now.Actual[:tool.chain.N], now.Target[:tool.chain.N]
+func (s *Supervisor) describeArm(status *api.Status, now *control.Status, tool *plan.Tool) {
+	pose, limit := tool.Chain.Forward(&now.Actual), now.Report.Limit
+	status.Referenced, status.Tool = now.Referenced, tool.Name
+	status.Q, status.Target = now.Actual[:tool.Chain.N], now.Target[:tool.Chain.N]
 	status.Position, status.Rotation = pose.P.Array(), pose.R.Rows()
-	status.SigmaMin, status.SigmaSlow, status.SigmaStop = now.SigmaMin, s.settings.SigmaSlow, s.settings.SigmaStop
-	status.Limiter, status.LimiterMessage = limit.Limiter.String(), motion.Explain(tool.chain, &s.settings, limit, &now.Target)
+	status.SigmaMin, status.SigmaSlow, status.SigmaStop = now.SigmaMin, s.catalog.Settings.SigmaSlow, s.catalog.Settings.SigmaStop
+	status.Limiter, status.LimiterMessage = limit.Limiter.String(), motion.Explain(tool.Chain, &s.catalog.Settings, limit, &now.Target)
 }
 
 func (s *Supervisor) describeHardware(status *api.Status, now *control.Status, meter *meter) {
-	rack := &s.cell.Drives
+	rack := &s.Cell().Drives
 	for i, drive := range rack.Drives {
 		feedback := &now.Drives[i]
 		status.Drives = append(status.Drives, api.DriveStatus{

@@ -1,6 +1,7 @@
 package supervisor
 
 import (
+	"cmp"
 	"time"
 
 	"armd/internal/api"
@@ -8,6 +9,9 @@ import (
 	"armd/internal/format/spatial"
 	"armd/internal/motion"
 	"armd/internal/safety"
+	"armd/internal/supervisor/authority"
+	"armd/internal/supervisor/link"
+	"armd/internal/supervisor/plan"
 )
 
 // StreamGap is the longest silence within a stream: room for 10 Hz with jitter. After it
@@ -22,15 +26,33 @@ type Setpoint struct {
 	Target spatial.Target
 	// Stamp is the newest Status.Time that the client had seen when it sent this.
 	Stamp float64
+	// Receipt and KeepControl are as for a Command.
+	Receipt     authority.Receipt
+	KeepControl bool
 }
 
-// stream is the one stream of setpoints.
+// stream is the one stream of setpoints. It is one request, from its first setpoint on.
 type stream struct {
 	client api.Client
+	ticket *authority.Ticket
 	next   *Setpoint // the newest that has not been sent
 	heard  time.Duration
-	sent   []*movement // whose outcome has not been seen
-	broken error       // why it was cut
+	sent   []*link.Motion // whose outcome has not been seen
+	broken error          // why it was cut
+}
+
+var errStreamPaused = api.Errorf(api.CodeStopped, "the arm was paused")
+
+// heedStops cuts the stream if a stop has cancelled it. A pause does too, since nobody knows
+// where the client's setpoints will be at the resume.
+func (st *stream) heedStops() {
+	switch {
+	case st.ticket == nil, st.broken != nil:
+	case st.ticket.Stop() != nil:
+		st.cut(st.ticket.Stop().Cause)
+	case st.ticket.Paused():
+		st.cut(errStreamPaused)
+	}
 }
 
 // cut ends the stream in hand. Its later setpoints start nothing, so that a stop holds
@@ -47,24 +69,28 @@ func (st *stream) cut(cause error) {
 func (s *Supervisor) Stream(client api.Client, setpoint Setpoint) error {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	if err := s.authorize(client); err != nil {
+	authorize := s.control.Authorize
+	if setpoint.KeepControl {
+		authorize = s.control.Acquire
+	}
+	if err := cmp.Or(s.offline, authorize(client)); err != nil {
 		return err
 	}
-	st := &s.stream
-	if client.ID != st.client.ID || s.now.Time-st.heard >= restartGap {
-		st.client, st.broken = client, nil
+	st, now := &s.stream, s.core.Now.Time
+	if st.ticket == nil || client.ID != st.client.ID || now-st.heard >= restartGap {
+		if st.ticket != nil {
+			st.ticket.Close()
+		}
+		st.client, st.ticket, st.broken = client, s.ledger.Open(setpoint.Receipt), nil
 	}
-	st.heard = s.now.Time
-	if _, err := s.deadlineFrom(setpoint.Stamp); err != nil {
-		return err
+	if st.heard = now; !authority.Recent(now, setpoint.Stamp) {
+		return s.core.RefusalFor(safety.StaleCommand)
 	}
-	switch err := s.canMove(); {
-	case st.broken != nil:
-	case err != nil:
+	st.heedStops()
+	if err := cmp.Or(s.core.CanMove(), s.interp.Busy()); err != nil {
 		st.cut(err)
-	case s.driver != nil:
-		st.cut(api.Errorf(api.CodeBusy, "%s is still running", s.driver.title()))
-	default:
+	}
+	if st.broken == nil {
 		st.next = &setpoint
 	}
 	return st.broken
@@ -73,18 +99,16 @@ func (s *Supervisor) Stream(client api.Client, setpoint Setpoint) error {
 // serveStream sends the newest setpoint, at most one a cycle.
 func (s *Supervisor) serveStream() {
 	st := &s.stream
-	for ; len(st.sent) > 0 && st.sent[0].done; st.sent = st.sent[1:] {
-		if m := st.sent[0]; m.err != nil && !m.accepted {
-			st.cut(m.err)
+	st.heedStops()
+	for ; len(st.sent) > 0 && st.sent[0].Done; st.sent = st.sent[1:] {
+		if m := st.sent[0]; m.Err != nil && !m.Accepted {
+			st.cut(m.Err)
 		}
 	}
-	if cause := s.now.CutShort; len(st.sent) > 0 && st.sent[0].id == s.now.Motion && cause != safety.None && cause != safety.LeaseExpired {
-		st.cut(api.Errorf(api.CodeStopped, "%s", s.narrator.Refusal(&s.now, &control.Refusal{Cause: s.cutShortCause()})))
-	}
-	if st.next == nil || s.lastID-s.now.Handled >= commandsInFlight {
+	if st.next == nil || s.core.Room() <= 0 {
 		return
 	}
-	m := &movement{client: st.client}
-	s.begin(m, &control.Command{Op: control.Move, Request: setpointRequest(motion.Stream, st.next.Target), Deadline: st.heard + StreamGap})
+	m := &link.Motion{Client: st.client}
+	s.core.Begin(m, &control.Command{Op: control.Move, Request: plan.SetpointRequest(motion.Stream, st.next.Target), Deadline: st.heard + StreamGap})
 	st.next, st.sent = nil, append(st.sent, m)
 }

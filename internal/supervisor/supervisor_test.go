@@ -55,7 +55,7 @@ func running(t *testing.T) (s *Supervisor, halt func()) {
 	var pump sync.WaitGroup
 	pump.Go(func() { _ = s.Run(ctx) })
 	t.Cleanup(pump.Wait)
-	if _, err := s.Execute(ctx, Request{Client: alice, Script: "enable"}); err != nil {
+	if _, err := s.Execute(ctx, command(t, alice, "enable")); err != nil {
 		t.Fatal(err)
 	}
 	return s, func() { cancel(); pump.Wait() }
@@ -75,7 +75,7 @@ func background(ctx context.Context, t *testing.T, s *Supervisor) <-chan error {
 	t.Helper()
 	ended := make(chan error, 1)
 	go func() {
-		_, err := s.Execute(ctx, Request{Client: alice, Script: "repeat forever\n" + circling(31) + "end"})
+		_, err := s.Execute(ctx, command(t, alice, "repeat forever\n"+circling(31)+"end"))
 		ended <- err
 	}()
 	awaitState(t, s, "moving")
@@ -91,10 +91,10 @@ func TestCancelledRequestStopsItsMotion(t *testing.T) {
 		t.Errorf("the request ends with %v", err)
 	}
 	awaitState(t, s, "ready")
-	if _, err := s.Execute(t.Context(), Request{Client: bob, Script: "movel 0.6 0.2 0.5 blend=10mm\nmovel 0.6 0.1 0.5"}); err != nil {
+	if _, err := s.Execute(t.Context(), command(t, bob, "movel 0.6 0.2 0.5 blend=10mm\nmovel 0.6 0.1 0.5")); err != nil {
 		t.Fatal(err)
 	}
-	if at := s.tool.chain.Forward(new(kin.JointsOf(s.Status().Target))).P; at.Sub(kin.Vec3{X: 0.6, Y: 0.1, Z: 0.5}).Norm() > 1e-6 {
+	if at := s.Tool().Chain.Forward(new(kin.JointsOf(s.Status().Target))).P; at.Sub(kin.Vec3{X: 0.6, Y: 0.1, Z: 0.5}).Norm() > 1e-6 {
 		t.Errorf("the next request ends at %v", at)
 	}
 }
@@ -104,14 +104,14 @@ func TestFaultKeepsItsWordsThoughItIsResetAtOnce(t *testing.T) {
 	waiting := c.submit(bob, "try wait 1s")
 	c.must(alice, "sim drive 2 fault\nreset\nenable\nexpect ready")
 	c.ends(waiting, "")
-	c.contains(fmt.Sprint(waiting.result.Notes), "fault drive_fault: joint 2")
+	c.contains(fmt.Sprint(waiting.result().Notes), "fault drive_fault: joint 2")
 }
 
 func TestLostCoreFailsEveryRequestAndShowsInTheStatus(t *testing.T) {
 	s, halt := running(t)
 	ended := background(t.Context(), t, s)
 	halt()
-	_, later := s.Execute(t.Context(), Request{Client: alice, Script: "stop"})
+	_, later := s.Execute(t.Context(), command(t, alice, "stop"))
 	if first := <-ended; api.AsError(first).Code != api.CodeOffline || api.AsError(later).Code != api.CodeOffline {
 		t.Errorf("the requests end with %v and %v", first, later)
 	}

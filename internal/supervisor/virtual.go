@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"math"
-	"time"
 
 	"armd/internal/api"
 	"armd/internal/config"
@@ -14,13 +13,8 @@ import (
 	"armd/internal/kin"
 	"armd/internal/script"
 	"armd/internal/sim/rig"
+	"armd/internal/supervisor/interp"
 	"armd/internal/supervisor/store"
-)
-
-// What stands in a dry run for the operator, who would end what goes on for ever.
-const (
-	dryRunPasses   = 3           // of "repeat forever"
-	dryRunPatience = time.Minute // with an endless jog, or an input that does not come
 )
 
 // VirtualOptions is what a Virtual cell is made of.
@@ -32,10 +26,14 @@ type VirtualOptions struct {
 	Observe func(*control.Status)
 	// Announce, if set, sees each line just before it is performed. It must not call the cell.
 	Announce func(*script.Line)
+	// Attended has the cell behave as the daemon does, in which somebody is there to resume a pause
+	// or end a loop. Otherwise it is a dry run.
+	Attended bool
 }
 
 // A Virtual cell is the supervisor, the core and simulated drives in virtual time. Cycles
-// run only within Play, and the same scripts always give the same cycles.
+// run only within Play and Step, and the same commands always give the same cycles. Start
+// returns when its job first has to wait for one.
 type Virtual struct {
 	*Supervisor
 	Rig *rig.Rig
@@ -54,11 +52,13 @@ func NewVirtual(o VirtualOptions) (*Virtual, error) {
 	if err := checkStart(o.Cell.Robot, start, r.Start()); err != nil {
 		return nil, err
 	}
-	link := &rigLink{rig: r}
-	s := New(Options{Cell: o.Cell, Store: cmp.Or(o.Store, store.Memory()), Link: link, Simulated: true})
-	s.lockstep, s.dryRun, s.announce = true, true, o.Announce
+	transport := &rigLink{rig: r}
+	s := New(Options{
+		Cell: o.Cell, Store: cmp.Or(o.Store, store.Memory()), Link: transport, Simulated: true,
+		lockstep: true, dryRun: !o.Attended, announce: o.Announce,
+	})
 	// One cycle sends the core what the store remembers, and the next shows it in force.
-	for _, link.observe = range []func(*control.Status){nil, o.Observe} {
+	for _, transport.observe = range []func(*control.Status){nil, o.Observe} {
 		if err := s.pump(context.Background()); err != nil {
 			return nil, err
 		}
@@ -83,34 +83,41 @@ func checkStart(robot *kin.Robot, start *kin.Joints, up *control.Status) error {
 	return nil
 }
 
+// Step runs one cycle, and all that follows from it. The status holds until the next.
+func (v *Virtual) Step(ctx context.Context) (*control.Status, error) {
+	err := v.pump(ctx)
+	if err != nil {
+		v.fail(err)
+	}
+	return &v.core.Now, err
+}
+
 // Play runs a script to its end, and then until the arm has come to rest. The error is an
-// *Error, unless it is the context's.
-func (v *Virtual) Play(ctx context.Context, source string, progress func(Message)) error {
-	j, err := v.submit(ctx, Request{Client: api.Client{ID: "script", Name: "the script"}, Script: source, Progress: progress})
+// *api.Error, unless it is the context's.
+func (v *Virtual) Play(ctx context.Context, source string, progress func(interp.Message)) error {
+	lines, err := interp.ParseScript(source)
 	if err != nil {
 		return err
 	}
-	for !j.done || j.err != nil && (!v.now.Settled() || v.now.Handled < v.lastID) {
-		if err := v.pump(ctx); err != nil {
-			v.fail(err)
-			return err
-		}
+	request := interp.Request{Client: api.Client{ID: "script", Name: "the script"}, Script: lines, Progress: progress}
+	job, err := v.Start(ctx, Command{Request: request})
+	if err == nil {
+		err = v.stepUntil(ctx, job.Ended)
 	}
-	return j.err
+	if err != nil {
+		return err
+	}
+	if _, err = job.Wait(); err != nil {
+		return cmp.Or(ctx.Err(), v.stepUntil(ctx, func() bool { return v.core.Now.Settled() && v.core.Unanswered() == 0 }), err)
+	}
+	return nil
 }
 
-// submit starts a script, and returns when it first has to wait for a cycle.
-func (v *Virtual) submit(ctx context.Context, r Request) (*job, error) {
-	j, err := v.prepare(r)
-	if err != nil {
-		return nil, err
+func (v *Virtual) stepUntil(ctx context.Context, condition func() bool) (err error) {
+	for err == nil && !condition() {
+		_, err = v.Step(ctx)
 	}
-	context.AfterFunc(ctx, func() { j.givenUp.Store(true) }) // no cycle runs, to notice it, while the job plans
-	v.mu.Lock()
-	defer v.mu.Unlock()
-	j.launch()
-	v.awaitIdle()
-	return j, nil
+	return err
 }
 
 // rigLink runs a cycle each time that it is asked for one.

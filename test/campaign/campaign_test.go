@@ -13,6 +13,7 @@ import (
 	"armd/internal/safety"
 	"armd/internal/script"
 	"armd/internal/supervisor"
+	"armd/internal/supervisor/interp"
 )
 
 var (
@@ -96,7 +97,7 @@ func play(loaded *config.Cell, source string, count *tally) (line int, err error
 		return 0, err
 	}
 	m = newMonitor(loaded, virtual.Rig.Plant)
-	err = virtual.Play(ctx, source, func(supervisor.Message) {})
+	err = virtual.Play(ctx, source, func(interp.Message) {})
 	count.nearLimit += m.nearings.limit
 	count.nearZone += m.nearings.zone
 	count.nearCap += m.nearings.cap

@@ -191,7 +191,7 @@ var ends = map[sim.Kind][]sim.Kind{
 
 func (r *rules) inject(f script.SimFault) {
 	number, _ := strconv.Atoi(f.Which)
-	c, alone := cause{f.Verb.Kind, number - 1}, len(r.causes) == 0
+	c, alone := cause{sim.Kind(f.Verb.Code), number - 1}, len(r.causes) == 0
 	r.disturb(c, f.Amount.Value)
 	switch c.kind {
 	case sim.DriveFault, sim.DriveReboot, sim.DriveQuit, sim.DriveJump:
@@ -203,7 +203,7 @@ func (r *rules) inject(f script.SimFault) {
 		for _, kind := range ends[c.kind] {
 			delete(r.causes, cause{kind, c.target})
 		}
-		if ends[c.kind] != nil || f.Verb.Argument == sim.Fraction && f.Amount.Value == 0 {
+		if ends[c.kind] != nil || f.Verb.Argument == script.FractionArgument && f.Amount.Value == 0 {
 			delete(r.causes, c)
 			break
 		}

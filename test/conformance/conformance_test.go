@@ -16,6 +16,7 @@ import (
 	"armd/internal/script"
 	"armd/internal/sim/rig"
 	"armd/internal/supervisor"
+	"armd/internal/supervisor/interp"
 	"armd/internal/testkit"
 	"armd/internal/tools/simhost"
 )
@@ -65,13 +66,13 @@ func (v *virtual) Truth(*testing.T) simhost.Snapshot {
 
 func (v *virtual) Cause(t *testing.T, line string) {
 	t.Helper()
-	lines, errs := script.Parse(line)
+	lines, errs := interp.Parse(line)
 	if len(errs) > 0 {
 		t.Error(errs[0])
 		return
 	}
 	fault, _ := lines[0].Statement.(script.SimFault)
-	if action, err := supervisor.PlantAction(v.cell, fault); err != nil || !v.Rig.Plant.Apply(action) {
+	if action, err := interp.PlantAction(v.cell, fault); err != nil || !v.Rig.Plant.Apply(action) {
 		t.Errorf("%s was refused: %v", line, err)
 	}
 }

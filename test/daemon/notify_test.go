@@ -66,8 +66,10 @@ func TestSystemdHearsOfReadinessStateWatchdogAndStop(t *testing.T) {
 	}
 
 	must(t, syscall.Kill(d.core, syscall.SIGCONT))
-	systemd.await("STATUS=ready")
+	systemd.await("STATUS=fault core_lost: the core stopped running cycles for a time")
 	systemd.await("WATCHDOG=1")
+	d.do("reset", "enable")
+	systemd.await("STATUS=ready")
 	d.signal(syscall.SIGTERM)
 	systemd.await("STOPPING=1")
 	d.wantExit(0)

@@ -9,8 +9,8 @@ import (
 	"testing"
 
 	"armd/internal/config"
-	"armd/internal/script"
 	"armd/internal/sim"
+	"armd/internal/supervisor/interp"
 	"armd/internal/testkit"
 	"armd/internal/tools/dryrun"
 )
@@ -119,7 +119,7 @@ func TestExamplesOfTheDocs(t *testing.T) {
 
 func TestReferenceListsEveryLine(t *testing.T) {
 	page := strings.ReplaceAll(readFile(t, filepath.Join(testkit.Root(t), "docs", "scripts.md")), `\|`, "|")
-	for _, command := range script.Commands {
+	for _, command := range interp.Lines {
 		if !strings.Contains(page, "`"+command.Name) {
 			t.Errorf("scripts.md lacks the line %s", command.Name)
 		}

@@ -64,7 +64,7 @@ func (c *Client) Get(ctx context.Context, path string) ([]byte, error) {
 // Run runs one script line to its end, and returns what it had to say. The line's motion stops when ctx
 // ends or this process dies. A jog is held on a lease, and so also stops if this process freezes.
 func (c *Client) Run(ctx context.Context, line string) (result api.Result, err error) {
-	if isJog(line) {
+	if script.FirstWord(line) == "jog" {
 		return c.hold(ctx, line)
 	}
 	request, err := json.Marshal(api.Command{Command: line})
@@ -89,15 +89,6 @@ func (c *Client) SaveProgram(ctx context.Context, name, text string) error {
 		_, err = c.do(ctx, http.MethodPut, "/api/v1/programs/"+name, request)
 	}
 	return err
-}
-
-func isJog(line string) bool {
-	lines, errs := script.Parse(line)
-	if len(errs) > 0 || len(lines) != 1 {
-		return false
-	}
-	_, jog := lines[0].Statement.(script.Jog)
-	return jog
 }
 
 func (c *Client) do(ctx context.Context, method, path string, body []byte) ([]byte, error) {

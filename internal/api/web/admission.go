@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"armd/internal/api"
+	"armd/internal/supervisor/interp"
 )
 
 // admission lets a request through if its entrance has room for it, or if it is a stop.
@@ -25,7 +26,8 @@ func admission(next http.Handler) http.Handler {
 		}
 		// Every body is JSON, whatever `curl -d` calls it. A form on another site has no token.
 		r.Header.Set("Content-Type", "application/json")
-		next.ServeHTTP(w, r.WithContext(context.WithValue(r.Context(), clientNameKey{}, r.Header.Get(api.ClientHeader))))
+		ctx := context.WithValue(r.Context(), clientNameKey{}, r.Header.Get(api.ClientHeader))
+		next.ServeHTTP(w, r.WithContext(context.WithValue(ctx, receiptKey{}, conn.receipt())))
 	})
 }
 
@@ -56,6 +58,6 @@ func carriesStop(w http.ResponseWriter, r *http.Request) bool {
 	if err != nil || json.Unmarshal(content, &command) != nil {
 		return false
 	}
-	statement, err := parseLine(command.Command)
-	return err == nil && isStop(statement)
+	line, err := interp.ParseLine(command.Command)
+	return err == nil && line.IsStop()
 }

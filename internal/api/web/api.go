@@ -85,6 +85,19 @@ func route[In, Out any](routes huma.API, op huma.Operation, handler func(context
 	})
 }
 
+// inTurn lets a handler that takes long run only with a place, so that no number of such requests can starve a stop.
+func inTurn[In, Out any](places quota, handler func(context.Context, *In) (*Out, error)) func(context.Context, *In) (*Out, error) {
+	return func(ctx context.Context, in *In) (*Out, error) {
+		select {
+		case places <- struct{}{}:
+			defer places.give()
+			return handler(ctx, in)
+		case <-ctx.Done():
+			return nil, api.Errorf(api.CodeStopped, "the request was cancelled")
+		}
+	}
+}
+
 // body is a request or a response that is nothing but its body.
 type body[T any] struct{ Body T }
 

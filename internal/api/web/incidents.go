@@ -29,7 +29,7 @@ type incidentFilePath struct {
 var incidentFileTypes = map[string]string{".json": "application/json", ".csv": "text/csv", ".log": "text/plain"}
 
 func (s *Server) routeIncidents(routes huma.API) {
-	route(routes, operation(http.MethodGet, "/incidents", "list-incidents", "List the records of past faults"), s.listIncidents)
+	route(routes, operation(http.MethodGet, "/incidents", "list-incidents", "List the records of past faults"), inTurn(s.computing, s.listIncidents))
 	route(routes, operation(http.MethodGet, "/incidents/{id}", "get-incident", "Read an incident's summary"), s.getIncident)
 	route(routes, operation(http.MethodGet, "/incidents/{id}/{file}", "get-incident-file", "Download an incident's trace, frames or summary"), s.getIncidentFile)
 }

@@ -4,13 +4,11 @@ import (
 	"context"
 	"net/http"
 	"strings"
-	"sync"
 
 	"github.com/danielgtaylor/huma/v2"
 
 	"armd/internal/api"
 	"armd/internal/format/spatial"
-	"armd/internal/kin"
 	"armd/internal/kin/ik"
 )
 
@@ -44,28 +42,10 @@ type Solution struct {
 	Skeleton     api.Skeleton `json:"skeleton"`
 }
 
-// model is the arm with one tool.
-type model struct {
-	chain  *kin.Chain
-	solver func() *ik.Solver
-}
-
-// currentModel is kept until the tool changes, because a solver builds tables as it is used.
-func (s *Server) currentModel() *model {
-	robot := s.cell.Robot()
-	if m := s.model.Load(); m != nil && m.chain.Robot.Tool == robot.Tool {
-		return m
-	}
-	chain := kin.NewChain(robot)
-	m := &model{chain, sync.OnceValue(func() *ik.Solver { return ik.New(chain) })}
-	s.model.Store(m)
-	return m
-}
-
 func (s *Server) routeKinematics(routes huma.API) {
 	route(routes, operation(http.MethodGet, "/robot", "get-robot", "Read the joints, their limits and the zones"), s.getRobot)
 	route(routes, operation(http.MethodPost, "/fk", "fk", "Give the pose and Jacobian of the tool in use at some joint values"), s.forward)
-	route(routes, operation(http.MethodPost, "/ik", "ik", "List the ways in which the tool in use can reach a pose"), s.inverse)
+	route(routes, operation(http.MethodPost, "/ik", "ik", "List the ways in which the tool in use can reach a pose"), inTurn(s.computing, s.inverse))
 }
 
 func (s *Server) getRobot(context.Context, *struct{}) (*body[api.Robot], error) {
@@ -81,7 +61,7 @@ func (s *Server) getRobot(context.Context, *struct{}) (*body[api.Robot], error) 
 }
 
 func (s *Server) forward(_ context.Context, in *body[FKRequest]) (*body[spatial.Kinematics], error) {
-	chain := s.currentModel().chain
+	chain := s.cell.Tool().Chain
 	q, err := in.Body.Q.Joints(chain.Robot)
 	if err != nil {
 		return nil, invalidf(`"q": %v`, err)
@@ -90,15 +70,15 @@ func (s *Server) forward(_ context.Context, in *body[FKRequest]) (*body[spatial.
 }
 
 func (s *Server) inverse(_ context.Context, in *body[IKRequest]) (*body[Solutions], error) {
-	m, request := s.currentModel(), &in.Body
+	m, request := s.cell.Tool(), &in.Body
 	wanted, err := request.target()
 	if err != nil {
 		return nil, invalidf("%v", err)
 	}
-	solver, target := m.solver(), ik.Target{Pose: wanted.Pose, PositionOnly: !wanted.HasRotation}
+	solver, target := m.Solver(), ik.Target{Pose: wanted.Pose, PositionOnly: !wanted.HasRotation}
 	seed := solver.Middle()
 	if request.Seed != nil {
-		if seed, err = request.Seed.Joints(m.chain.Robot); err != nil {
+		if seed, err = request.Seed.Joints(m.Chain.Robot); err != nil {
 			return nil, invalidf(`"seed": %v`, err)
 		}
 	}
@@ -106,7 +86,7 @@ func (s *Server) inverse(_ context.Context, in *body[IKRequest]) (*body[Solution
 	found := Solutions{Complete: result.Complete}
 	for _, one := range result.Solutions {
 		if one.WithinLimits || request.All {
-			found.Solutions = append(found.Solutions, Solution{one.Q[:m.chain.N], one.Label, one.WithinLimits, one.Singular, skeletonOf(m.chain, &one.Q)})
+			found.Solutions = append(found.Solutions, Solution{one.Q[:m.Chain.N], one.Label, one.WithinLimits, one.Singular, skeletonOf(m.Chain, &one.Q)})
 		}
 	}
 	if found.Solutions == nil {

@@ -6,9 +6,11 @@ import (
 	"net"
 	"net/http"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"armd/internal/api"
+	"armd/internal/supervisor/authority"
 
 	"golang.org/x/time/rate"
 )
@@ -53,6 +55,7 @@ func (q quota) give() { <-q }
 // entrance is a listener that keeps the limits.
 type entrance struct {
 	net.Listener
+	receive  func() authority.Receipt
 	rate     *rate.Limiter
 	requests quota
 	uploads  quota
@@ -64,9 +67,10 @@ type entrance struct {
 	open     list.List // of *connection, least recently admitted first
 }
 
-func newEntrance(listener net.Listener) *entrance {
+func newEntrance(listener net.Listener, receive func() authority.Receipt) *entrance {
 	return &entrance{
 		Listener: listener,
+		receive:  receive,
 		rate:     rate.NewLimiter(requestsPerSecond, requestBurst),
 		requests: make(quota, maxRequests),
 		uploads:  make(quota, maxUploads),
@@ -82,6 +86,9 @@ type connection struct {
 	entrance *entrance
 	place    *list.Element
 	busy     int // admitted requests and streams; under entrance.mu
+
+	awaiting atomic.Bool   // the next bytes begin a request
+	received atomic.Uint64 // the receipt of the request whose header is being read
 }
 
 // Accept never turns a connection away, since it may carry a stop. When the
@@ -160,12 +167,17 @@ func tooMany(places quota) *api.Problem {
 
 type connectionKey struct{}
 
-// withConnection is the servers' ConnContext. It looks through TLS for the connection beneath.
+// withConnection is the servers' ConnContext.
 func withConnection(ctx context.Context, conn net.Conn) context.Context {
+	return context.WithValue(ctx, connectionKey{}, beneath(conn))
+}
+
+// beneath looks through TLS for the entrance's connection.
+func beneath(conn net.Conn) *connection {
 	if wrapped, ok := conn.(interface{ NetConn() net.Conn }); ok {
 		conn = wrapped.NetConn()
 	}
-	return context.WithValue(ctx, connectionKey{}, conn)
+	return conn.(*connection)
 }
 
 func connectionOf(ctx context.Context) *connection {

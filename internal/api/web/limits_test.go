@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"armd/internal/api"
+	"armd/internal/supervisor/authority"
 
 	"golang.org/x/time/rate"
 )
@@ -20,7 +21,7 @@ func serveEcho(t *testing.T, narrow func(*entrance), handle func(*http.Request))
 		handle(r)
 		_, _ = io.Copy(w, r.Body)
 	})))
-	e := newEntrance(server.Listener)
+	e := newEntrance(server.Listener, new(authority.Ledger).Receive)
 	narrow(e)
 	server.Listener, server.Config.ConnContext = e, withConnection
 	server.Start()

@@ -72,12 +72,12 @@ type renaming struct {
 }
 
 func (s *Server) routePoints(routes huma.API) {
-	route(routes, operation(http.MethodGet, "/points", "list-points", "List the taught points"), s.listPoints)
+	route(routes, operation(http.MethodGet, "/points", "list-points", "List the taught points"), inTurn(s.computing, s.listPoints))
 	route(routes, operation(http.MethodGet, "/points/{name}", "get-point", "Read a point"), s.getPoint)
 	route(routes, operation(http.MethodPut, "/points/{name}", "teach-point", "Teach a point where the arm is now"), s.teachPoint)
 	s.routeUpkeep(routes, script.Point)
-	route(routes, operation(http.MethodGet, "/frames", "list-frames", "List the user frames"), s.listFrames)
-	route(routes, operation(http.MethodGet, "/tools", "list-tools", "List the named tools"), s.listTools)
+	route(routes, operation(http.MethodGet, "/frames", "list-frames", "List the user frames"), inTurn(s.computing, s.listFrames))
+	route(routes, operation(http.MethodGet, "/tools", "list-tools", "List the named tools"), inTurn(s.computing, s.listTools))
 }
 
 // routeUpkeep adds renaming and deleting for one kind of stored thing.

@@ -33,8 +33,8 @@ func (s *Server) routePrograms(routes huma.API) {
 	check := operation(http.MethodPost, "/check-program", "check-program", "Check a program's text, and move nothing; the first fault is the error")
 	save.MaxBodyBytes, check.MaxBodyBytes = maxProgramBytes, maxProgramBytes
 
-	route(routes, operation(http.MethodGet, "/programs", "list-programs", "List the stored programs"), s.listPrograms)
-	route(routes, operation(http.MethodGet, "/programs/{name}", "get-program", "Read a program"), s.getProgram)
+	route(routes, operation(http.MethodGet, "/programs", "list-programs", "List the stored programs"), inTurn(s.computing, s.listPrograms))
+	route(routes, operation(http.MethodGet, "/programs/{name}", "get-program", "Read a program"), inTurn(s.computing, s.getProgram))
 	route(routes, save, s.saveProgram)
 	s.routeUpkeep(routes, script.Program)
 	route(routes, check, s.checkProgram)

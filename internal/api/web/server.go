@@ -42,10 +42,10 @@ type Server struct {
 	ctx   context.Context // of every request
 	close context.CancelFunc
 
-	serial   atomic.Uint64 // numbers the clients
-	streams  sync.Map      // of api.Client by its ID, for each open stream
-	snapshot snapshot
-	model    atomic.Pointer[model]
+	serial    atomic.Uint64 // numbers the clients
+	streams   sync.Map      // of api.Client by its ID, for each open stream
+	snapshot  snapshot
+	computing quota // for the handlers that take long
 }
 
 // New reads or generates the token, and returns a server that has no listener yet.
@@ -55,6 +55,7 @@ func New(o Options) (*Server, error) {
 		return nil, err
 	}
 	s := &Server{cell: o.Supervisor, incidents: o.Incidents, log: o.Log, token: secret, hosts: o.Hosts, routes: http.NewServeMux()}
+	s.computing = make(quota, 1)
 	s.ctx, s.close = context.WithCancel(context.Background())
 	s.routeAPI()
 	s.routes.Handle("GET /metrics", metricsHandler(s.cell.Status))
@@ -67,12 +68,12 @@ func (s *Server) Token() string { return string(s.token) }
 
 // ServeControl serves the control socket until Close. Whoever can open the socket is let in.
 func (s *Server) ServeControl(listener net.Listener) error {
-	return s.serve(newEntrance(listener), admission(s.routes))
+	return s.serve(newEntrance(listener, s.cell.Receive), admission(s.routes))
 }
 
 // ServeTCP serves a plain TCP listener until Close, with TLS unless secure is nil.
 func (s *Server) ServeTCP(listener net.Listener, secure *tls.Config) error {
-	listener = newEntrance(listener)
+	listener = newEntrance(listener, s.cell.Receive)
 	if secure != nil {
 		listener = tls.NewListener(listener, secure)
 	}
@@ -84,6 +85,7 @@ func (s *Server) serve(listener net.Listener, handler http.Handler) error {
 		Handler:           handler,
 		BaseContext:       func(net.Listener) context.Context { return s.ctx },
 		ConnContext:       withConnection,
+		ConnState:         awaitRequest,
 		ErrorLog:          slog.NewLogLogger(s.log.Handler(), slog.LevelDebug),
 		MaxHeaderBytes:    maxHeaderBytes,
 		ReadHeaderTimeout: readTimeout,

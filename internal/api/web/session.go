@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"context"
 	"encoding/json"
+	"io"
 	"net/http"
 	"sync"
 	"sync/atomic"
@@ -16,10 +17,12 @@ import (
 	"armd/internal/format/spatial"
 	"armd/internal/script"
 	"armd/internal/supervisor"
+	"armd/internal/supervisor/authority"
+	"armd/internal/supervisor/interp"
 )
 
 const (
-	// maxDelay is how old a "run" may be, in seconds. Held lines and setpoints have the shorter supervisor.LeaseTime.
+	// maxDelay is how old a "run" may be, in seconds. Held lines and setpoints have the shorter authority.LeaseTime.
 	maxDelay = 0.5
 	// A client with control is pinged, and loses it when it has not answered for deadAfter.
 	pingEvery = time.Second
@@ -39,7 +42,6 @@ type session struct {
 	replies   chan api.Event
 	holdBegun chan struct{}
 	holds     atomic.Int32 // held lines that have not ended
-	inControl atomic.Bool
 	workers   sync.WaitGroup
 
 	// These belong to the reading goroutine.
@@ -48,11 +50,12 @@ type session struct {
 	lines   context.Context // of every line since the last stop
 	cutOff  context.CancelFunc
 	holding *hold
+	receipt authority.Receipt // of the message in hand
 }
 
 // hold is the newest held line.
 type hold struct {
-	lease   *supervisor.Lease
+	lease   *authority.Lease
 	release context.CancelFunc
 	ended   chan struct{}
 }
@@ -72,7 +75,7 @@ func (c *session) serve(ctx context.Context, statusRate float64) {
 	c.workers.Go(func() { defer end(); c.speak(ctx, statusRate) })
 	c.workers.Go(func() { defer end(); c.watch(ctx) })
 	for {
-		_, message, err := c.socket.Read(ctx)
+		message, err := c.read(ctx)
 		if err != nil {
 			break
 		}
@@ -80,8 +83,18 @@ func (c *session) serve(ctx context.Context, statusRate float64) {
 	}
 	end()
 	c.server.streams.Delete(c.client.ID)
-	c.yield()
+	c.server.cell.Release(c.client)
 	c.workers.Wait()
+}
+
+// read dates a message as it begins to arrive, and returns the whole of it.
+func (c *session) read(ctx context.Context) ([]byte, error) {
+	_, message, err := c.socket.Reader(ctx)
+	if err != nil {
+		return nil, err
+	}
+	c.receipt = c.server.cell.Receive()
+	return io.ReadAll(message)
 }
 
 // watch returns when a client that has control no longer answers, so that a dead network does not keep it.
@@ -92,7 +105,7 @@ func (c *session) watch(ctx context.Context) {
 			return
 		case <-ticks:
 		}
-		if c.inControl.Load() && !c.answersPing(ctx) {
+		if c.server.cell.Keeps(c.client) && !c.answersPing(ctx) {
 			return
 		}
 	}
@@ -137,13 +150,13 @@ func (c *session) dispatch(ctx context.Context, r *api.Request) error {
 		return c.hold(r)
 	case api.TypeRenew:
 		if c.holding != nil {
-			_ = c.holding.lease.Renew(r.Seen) // the held line's reply tells of a lease that has run out
+			_ = c.server.cell.Renew(c.holding.lease, r.Seen) // the held line's reply tells of a lease that has run out
 		}
 	case api.TypeServo:
 		return c.servo(r)
 	case api.TypeYield:
 		c.abandonLines(ctx)
-		c.yield()
+		c.server.cell.Release(c.client)
 		c.reply(r.ID, api.Result{}, nil)
 	case api.TypePing:
 		c.reply(r.ID, api.Result{}, nil)
@@ -154,43 +167,61 @@ func (c *session) dispatch(ctx context.Context, r *api.Request) error {
 }
 
 func (c *session) run(ctx context.Context, r *api.Request) error {
-	statement, err := parseLine(r.Command)
+	line, err := interp.ParseLine(r.Command)
 	switch {
 	case err != nil:
 		return err
-	case isStop(statement):
-		// A line of its own that is still being planned must not start after the stop.
-		if statement == script.Stop || statement == script.Disable {
-			c.abandonLines(ctx)
-		}
-		c.workers.Go(func() { c.execute(ctx, r, statement, nil) })
-		return nil
+	case line.IsStop():
+		return c.stop(ctx, r, line)
 	case !c.rate.Allow():
 		return tooFast()
 	}
-	if err := c.admit(r, statement); err != nil {
+	if err := c.admit(r); err != nil {
 		return err
 	}
-	lines := c.lines
+	job, err := c.server.cell.Start(c.lines, c.command(line))
+	if err != nil {
+		c.places.give()
+		return err
+	}
 	c.workers.Go(func() {
 		defer c.places.give()
-		c.execute(lines, r, statement, nil)
+		c.replyAtEnd(r.ID, job)
 	})
+	return nil
+}
+
+// stop needs no place, since the supervisor lets only a few stops wait for the arm.
+func (c *session) stop(ctx context.Context, r *api.Request, line interp.Script) error {
+	job, err := c.server.cell.Start(ctx, c.command(line))
+	switch {
+	case err != nil:
+		return err
+	case job.Ended():
+		c.replyAtEnd(r.ID, job)
+	default:
+		go c.replyAtEnd(r.ID, job)
+	}
+	if line.EndsMotion() {
+		c.abandonLines(ctx) // those that only wait, too
+	}
 	return nil
 }
 
 // hold ends the line held before, whatever becomes of the new one.
 func (c *session) hold(r *api.Request) error {
 	c.release()
-	statement, err := parseLine(r.Command)
+	line, err := interp.ParseLine(r.Command)
 	if err == nil {
-		err = c.admit(r, statement)
+		err = c.admit(r)
 	}
 	if err != nil {
 		return err
 	}
 	ctx, release := context.WithCancel(c.lines)
-	before, h := c.holding, &hold{c.server.cell.NewLease(r.Seen), release, make(chan struct{})}
+	command := c.command(line)
+	command.Lease = c.server.cell.NewLease(r.Seen)
+	before, h := c.holding, &hold{command.Lease, release, make(chan struct{})}
 	c.holding = h
 	c.holds.Add(1)
 	select {
@@ -202,7 +233,8 @@ func (c *session) hold(r *api.Request) error {
 		if before != nil {
 			<-before.ended
 		}
-		c.execute(ctx, r, statement, h.lease)
+		result, err := c.server.cell.Execute(ctx, command)
+		c.reply(r.ID, result, lineProblem(err))
 	})
 	return nil
 }
@@ -226,26 +258,27 @@ func (c *session) servo(r *api.Request) error {
 	if err := c.checkDate(r); err != nil {
 		return err
 	}
-	if err := c.takeControl(); err != nil {
-		return err
-	}
-	return c.server.cell.Stream(c.client, supervisor.Setpoint{Target: target, Stamp: r.Seen})
+	return c.server.cell.Stream(c.client, supervisor.Setpoint{Target: target, Stamp: r.Seen, Receipt: c.receipt, KeepControl: true})
 }
 
-// admit takes a place for a line that has come in time, and control if the line needs it.
-func (c *session) admit(r *api.Request, statement script.Statement) error {
+func (c *session) command(line interp.Script) supervisor.Command {
+	return supervisor.Command{Request: interp.Request{Client: c.client, Script: line, Receipt: c.receipt}, KeepControl: true}
+}
+
+// admit takes a place for a line that has come in time.
+func (c *session) admit(r *api.Request) error {
 	if err := c.checkDate(r); err != nil {
 		return err
-	}
-	if takesControl(statement) {
-		if err := c.takeControl(); err != nil {
-			return err
-		}
 	}
 	if !c.places.take() {
 		return tooMany(c.places)
 	}
 	return nil
+}
+
+func (c *session) replyAtEnd(id int64, job *interp.Job) {
+	result, err := job.Wait()
+	c.reply(id, result, lineProblem(err))
 }
 
 func (c *session) checkDate(r *api.Request) error {
@@ -258,26 +291,10 @@ func (c *session) checkDate(r *api.Request) error {
 	return nil
 }
 
-func (c *session) execute(ctx context.Context, r *api.Request, statement script.Statement, lease *supervisor.Lease) {
-	result, err := c.server.execute(ctx, statement, supervisor.Request{Client: c.client, Script: r.Command, Lease: lease})
-	c.reply(r.ID, result, err)
-}
-
 // reply never waits. A client so far behind that its replies have no room loses them.
 func (c *session) reply(id int64, result api.Result, err error) {
 	select {
 	case c.replies <- api.Event{Type: api.TypeReply, ID: id, Result: result, Error: problemOf(err)}:
 	default:
 	}
-}
-
-func (c *session) takeControl() error {
-	err := c.server.cell.Acquire(c.client)
-	c.inControl.Store(err == nil)
-	return err
-}
-
-func (c *session) yield() {
-	c.inControl.Store(false)
-	c.server.cell.Release(c.client)
 }

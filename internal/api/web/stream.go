@@ -113,7 +113,7 @@ func (s *Server) statusMessage() []byte {
 	if time.Since(s.snapshot.taken) > freshFor {
 		status := s.cell.Status()
 		q := kin.JointsOf(status.Q)
-		skeleton := skeletonOf(s.currentModel().chain, &q)
+		skeleton := skeletonOf(s.cell.Tool().Chain, &q)
 		s.snapshot.taken, s.snapshot.message = time.Now(), encode(api.Event{Type: api.TypeStatus, Time: status.Time, Status: &status, Skeleton: &skeleton})
 	}
 	return s.snapshot.message

@@ -51,6 +51,7 @@ var plainSentences = map[safety.Reason]string{
 	safety.DoorOpen:            "automatic mode needs the guard door closed: close it or change to manual mode, then reset and enable",
 	safety.InputFailed:         "the safety inputs could not be read: check the GPIO chip, then reset",
 	safety.OutputFailed:        "the safety outputs could not be written: check the GPIO chip, then reset",
+	safety.CoreLost:            "the core stopped running cycles for a time: look for the cause in the log, then reset",
 	safety.EnableFailed:        "the drives did not all take up torque in time: check their motor supply, then reset",
 
 	safety.StopCommand:      "stopped on request",

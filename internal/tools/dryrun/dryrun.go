@@ -17,6 +17,7 @@ import (
 	"armd/internal/format/spatial"
 	"armd/internal/kin"
 	"armd/internal/supervisor"
+	"armd/internal/supervisor/interp"
 	"armd/internal/supervisor/store"
 	"armd/internal/supervisor/trace"
 )
@@ -57,7 +58,7 @@ func Run(ctx context.Context, o Options, results, messages io.Writer) (err error
 	for _, warning := range slices.Concat(o.Cell.Warnings, v.Warnings()) {
 		fmt.Fprintln(messages, "armd: warning:", warning)
 	}
-	err = v.Play(ctx, o.Script, func(m supervisor.Message) {
+	err = v.Play(ctx, o.Script, func(m interp.Message) {
 		if m.Output {
 			fmt.Fprintln(results, m.Text)
 		} else {

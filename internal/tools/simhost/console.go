@@ -10,7 +10,7 @@ import (
 
 	"armd/internal/script"
 	"armd/internal/sim"
-	"armd/internal/supervisor"
+	"armd/internal/supervisor/interp"
 )
 
 // Converse answers each line of in with one line: "ok" to a sim line, a Snapshot to "show", or "error: " and the cause.
@@ -35,7 +35,7 @@ func (h *Host) answer(line string) (string, error) {
 	if command, _, _ := strings.Cut(line, "#"); strings.EqualFold(strings.Trim(command, "\uFEFF \t"), "show") {
 		return h.show()
 	}
-	lines, errs := script.Parse(line)
+	lines, errs := interp.Parse(line)
 	switch {
 	case len(errs) > 0:
 		return "", errors.New(errs[0].Message)
@@ -50,7 +50,7 @@ func (h *Host) answer(line string) (string, error) {
 }
 
 func (h *Host) cause(fault script.SimFault) error {
-	action, err := supervisor.PlantAction(h.Cell, fault)
+	action, err := interp.PlantAction(h.Cell, fault)
 	if err != nil {
 		return err
 	}

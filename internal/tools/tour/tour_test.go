@@ -10,6 +10,7 @@ import (
 	"armd/internal/kin"
 	"armd/internal/safety"
 	"armd/internal/supervisor"
+	"armd/internal/supervisor/interp"
 	"armd/internal/testkit/arms"
 )
 
@@ -24,7 +25,7 @@ func play(t *testing.T, robot *kin.Robot) (*Tour, string) {
 		t.Fatal(err)
 	}
 	err = tour.Play(t.Context(), func(ctx context.Context, line string) (notes []string, err error) {
-		err = virtual.Play(ctx, line, func(m supervisor.Message) { notes = append(notes, m.Text) })
+		err = virtual.Play(ctx, line, func(m interp.Message) { notes = append(notes, m.Text) })
 		return notes, err
 	}, false)
 	if end := &tour.meter.now; err != nil || end.Phase != safety.Disabled || end.Faults > 0 {

@@ -38,8 +38,8 @@ var checks = []check{
 	condition("gate: zone", gate, "!z.ClearAlong(from, to, g.zoneFloors[i][p]-zoneMargin)"),
 	statement("gate: singularity", gate, "if cause := g.checkSigma(q); cause.Exists() {\n\t\t\treturn cause\n\t\t}"),
 	condition("gate: near the encoder", encoders, "!(off <= allowed)"),
-	condition("gate: feedback age", encoders, "f.Age > w.oldest && !gate.AtRest()"),
-	condition("gate: fresh feedback to start", encoders, "feedback[i].Age > w.oldest"),
+	condition("gate: feedback age", encoders, "f.Age > m.oldest && !gate.AtRest()"),
+	condition("gate: fresh feedback to start", encoders, "feedback[i].Age > m.oldest"),
 	{"gate: its own braking", advance, "c.gate.Brake(); c.gate.AtRest()", "%[1]s || !(%[2]s)"},
 
 	condition("emergency stop", panel, "!p.levels.Has(p.estop.bits)"),

@@ -22,6 +22,7 @@ import (
 	"armd/internal/sim/rig"
 	"armd/internal/supervisor"
 	"armd/internal/supervisor/incident"
+	"armd/internal/supervisor/interp"
 	"armd/internal/supervisor/store"
 )
 
@@ -136,9 +137,10 @@ func (d *Daemon) During(work func()) {
 // Run gives script lines straight to the supervisor.
 func (d *Daemon) Run(lines ...string) {
 	d.t.Helper()
-	var err error
+	parsed, err := interp.ParseScript(strings.Join(lines, "\n"))
+	d.must(err)
 	d.During(func() {
-		_, err = d.Cell.Execute(d.t.Context(), supervisor.Request{Client: api.Client{ID: "test", Name: "the test"}, Script: strings.Join(lines, "\n")})
+		_, err = d.Cell.Execute(d.t.Context(), supervisor.Command{Request: interp.Request{Client: api.Client{ID: "test", Name: "the test"}, Script: parsed}})
 	})
 	d.must(err)
 }

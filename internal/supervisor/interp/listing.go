@@ -1,0 +1,117 @@
+package interp
+
+import (
+	"cmp"
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+	"unicode"
+
+	"armd/internal/format/spatial"
+	"armd/internal/kin"
+	"armd/internal/script"
+	"armd/internal/supervisor/store"
+)
+
+// list prints a line for each stored thing of a kind. A damaged one is listed with what is wrong.
+func (j *Job) list(line script.List) error {
+	kind := line.Kind
+	inUse := j.in.Setup.Tool.Name
+	rows := map[string]string{}
+	err := j.inTurn(j.in.listing, func() error {
+		switch kind {
+		case script.Point:
+			return describeAll(&j.scene.Store.Points, rows, describePoint)
+		case script.Program:
+			return describeAll(&j.scene.Store.Programs, rows, func(source string) string {
+				return fmt.Sprintf("%d lines", strings.Count(strings.TrimSuffix(source, "\n"), "\n")+1)
+			})
+		default:
+			placements := j.scene.Placements(kind)
+			err := describeAll(placements.Stored, rows, formatPose)
+			for name, pose := range placements.Configured {
+				rows[name] = formatPose(pose) + "  (cell file)"
+			}
+			return err
+		}
+	})
+	if err != nil {
+		return err
+	}
+	if _, listed := rows[inUse]; listed && kind == script.Tool {
+		rows[inUse] += "  (in use)"
+	}
+	if len(rows) == 0 {
+		j.notef(j.at, "there are no %ss", kind)
+	}
+	width := 0
+	for name := range rows {
+		width = max(width, len([]rune(name)))
+	}
+	for _, name := range slices.Sorted(maps.Keys(rows)) {
+		j.printf("%-*s  %s", width, strings.Map(visible, name), rows[name])
+	}
+	return nil
+}
+
+func describeAll[T any](shelf *store.Shelf[T], rows map[string]string, describe func(T) string) error {
+	entries, err := shelf.List()
+	for _, entry := range entries {
+		if rows[entry.Name] = describe(entry.Value); entry.Err != nil {
+			rows[entry.Name] = entry.Err.Error()
+		}
+	}
+	return err
+}
+
+func describePoint(point store.Point) string {
+	if point.Tool == "" {
+		return formatPose(point.Pose)
+	}
+	return formatPose(point.Pose) + "  tool " + strings.Map(visible, point.Tool)
+}
+
+func (j *Job) show(show script.Show) error {
+	var text string
+	err := j.inTurn(j.in.listing, func() error {
+		switch show.Kind {
+		case script.Point:
+			point, err := j.scene.Point(show.Name)
+			text = describePlace(j.scene.Cell.Robot, new(kin.JointsOf(point.Joints)), point.Pose, point.Tool)
+			return err
+		case script.Program:
+			source, err := j.scene.Store.Programs.Get(show.Name)
+			text = strings.TrimSuffix(source, "\n")
+			return err
+		default:
+			pose, err := j.scene.Placements(show.Kind).Get(show.Name)
+			text = formatPose(pose)
+			return err
+		}
+	})
+	if err == nil {
+		j.printf("%s", strings.Map(visible, text))
+	}
+	return err
+}
+
+// where prints the targets of an arm that is under power, and otherwise its encoders.
+func (j *Job) where() error {
+	q := cmp.Or(j.in.Setup.KnownPosition(), &j.core.Now.Actual)
+	j.printf("%s", describePlace(j.scene.Cell.Robot, q, j.in.Setup.Tool.Chain.Forward(q), j.in.Setup.Tool.Name))
+	return nil
+}
+
+func describePlace(robot *kin.Robot, q *kin.Joints, pose kin.Pose, tool string) string {
+	return fmt.Sprintf("joints    %s\nposition  %s\nrotation  %s\ntool      %s", spatial.FormatJoints(robot, q, 3),
+		spatial.FormatPosition(pose.P, 3), spatial.FormatRotation(pose.R, 3), cmp.Or(tool, "default"))
+}
+
+// visible keeps the text of a file from steering the terminal that shows it.
+func visible(r rune) rune {
+	if unicode.IsControl(r) && r != '\n' && r != '\t' {
+		return unicode.ReplacementChar
+	}
+	return r
+}

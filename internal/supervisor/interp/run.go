@@ -1,0 +1,165 @@
+package interp
+
+import (
+	"time"
+
+	"armd/internal/api"
+	"armd/internal/safety"
+	"armd/internal/script"
+)
+
+// linesPerCycle keeps a loop of lines that take no time from spinning.
+const linesPerCycle = 200
+
+// runRequest checks the names in a request's script, and then runs it.
+func (j *Job) runRequest() error {
+	if lines := j.request.Script.lines; j.stopSent == 0 {
+		if err := j.withoutLock(func() error { return j.scene.checkScript(lines) }); err != nil {
+			return err
+		}
+	}
+	return j.runScript()
+}
+
+// runScript runs lines until one fails or none is left.
+func (j *Job) runScript() error {
+	if j.request.Lease.Expired(j.core.Now.Time) {
+		return j.core.RefusalFor(safety.StaleCommand)
+	}
+	for {
+		at, more := j.cursor.next()
+		if !more {
+			return j.windDown()
+		}
+		if err := j.judge(j.runLine(at)); err != nil {
+			return err
+		}
+	}
+}
+
+// runLine is the one way by which a line comes to be performed.
+func (j *Job) runLine(at place) error {
+	if first := j.line == &noLine; !first && (at.program == "" || j.operates) {
+		j.ticket.Renew()
+	}
+	if j.at, j.line = at, handlerOf(at.Statement); j.path != nil && j.path.closed {
+		j.path = nil
+	}
+	if j.lines++; j.lines > linesPerCycle {
+		if err := j.pass(time.Nanosecond); err != nil {
+			return err
+		}
+	}
+	if err := j.awaitUnpaused(); err != nil {
+		return err
+	}
+	defer j.ticket.SetStep(false)
+	j.rehearsed = j.rehearsed && at.program != "" && j.line.effect == predictable
+	if j.in.Announce != nil {
+		j.in.Announce(&j.at.Line)
+	}
+	if j.line.access >= changes {
+		if err := j.authorize(); err != nil {
+			return err
+		}
+	}
+	return j.line.run(j, at.Statement)
+}
+
+// judge decides whether the script goes on after a line. A new fault fails the line unless
+// it is under "try". That of a "sim" line is left to the next line, which may expect it.
+func (j *Job) judge(err error) error {
+	stop := j.heededStop()
+	switch {
+	case j.aborted != nil:
+		return j.aborted
+	case err != nil && stop != nil && stop.ByClient:
+		return stop.Cause
+	case j.faulted() && (j.at.Try || j.line.access != simulates):
+		err = j.takeFault()
+	case err != nil && stop != nil && !j.at.Background:
+		j.awaitDespiteCell(func() bool { return j.core.Now.Phase != safety.Stopping })
+	case err == nil:
+		err, j.background = j.background, nil
+	}
+	if err == nil {
+		return nil
+	}
+	blamed := j.arrivedAt().blame(err)
+	if !j.catches(stop != nil) {
+		return blamed
+	}
+	j.dropPath()
+	j.rehearsed = false
+	j.say(Message{Line: blamed.ScriptLine, Text: "carrying on after: " + blamed.Error()})
+	return j.aborted
+}
+
+// catches reports whether a "try" covers the failure of the line in hand, and goes to the line
+// after it. No "try" in a program covers a stop. Nor does it cover a line that would give the
+// arm power, since the program could then wait in a loop for a door to close.
+func (j *Job) catches(stopped bool) bool {
+	if !j.givesLines() && (stopped || j.line.powers) {
+		caught := j.cursor.leavePrograms()
+		if caught {
+			j.at.program = ""
+		}
+		return caught
+	}
+	return j.at.Try || j.cursor.unwind()
+}
+
+// faulted reports a fault that the script has not dealt with.
+func (j *Job) faulted() bool { return j.core.Now.Faults != j.faults }
+
+// takeFault deals with a new fault: it waits for the stop, and words it.
+func (j *Job) takeFault() error {
+	err := j.arrivedAt().blame(api.Errorf(api.CodeFault, "%s", j.core.LatestFault()))
+	if !j.at.Background && j.line.access != simulates {
+		j.awaitDespiteCell(j.core.Now.Settled)
+	}
+	j.faults, j.background = j.core.Now.Faults, nil
+	return err
+}
+
+// interrupted reports a fault that should end a wait at once. One that follows hard on a
+// "try sim" line is that line's, and so is forgiven.
+func (j *Job) interrupted() bool {
+	if j.simulation.forgiven && j.core.Now.Time <= j.simulation.until {
+		j.faults = j.core.Now.Faults
+	}
+	return j.faulted() && !j.at.Try
+}
+
+func (j *Job) wait(line script.Wait) error { return j.pass(seconds(line.Seconds)) }
+
+// pass lets time go by.
+func (j *Job) pass(duration time.Duration) error {
+	_, err := j.awaitFor(duration, j.interrupted)
+	return err
+}
+
+// windDown ends a script's jog with it. A program, and a dry run, also see out the moves
+// that they left running; a request's own may go on without it.
+func (j *Job) windDown() error {
+	m := movementOf(j.core.Motion())
+	jogging := m != nil && m.job == j && m.Kind.IsJog()
+	if jogging {
+		j.core.Release(&m.Motion)
+	}
+	outermost := j.in.DryRun && j.parent == nil
+	if !jogging && !outermost && j.at.program == "" {
+		return nil
+	}
+	if !j.at.Try || j.line.access != simulates {
+		j.line = handlerOf(script.WaitRest{})
+	}
+	err := j.awaitRest(script.WaitRest{})
+	if j.cursor.curtailed {
+		j.notef(j.at, `the dry run went round "repeat forever" %d times`, dryRunPasses)
+	}
+	if other := j.in.active; outermost && other != nil && other != j {
+		j.notef(j.at, "%s is left paused", other.title())
+	}
+	return j.judge(err)
+}
