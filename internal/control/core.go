@@ -30,12 +30,14 @@ type Core struct {
 
 	rack     *drives.Rack
 	demand   drives.Demand
+	traffic  Traffic // here so that logging one does not allocate
 	panel    *safety.Panel
 	encoders *safety.EncoderMonitor
 
 	// The arm runs in one of two pipelines, as it is referenced or not.
 	referenced, unreferenced pipeline
 	*pipeline
+	source source
 
 	// These count only the cycles that were run, so a stall of the host adds nothing.
 	inPhase, unheard time.Duration
@@ -49,8 +51,6 @@ type Core struct {
 	remaining time.Duration // of the motion's For, or zero
 	capped    safety.Mode   // the mode whose speed caps are in force
 
-	ownBrake    bool // the gate is braking by itself, because it refused a target
-	homing      bool
 	cut         bool // a category 0 stop is in force
 	resetSent   bool // the rack has been told of the reset that is under way
 	wasEnabling bool // the enabling switch was held in the last cycle
@@ -136,8 +136,10 @@ func (c *Core) read(now time.Duration) {
 
 func (c *Core) readFeedback() {
 	s := &c.status
+	for axis := range c.cfg.Drives.Drives {
+		c.rack.ReadFeedback(axis, &s.Drives[axis])
+	}
 	for j := range c.cfg.Robot.Joints {
-		s.Drives[j] = c.rack.Feedback(j)
 		s.Actual[j] = s.Drives[j].Position
 	}
 	c.encoders.Track(s.Time, c.feedback(), !s.Off, s.Cause.Reason.IsFault())
@@ -147,7 +149,11 @@ func (c *Core) feedback() []drives.Feedback { return c.status.Drives[:len(c.cfg.
 
 func (c *Core) write(now time.Duration) {
 	s := &c.status
-	c.demand.Power, c.demand.Target = c.power(), *c.gate.Target()
+	c.demand.Power = c.power()
+	c.rack.Hold(&c.demand)
+	for j, target := range c.gate.Target()[:len(c.cfg.Robot.Joints)] {
+		c.demand.Axes[j].Position, c.demand.Axes[j].Speed = target, c.gate.Velocity(j)
+	}
 	c.rack.Write(now, &c.demand, &c.Out)
 	s.Off = c.rack.Off()
 
@@ -177,13 +183,7 @@ func (c *Core) report() {
 	s.Target = *c.gate.Target()
 	s.Pose, s.SigmaMin = c.generator.Posture().Tool, c.generator.SigmaMin()
 	s.Referenced, s.Missing = c.rack.Referenced(), c.rack.Missing()
-	s.NumTraffic = 0
 	for b := range c.cfg.Drives.Buses {
-		in := &c.In.Frames[b]
 		s.Buses[b] = *c.rack.Bus(b)
-		s.record(in.Frames[:min(max(in.N, 0), len(in.Frames))], b, false)
-	}
-	for b := range c.cfg.Drives.Buses {
-		s.record(c.Out[b].Frames[:c.Out[b].N], b, true)
 	}
 }

@@ -147,7 +147,7 @@ func (c *Core) stop() {
 }
 
 func (c *Core) pause() {
-	if c.homing {
+	if c.source == fromHoming {
 		c.halt(safety.StopCommand) // a drive's search cannot be taken up again
 	}
 	c.generator.Pause()
@@ -163,7 +163,7 @@ func (c *Core) obstacle() safety.Cause {
 		return s.Cause
 	case c.interlock() != safety.None:
 		return safety.Cause{Reason: c.interlock()}
-	case c.homing || c.capped != s.Mode:
+	case c.source == fromHoming || c.capped != s.Mode:
 		return safety.Cause{Reason: safety.Busy}
 	}
 	return safety.Cause{}

@@ -25,7 +25,7 @@ func (c *Core) home(command *Command) safety.Cause {
 	if !c.rack.StartHoming(joint) {
 		return safety.Cause{Reason: safety.Busy}
 	}
-	c.homing, c.status.Motion = true, command.ID
+	c.source, c.status.Motion = fromHoming, command.ID
 	c.begin(command)
 	return safety.Cause{}
 }
@@ -46,11 +46,11 @@ func (c *Core) manualHomingSpeed(joint int) float64 {
 
 // followHoming keeps the reference with a joint that its drive is moving.
 func (c *Core) followHoming() {
-	var held kin.Joints
-	c.rack.Held((*[kin.MaxJoints]float64)(&held))
-	c.homing = c.rack.Homing()
-	c.reseed(&held)
-	if !c.homing && c.status.CutShort == safety.None {
+	held := c.held()
+	if c.reseed(&held); c.rack.Homing() {
+		return
+	}
+	if c.source = fromGenerator; c.status.CutShort == safety.None {
 		c.status.Report.Outcome = motion.Arrived
 	}
 }

@@ -21,12 +21,22 @@ func newPipeline(cfg *Config) pipeline {
 	return e
 }
 
+// A source is what the reference comes from while the drives follow it. There is one at a time.
+// While they do not, it stays with them.
+type source uint8
+
+const (
+	fromGenerator source = iota // a jog, a setpoint or a path, through the gate; or rest
+	fromGate                    // the gate has refused a target, and brakes by itself
+	fromHoming                  // a drive moves its joint by itself, and the reference goes with it
+)
+
 // advance moves the reference on by one period, through the gate.
 func (c *Core) advance() {
 	switch {
-	case c.ownBrake:
+	case c.source == fromGate:
 		c.brake()
-	case c.homing:
+	case c.source == fromHoming:
 		c.followHoming()
 	case c.rack.Enabled():
 		if !c.awaitsFeedback() {
@@ -48,7 +58,7 @@ func (c *Core) step() {
 	s.Report = c.generator.Report()
 	if cause := c.gate.Admit(c.generator.Target(), s.Report.Cartesian); cause.Exists() {
 		c.trip(cause)
-		c.ownBrake = true
+		c.source = fromGate
 		c.brake()
 		return
 	}
@@ -69,7 +79,9 @@ func (c *Core) brake() {
 
 // freeze ends all motion at the last target, with no ramp.
 func (c *Core) freeze() {
-	c.ownBrake = false
+	if c.source == fromGate {
+		c.source = fromGenerator
+	}
 	c.reseed(c.gate.Target())
 }
 
@@ -77,10 +89,9 @@ func (c *Core) freeze() {
 // following it, so that enabling moves nothing. A joint that is within a count
 // of its reference keeps that: the drive cannot tell the difference.
 func (c *Core) followDrives() {
-	var held kin.Joints
-	c.rack.Held((*[kin.MaxJoints]float64)(&held))
+	held := c.held()
 	target, changed := c.gate.Target(), c.wanted() != c.pipeline
-	for j := range c.cfg.Drives.Drives {
+	for j := range c.cfg.Robot.Joints {
 		if math.Abs(held[j]-target[j]) <= min(finestStep, 0.5/c.cfg.Drives.Drives[j].CountsPerUnit) {
 			held[j] = target[j]
 		} else {
@@ -90,6 +101,14 @@ func (c *Core) followDrives() {
 	if changed {
 		c.reseed(&held)
 	}
+}
+
+// held is the targets that the joints' drives are holding.
+func (c *Core) held() (q kin.Joints) {
+	for j := range c.cfg.Robot.Joints {
+		q[j] = c.rack.Held(j)
+	}
+	return q
 }
 
 // finestStep bounds half a count, in radians or metres, for drives that count in whole turns.
@@ -120,8 +139,10 @@ func (c *Core) pipelines() [2]*pipeline { return [2]*pipeline{&c.referenced, &c.
 func (c *Core) atRest() bool {
 	report := &c.status.Report
 	waiting := report.Activity == motion.Idle || report.Activity == motion.Paused && !report.Moving
-	return waiting && !c.homing && !c.ownBrake && c.gate.AtRest()
+	return waiting && c.source == fromGenerator && c.gate.AtRest()
 }
 
 // inHand reports whether there is a motion to stop, be it paused.
-func (c *Core) inHand() bool { return c.homing || c.status.Report.Activity != motion.Idle }
+func (c *Core) inHand() bool {
+	return c.source == fromHoming || c.status.Report.Activity != motion.Idle
+}

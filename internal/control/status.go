@@ -9,9 +9,6 @@ import (
 	"armd/internal/safety"
 )
 
-// MaxTraffic is how many of a cycle's frames a Status keeps.
-const MaxTraffic = 40
-
 // A Status is everything that is known after one cycle. It is plain data;
 // package narrate turns it into sentences.
 type Status struct {
@@ -47,15 +44,12 @@ type Status struct {
 	Missing    uint16 // bit j is set while joint j's drive does not answer
 	Switches   safety.Switches
 	Outputs    safety.Levels
-	Drives     [kin.MaxJoints]drives.Feedback
+	Drives     [drives.MaxAxes]drives.Feedback
 	Buses      [drives.MaxBuses]drives.BusStatus
 
 	Handled  uint64 // the ID of the latest command taken
 	Refused  uint64 // how many commands have been refused
 	Refusals [MaxCommands]Refusal
-
-	NumTraffic uint8
-	Traffic    [MaxTraffic]Traffic
 }
 
 // A Refusal is why a command was not carried out. It changed nothing.
@@ -65,18 +59,8 @@ type Refusal struct {
 	Motion motion.Refusal // if Cause.Reason is MotionRefused
 }
 
-// Traffic is a frame that was received before a cycle, or sent by it.
-type Traffic struct {
-	Frame drives.Frame
-	Bus   uint8
-	Sent  bool
-}
-
 // State is the phase as users see it.
 func (s *Status) State() safety.State { return s.Phase.State() }
-
-// Frames lists the cycle's frames: those received, then those sent.
-func (s *Status) Frames() []Traffic { return s.Traffic[:min(s.NumTraffic, MaxTraffic)] }
 
 // Settled reports that nothing more will happen by itself: the arm is at rest,
 // and no enable, disable, reset or stop is under way.
@@ -100,13 +84,4 @@ func (s *Status) Answer(id uint64) (taken bool, refusal *Refusal) {
 		}
 	}
 	return s.Handled >= id, nil
-}
-
-func (s *Status) record(frames []drives.Frame, bus int, sent bool) {
-	frames = frames[:min(len(frames), MaxTraffic-int(s.NumTraffic))]
-	for i := range frames {
-		t := &s.Traffic[int(s.NumTraffic)+i]
-		t.Frame, t.Bus, t.Sent = frames[i], uint8(bus), sent
-	}
-	s.NumTraffic += uint8(len(frames))
 }

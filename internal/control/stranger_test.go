@@ -147,8 +147,10 @@ func TestCountsOutOfRangeDoNotUpsetTheCycle(t *testing.T) {
 	for i, count := range []int{-1, math.MinInt, control.MaxCommands + 1, drives.MaxReceived + 1, math.MaxInt} {
 		c.Core.In = control.Inputs{Levels: c.Core.In.Levels, NumCommands: count}
 		c.Core.In.Frames[0].N = count
-		if s := c.Core.Cycle(c.Time + ms); len(s.Frames()) > control.MaxTraffic || c.Core.In.NumCommands != 0 {
-			t.Errorf("row %d: %d frames were recorded, and %d commands left", i, len(s.Frames()), c.Core.In.NumCommands)
+		c.Core.Cycle(c.Time + ms)
+		var frames control.TrafficList
+		if c.Core.LogTraffic(&frames); len(frames) > drives.MaxReceived+2*drives.MaxSent || c.Core.In.NumCommands != 0 {
+			t.Errorf("row %d: %d frames were recorded, and %d commands left", i, len(frames), c.Core.In.NumCommands)
 		}
 	}
 }

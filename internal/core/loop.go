@@ -10,11 +10,10 @@ import (
 
 // A loop runs a machine at its rate. All but open runs in the core.
 type loop struct {
-	machine  machine
-	period   time.Duration
-	messages *rt.Ring[message]
-	statuses *rt.Ring[control.Status]
-	ending   atomic.Bool
+	machine machine
+	period  time.Duration
+	rings
+	ending atomic.Bool
 
 	lead     uint64 // unread statuses at which a simulation waits; 0 on real drives
 	patience time.Duration
@@ -73,10 +72,11 @@ func (l *loop) turn(tick rt.Tick) (done bool) {
 		l.machine.take(&l.message)
 	}
 	if ending {
-		l.machine.shutdown()
+		l.machine.controller().Shutdown()
 	}
 
 	l.status = *l.machine.cycle(tick.Slot)
+	l.machine.controller().LogTraffic(l.traffic)
 	l.status.Overruns += l.slipped
 	l.status.Wake, l.status.Work = tick.Late, rt.Now()-tick.Woke
 	l.statuses.Push(&l.status) // a supervisor that lets the ring fill loses statuses, and delays nothing

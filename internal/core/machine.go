@@ -14,7 +14,7 @@ import (
 // A machine is the controller joined to real or simulated wires. All but close runs in the core.
 type machine interface {
 	take(*message) // at most control.MaxCommands before a cycle
-	shutdown()
+	controller() *control.Core
 	cycle(now time.Duration) *control.Status
 	close() error
 }
@@ -53,7 +53,7 @@ func (h *hardware) take(m *message) {
 	}
 }
 
-func (h *hardware) shutdown() { h.core.Shutdown() }
+func (h *hardware) controller() *control.Core { return h.core }
 
 func (h *hardware) cycle(now time.Duration) *control.Status {
 	in := &h.core.In
@@ -97,6 +97,6 @@ func (s simulated) take(m *message) {
 	}
 }
 
-func (s simulated) shutdown()                           { s.rig.Core.Shutdown() }
+func (s simulated) controller() *control.Core           { return s.rig.Core }
 func (s simulated) cycle(time.Duration) *control.Status { return s.rig.Step() }
 func (s simulated) close() error                        { return nil }

@@ -10,7 +10,6 @@ import (
 	"strings"
 	"syscall"
 
-	"armd/internal/control"
 	"armd/internal/rt"
 )
 
@@ -26,8 +25,7 @@ func Main() error {
 	}()
 	_ = os.WriteFile("/proc/self/comm", []byte("armd-core"), 0) // for ps and top; it would say "exe"
 
-	var err error
-	if l.messages, l.statuses, err = mapRings(os.NewFile(messageFD, "messages"), os.NewFile(statusFD, "statuses")); err != nil {
+	if err := l.mapRings(os.NewFile(messageFD, "messages"), os.NewFile(statusFD, "statuses"), os.NewFile(trafficFD, "traffic")); err != nil {
 		return fmt.Errorf("only `armd run` and `armd demo` can start the core: %w", err)
 	}
 	spec, err := readSpec(os.Stdin)
@@ -39,18 +37,6 @@ func Main() error {
 		l.ending.Store(true)
 	}()
 	return rt.OnOwnThread(func() error { return l.start(spec, gob.NewEncoder(os.Stdout)) })
-}
-
-func mapRings(messageFile, statusFile *os.File) (*rt.Ring[message], *rt.Ring[control.Status], error) {
-	messages, err := rt.MapRing[message](messageFile)
-	if err != nil {
-		return nil, nil, err
-	}
-	statuses, err := rt.MapRing[control.Status](statusFile)
-	if err != nil {
-		return nil, nil, errors.Join(err, messages.Close())
-	}
-	return messages, statuses, nil
 }
 
 // start opens the machine, takes real time, greets the supervisor and runs the loop.

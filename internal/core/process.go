@@ -7,11 +7,11 @@ import (
 	"io"
 	"os"
 	"os/exec"
+	"slices"
 	"syscall"
 	"time"
 
 	"armd/internal/control"
-	"armd/internal/rt"
 	"armd/internal/sim/rig"
 )
 
@@ -24,35 +24,35 @@ type Process struct {
 
 	cmd      *exec.Cmd
 	lifeline io.Closer
-	messages *rt.Ring[message]
-	statuses *rt.Ring[control.Status]
-	ended    chan struct{}
+	rings
+	ended chan struct{}
+
+	frames []control.Traffic
+	ahead  bool // next has been taken from its ring, and belongs to a later cycle
+	next   control.Traffic
 }
 
 // Start starts the core and waits for its greeting. The core holds on to the
 // locks, so that no other armd can begin while it still brakes.
 func Start(spec *Spec, locks ...*os.File) (*Process, error) {
-	messageFile, err := rt.NewRingFile[message]("armd-messages", messageSlots)
+	files, err := newRingFiles()
+	for _, file := range files {
+		defer file.Close()
+	}
 	if err != nil {
 		return nil, err
 	}
-	defer messageFile.Close()
-	statusFile, err := rt.NewRingFile[control.Status]("armd-statuses", statusSlots)
-	if err != nil {
-		return nil, err
-	}
-	defer statusFile.Close()
 
 	p := &Process{ended: make(chan struct{}), cmd: &exec.Cmd{
 		Path:       "/proc/self/exe", // this very build, even if an upgrade has replaced the file
 		Args:       []string{os.Args[0], Subcommand},
 		Env:        []string{},
 		Stderr:     os.Stderr,
-		ExtraFiles: append([]*os.File{messageFile, statusFile}, locks...),
+		ExtraFiles: slices.Concat(files, locks),
 		// Ctrl-C and Ctrl-Z are for the supervisor: a core that is stopped cannot brake.
 		SysProcAttr: &syscall.SysProcAttr{Setpgid: true},
 	}}
-	if p.messages, p.statuses, err = mapRings(messageFile, statusFile); err != nil {
+	if err := p.mapRings(files[0], files[1], files[2]); err != nil {
 		return nil, err
 	}
 	if err := p.launch(spec); err != nil {
@@ -106,6 +106,20 @@ func (p *Process) Apply(action rig.Action) bool {
 // Receive takes the oldest unread status, or reports false if there is none.
 func (p *Process) Receive(status *control.Status) bool { return p.statuses.Pop(status) }
 
+// Frames takes the frames of the cycle whose status has just been received. They are valid until the next call.
+func (p *Process) Frames(status *control.Status) []control.Traffic {
+	for p.frames = p.frames[:0]; p.ahead || p.traffic.Pop(&p.next); {
+		later := int32(p.next.Cycle - uint32(status.Cycles))
+		if p.ahead = later > 0; p.ahead {
+			break
+		}
+		if later == 0 {
+			p.frames = append(p.frames, p.next)
+		}
+	}
+	return p.frames
+}
+
 // PID returns the core's process id.
 func (p *Process) PID() int { return p.cmd.Process.Pid }
 
@@ -133,6 +147,3 @@ func (p *Process) Clean() bool { return p.cmd.ProcessState.Success() }
 
 // Outcome says, once the core has ended, how.
 func (p *Process) Outcome() string { return p.cmd.ProcessState.String() }
-
-// Close frees the rings. Nothing may use them afterwards.
-func (p *Process) Close() error { return errors.Join(p.messages.Close(), p.statuses.Close()) }

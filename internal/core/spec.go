@@ -1,6 +1,6 @@
 // Package core is the real-time process, and the supervisor's handle on it.
 //
-// The supervisor starts its own binary again as `armd core`, with two rings and
+// The supervisor starts its own binary again as `armd core`, with three rings and
 // two pipes. It writes a Spec to the core's standard input and keeps that open:
 // however the supervisor ends, the core sees the pipe close, brakes, disables
 // and exits. The core answers the Spec once on its standard output. From then
@@ -26,12 +26,14 @@ const Subcommand = "core"
 const (
 	messageFD = 3 + iota
 	statusFD
+	trafficFD
 )
 
 // The rings' capacities. The statuses outlast the time after which the core gives up on its supervisor.
 const (
 	messageSlots = 256
 	statusSlots  = 1024
+	trafficSlots = 8192
 )
 
 // A Spec is all that the core is told at its start.

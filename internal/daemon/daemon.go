@@ -96,6 +96,7 @@ func Start(o Options) (_ *Daemon, err error) {
 	d.greet()
 
 	link.core, link.watchers = d.Core, d.watchers(site)
+	link.recorder = d.recorder
 	if err := d.startPump(link); err != nil {
 		return nil, err
 	}
@@ -152,7 +153,6 @@ func (d *Daemon) watchers(site *site) []func(*control.Status) {
 	if site.incidents != nil {
 		d.recorder = incident.NewRecorder(site.incidents, d.options.Cell, d.log)
 		d.onExit(func() { d.recorder.Close(diskPatience) })
-		watchers = append(watchers, d.recorder.Add)
 	}
 	if d.options.Watch != nil {
 		watchers = append(watchers, d.options.Watch)

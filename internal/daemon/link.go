@@ -8,6 +8,7 @@ import (
 	"armd/internal/control"
 	"armd/internal/core"
 	"armd/internal/sim/rig"
+	"armd/internal/supervisor/incident"
 )
 
 const (
@@ -27,6 +28,7 @@ var (
 // A link joins the supervisor to the core's process, and shows each status to the watchers first.
 type link struct {
 	core     *core.Process
+	recorder *incident.Recorder // nil for none
 	watchers []func(*control.Status)
 	patient  bool // silence is never a hang
 
@@ -54,6 +56,9 @@ func (l *link) Receive(context.Context) (*control.Status, error) {
 		}
 	}
 	l.silent = 0
+	if frames := l.core.Frames(&l.status); l.recorder != nil {
+		l.recorder.Add(&l.status, frames)
+	}
 	for _, watch := range l.watchers {
 		watch(&l.status)
 	}

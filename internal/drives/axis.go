@@ -22,21 +22,24 @@ type Axis struct {
 	restart bool
 
 	// Feedback.
-	raw       float64 // the latest sample, as the drive sent it
-	fresh     bool    // raw arrived in this cycle
-	tracking  bool    // counts has followed the samples since the first
-	steady    bool    // the next sample must be continuous with the last
-	away      bool    // it was silent before a reset, so it may have lost power unseen
-	counts    float64 // raw, unwrapped
-	position  float64
-	sampledAt time.Duration
-	missed    int
+	raw                 float64 // the latest sample, as the drive sent it
+	fresh               bool    // raw arrived in this cycle
+	tracking            bool    // counts has followed the samples since the first
+	steady              bool    // the next sample must be continuous with the last
+	away                bool    // it was silent before a reset, so it may have lost power unseen
+	counts              float64 // raw, unwrapped
+	position            float64
+	speed, torque       float64
+	hasSpeed, hasTorque bool // the drive reports them
+	sampledAt           time.Duration
+	missed              int
 
 	// Power.
 	stage       stage
 	since       time.Duration // when the stage began
 	stopTimeout time.Duration
 	target      float64 // joint position
+	feedForward Command // zero while the controller is not in charge
 	still       int     // cycles for which target has not changed
 
 	// Homing.
@@ -47,6 +50,19 @@ type Axis struct {
 
 // Sample gives the drive's position in its own units. It must be finite.
 func (a *Axis) Sample(counts float64) { a.raw, a.fresh = counts, true }
+
+// SampleSpeed gives the speed that came with the sample, in the drive's units a second.
+func (a *Axis) SampleSpeed(counts float64) {
+	a.speed, a.hasSpeed = counts*a.Drive.Sign/a.Drive.CountsPerUnit, true
+}
+
+// SampleTorque gives the torque that came with the sample, in N·m or N at the joint, and in the drive's direction.
+func (a *Axis) SampleTorque(torque float64) { a.torque, a.hasTorque = torque*a.Drive.Sign, true }
+
+// FeedForward is the speed and torque to send with Target, in the units of SampleSpeed and SampleTorque.
+func (a *Axis) FeedForward() (speed, torque float64) {
+	return a.feedForward.Speed * a.Drive.Sign * a.Drive.CountsPerUnit, a.feedForward.Torque * a.Drive.Sign
+}
 
 // Target is the position to send, in the drive's units and within Wrap, but not rounded unless it wraps.
 // Without torque it is where the drive stands, so that enabling moves nothing.
@@ -141,6 +157,11 @@ func (a *Axis) observe(sampledAt time.Duration, cfg *Config) {
 	before, elapsed := a.position, sampledAt-a.sampledAt+cfg.Period // a sample may come a cycle late
 	resumed := a.tracking && !a.steady                              // after a gap in its samples, as while it is set up
 	a.track()
+	if interval := sampledAt - a.sampledAt; !a.hasSpeed {
+		if a.speed = 0; a.steady && interval > 0 {
+			a.speed = (a.position - before) * 1e9 / float64(interval)
+		}
+	}
 	switch step := a.position - before; {
 	case a.steady && !a.searching && math.Abs(step) > a.longestStep(elapsed):
 		a.Fail(Problem{Code: EncoderJump, Value: step})

@@ -56,7 +56,7 @@ func (l *line) receive(now time.Duration, f *Frame) {
 	case f.ID&FlagError != 0:
 		l.receiveError(f)
 		return
-	case f.Len > 8:
+	case f.Len > f.MaxLen():
 		l.Malformed++
 		return
 	}

@@ -29,7 +29,7 @@ type Config struct {
 	MissedMoving, MissedAtRest int
 
 	Buses  []Bus
-	Drives []Drive // one for each joint, in the robot's order
+	Drives []Drive // one for each joint, in the robot's order, and then the auxiliary ones
 
 	MarkedPose []float64 // the joint positions at the arm's mastering marks; nil if it has none
 	Imagined   bool      // the cell file describes no drives, and these exist only in simulation
@@ -67,6 +67,7 @@ type Drive struct {
 	Referenced    bool    // Offset is known to be right, so no homing or mastering is needed
 	Wrap          Range   // where the count wraps; zero leaves that to the protocol
 
+	Auxiliary       bool // it is no joint of the arm, as a gripper is not: the arm is referenced without it
 	Prismatic       bool
 	Centre          float64 // middle of the joint's range: a wrapping count is first taken on the lap nearest it
 	MaxSpeed        float64 // the joint's speed limit: feedback that moves much faster has jumped

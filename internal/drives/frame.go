@@ -3,10 +3,13 @@ package drives
 import (
 	"fmt"
 	"time"
+
+	"armd/internal/kin"
 )
 
 // Sizes of the fixed buffers.
 const (
+	MaxAxes     = kin.MaxJoints + 2 // the arm's joints, and then others, such as a gripper
 	MaxBuses    = 6
 	MaxReceived = 64 // frames from one bus in one cycle
 	MaxSent     = 16 // frames to one bus in one cycle
@@ -32,24 +35,52 @@ const (
 	ErrorRestarted   uint32 = 0x100
 )
 
-// Frame is a classic CAN frame, laid out as the kernel's struct can_frame.
+// Bits of [Frame.Flags], as Linux defines them.
+const (
+	BitRateSwitch uint8 = 0x01 // the data goes at the bus's second bit rate
+	FD            uint8 = 0x04 // a CAN FD frame
+)
+
+// The most data bytes in a frame.
+const (
+	ClassicLen = 8
+	FDLen      = 64
+)
+
+// Frame is a classic or CAN FD frame, with an 11-bit or 29-bit identifier. It is laid out as the kernel's
+// struct canfd_frame, whose first 16 bytes are a struct can_frame.
 type Frame struct {
-	ID   uint32 // identifier and flags
-	Len  uint8
-	_    [3]byte
-	Data [8]byte
+	ID    uint32 // identifier and flags
+	Len   uint8
+	Flags uint8
+	_     [2]byte
+	Data  [FDLen]byte
 }
 
-// String formats the frame as candump's log does, such as "181#3706". It allocates.
+// MaxLen is the most data that a frame of this kind can carry.
+func (f *Frame) MaxLen() uint8 {
+	if f.Flags&FD != 0 {
+		return FDLen
+	}
+	return ClassicLen
+}
+
+// Payload is the frame's data.
+func (f *Frame) Payload() []byte { return f.Data[:min(f.Len, f.MaxLen())] }
+
+// String formats the frame as candump's log does, such as "181#3706", or "001##1FF00" for CAN FD. It allocates.
 func (f Frame) String() string {
 	id := fmt.Sprintf("%03X", f.ID&0x7FF)
 	if f.ID&(FlagExtended|FlagError) != 0 {
 		id = fmt.Sprintf("%08X", f.ID&^(FlagExtended|FlagRemote))
 	}
-	if f.ID&FlagRemote != 0 {
+	switch {
+	case f.Flags&FD != 0:
+		return fmt.Sprintf("%s##%X%X", id, f.Flags&^FD&0xF, f.Payload())
+	case f.ID&FlagRemote != 0:
 		return id + "#R"
 	}
-	return fmt.Sprintf("%s#%X", id, f.Data[:min(f.Len, 8)])
+	return fmt.Sprintf("%s#%X", id, f.Payload())
 }
 
 // FrameBits is the most bits that a frame with an 11-bit identifier and n data bytes takes on the wire,
@@ -87,14 +118,22 @@ func (in *Inbox) Add(f Frame) {
 type Outbox struct {
 	Frames [MaxSent]Frame
 	N      int
+
+	overflow Frame // takes what has no room
 }
 
 // Add appends a frame. The bus budget guarantees room for the cyclic ones; others ask [Spare.Take] first.
-func (out *Outbox) Add(f Frame) {
+func (out *Outbox) Add(f Frame) { *out.Next() = f }
+
+// Next is Add for a frame that the caller fills in place, which saves a cyclic frame two copies.
+func (out *Outbox) Next() *Frame {
+	f := &out.overflow
 	if out.N < len(out.Frames) {
-		out.Frames[out.N] = f
+		f = &out.Frames[out.N]
 		out.N++
 	}
+	*f = Frame{}
+	return f
 }
 
 // Received holds one cycle's inboxes, indexed as [Config.Buses].

@@ -57,7 +57,8 @@ func FuzzFrames(f *testing.F) {
 			}
 		}
 		for records = records[:min(len(records), 64*recordSize)]; len(records) >= recordSize; records = records[recordSize:] {
-			frame := drives.Frame{ID: binary.LittleEndian.Uint32(records[1:]), Len: records[5], Data: [8]byte(records[6:])}
+			frame := drives.Frame{ID: binary.LittleEndian.Uint32(records[1:]), Len: records[5]}
+			copy(frame.Data[:8], records[6:])
 			_ = frame.String()
 			b.Run(time.Duration(records[0]%32) * b.Config.Period)
 			b.Tamper = func(rx *drives.Received) { rx[0].Add(frame); b.Tamper = nil }

@@ -123,16 +123,23 @@ func (a *Axis) fallingStage(elapsed time.Duration) stage {
 }
 
 // aim sets the joint's target: the controller's if it is in charge, else the position that moves nothing.
-func (a *Axis) aim(target float64, commanded bool) {
+func (a *Axis) aim(command *Command, commanded bool) {
+	target := command.Position
+	commanded = commanded && a.stage == on && !a.homing && finite(target)
+	if a.feedForward = (Command{}); commanded && finite(command.Speed+command.Torque) {
+		a.feedForward.Speed, a.feedForward.Torque = command.Speed, command.Torque
+	}
 	switch {
 	case a.searching, a.State <= Idle, a.stage == off:
 		a.target, a.still = a.position, math.MaxInt32
-	case commanded && a.stage == on && !a.homing && target != a.target && !math.IsNaN(target-target):
+	case commanded && target != a.target:
 		a.target, a.still = target, 0
 	default:
 		a.still = min(a.still, math.MaxInt32) + 1
 	}
 }
+
+func finite(x float64) bool { return x-x == 0 }
 
 // Withdraw has one joint's drive stop on its own ramp and switch off, while the others follow their
 // targets. It is for a joint that cannot follow: it would push on against whatever holds it, and leap to

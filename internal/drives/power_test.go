@@ -58,6 +58,6 @@ func TestEnablingFailsWithoutMotorPower(t *testing.T) {
 func TestATargetThatIsNotFiniteIsNotSent(t *testing.T) {
 	b := bench.New(t, bench.Cell(t))
 	b.Enable()
-	b.Demand.Target[0], b.Demand.Target[1] = math.NaN(), math.Inf(1)
+	b.Demand.Axes[0].Position, b.Demand.Axes[1].Position = math.NaN(), math.Inf(1)
 	b.Still(func() { b.Run(50 * ms) })
 }

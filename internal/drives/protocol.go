@@ -27,7 +27,7 @@ type Protocol struct {
 
 // Master speaks one protocol to all the drives of one bus. It talks to the rack through their [Axis] values.
 type Master interface {
-	// Receive takes one frame from the bus. It is never given an error frame or more than 8 bytes.
+	// Receive takes one frame from the bus. It is never given an error frame, or one that is too long for its kind.
 	Receive(now time.Duration, f *Frame) Verdict
 	// Send adds this cycle's frames: first the cyclic ones, then whatever spare allows.
 	Send(now time.Duration, out *Outbox, spare *Spare)
@@ -52,7 +52,7 @@ const (
 	SwitchOff Request = iota // no torque, at once
 	Settle                   // from rest: close the drive's own brake if it has one, then drop torque
 	QuickStop                // brake on the drive's own ramp, ignoring targets, then as Settle
-	Follow                   // follow [Axis.Target]
+	Follow                   // follow [Axis.Target], with [Axis.FeedForward] where the protocol has it
 	Home                     // with torque on, search for the reference point
 )
 

@@ -2,8 +2,6 @@ package drives
 
 import (
 	"time"
-
-	"armd/internal/kin"
 )
 
 // Phase is the state of the rack as a whole.
@@ -20,30 +18,41 @@ const (
 // RecoveryTimeout is the longest that the rack stays in Recovering while a drive does not answer.
 const RecoveryTimeout = 3 * time.Second
 
+// A Command is what one axis is to do in one cycle, in the joint's units. A drive that takes only
+// positions ignores the rest.
+type Command struct {
+	Position float64 // rad or m
+	Speed    float64 // rad/s or m/s
+	Torque   float64 // N·m or N, as feed-forward
+}
+
 // Demand is what the controller wants of the drives in one cycle.
 type Demand struct {
 	Power Power
-	// Target holds joint positions. They are used from the cycle in which [Rack.Enabled] turns true until
-	// Power changes, also while another joint has failed. The first must be those of [Rack.Held].
-	Target [kin.MaxJoints]float64
+	// Axes are used from the cycle in which [Rack.Enabled] turns true until Power changes, also while
+	// another axis has failed. The first must be those of [Rack.Hold].
+	Axes [MaxAxes]Command
 }
 
-// Feedback is what is known of one joint's drive. It is plain data.
+// Feedback is what is known of one axis's drive. It is plain data.
 type Feedback struct {
 	Position   float64       // rad or m, unwrapped; the last known if not Valid
+	Speed      float64       // as the drive reports it, or else from the last two samples
+	Torque     float64       // N·m or N, if HasTorque
 	Offset     float64       // the one in force
 	Age        time.Duration // since Position was sampled: one period when all is well, more after a host stall
 	Status     uint32        // the drive's own status word
 	Skipped    uint32        // for protocols.Warnings
 	Missed     uint16        // cycles in a row without a sample
 	Valid      bool          // Position can be trusted
+	HasTorque  bool
 	Referenced bool
 	Homing     bool
 	State      State
 	Problem    Code
 }
 
-// Rack is the drives of all joints. A drive that fails is stopped and braked by the rack itself; the
+// Rack is the drives of all axes: the arm's joints in order, and then any others. A drive that fails is stopped and braked by the rack itself; the
 // others follow their targets until the controller has stopped them.
 type Rack struct {
 	cfg   Config
@@ -105,7 +114,7 @@ func (r *Rack) Write(now time.Duration, demand *Demand, tx *Sent) {
 	for j := range r.axes {
 		a := &r.axes[j]
 		a.sequence(now, power)
-		a.aim(demand.Target[j], r.enabled)
+		a.aim(&demand.Axes[j], r.enabled)
 	}
 	for b := range r.lines {
 		r.lines[b].write(now, &tx[b])
@@ -133,21 +142,14 @@ func (r *Rack) Off() bool {
 	return true
 }
 
-// Held gives the targets that the drives are holding. Motion must start from these, not from the encoders,
-// which differ by the servo's sag.
-func (r *Rack) Held(q *[kin.MaxJoints]float64) {
-	for j := range r.axes {
-		q[j] = r.axes[j].target
-	}
-}
+// Held is the target that an axis's drive is holding. Motion must start from it, not from the encoder,
+// which differs by the servo's sag.
+func (r *Rack) Held(axis int) float64 { return r.axes[axis].target }
 
-// Feedback is what is known of one joint, counted from 0.
-func (r *Rack) Feedback(joint int) Feedback {
-	a := &r.axes[joint]
-	return Feedback{
-		Position: a.position, Offset: a.Drive.Offset, Age: r.now - a.sampledAt, Status: a.Status, Skipped: a.Skipped,
-		Missed: uint16(min(a.missed, 0xFFFF)), Valid: a.trusted(), Referenced: a.Drive.Referenced, Homing: a.homing,
-		State: a.State, Problem: a.problem.Code,
+// Hold makes a demand ask each axis to stay where it is held.
+func (r *Rack) Hold(demand *Demand) {
+	for j := range r.axes {
+		demand.Axes[j] = Command{Position: r.axes[j].target}
 	}
 }
 
@@ -174,4 +176,19 @@ func (r *Rack) Missing() uint16 {
 		}
 	}
 	return missing
+}
+
+// Feedback is what is known of one axis, counted from 0.
+func (r *Rack) Feedback(axis int) (f Feedback) {
+	r.ReadFeedback(axis, &f)
+	return f
+}
+
+// ReadFeedback is Feedback in place.
+func (r *Rack) ReadFeedback(axis int, f *Feedback) {
+	a := &r.axes[axis]
+	f.Position, f.Speed, f.Torque, f.HasTorque = a.position, a.speed, a.torque, a.hasTorque
+	f.Offset, f.Age, f.Missed = a.Drive.Offset, r.now-a.sampledAt, uint16(min(a.missed, 0xFFFF))
+	f.Valid, f.Referenced, f.Homing = a.trusted(), a.Drive.Referenced, a.homing
+	f.Status, f.Skipped, f.State, f.Problem = a.Status, a.Skipped, a.State, a.problem.Code
 }

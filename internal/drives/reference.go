@@ -18,7 +18,7 @@ func (r *Rack) SetOffset(joint int, offset float64) {
 // Referenced reports whether every joint's offset is known.
 func (r *Rack) Referenced() bool {
 	for j := range r.axes {
-		if !r.axes[j].Drive.Referenced {
+		if d := &r.axes[j].Drive; !d.Referenced && !d.Auxiliary {
 			return false
 		}
 	}

@@ -145,7 +145,7 @@ func TestANewOffsetMovesNothing(t *testing.T) {
 	b := bench.New(t, cell, 1)
 	b.Enable()
 	b.Rack.SetOffset(0, 0.5)
-	b.Rack.Held(&b.Demand.Target)
+	b.Rack.Hold(&b.Demand)
 	b.Still(func() { b.Run(100 * ms) })
 	if f := b.Rack.Feedback(0); math.Abs(f.Position-1.5) > 1e-6 || !b.Rack.Referenced() || b.Rack.Phase() != drives.Ready {
 		t.Errorf("%+v: %s", f, b.Trouble())

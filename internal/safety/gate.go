@@ -82,6 +82,9 @@ func (g *Gate) Target() *kin.Joints { return &g.target }
 // Speed is a joint's commanded speed, as a magnitude.
 func (g *Gate) Speed(joint int) float64 { return math.Abs(g.joints[joint].step) / g.dt }
 
+// Velocity is that speed with its sign.
+func (g *Gate) Velocity(joint int) float64 { return g.joints[joint].step / g.dt }
+
 // AtRest reports whether the last target was the same as the one before.
 func (g *Gate) AtRest() bool {
 	for i := range g.joints {

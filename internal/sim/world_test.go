@@ -41,7 +41,7 @@ func hostileFrame(random *rand.Rand) drives.Frame {
 	ids := [...]uint32{0x000, 0x080, 0x080, 0x201, 0x301, 0x601, 0x601, 0x601, 0x601, 0x77F, 0x027, 0x02B, 0x02C, 0x038}
 	objects := [...]uint16{0x1005, 0x1008, 0x1016, 0x1017, 0x1400, 0x1600, 0x1800, 0x1A00, 0x6040, 0x6040, 0x6060, 0x607B, 0x6085, 0x60C2}
 	f := drives.Frame{ID: ids[random.IntN(len(ids))], Len: 8}
-	for i := range f.Data {
+	for i := range f.MaxLen() {
 		f.Data[i] = byte(random.Uint32() >> random.IntN(32) & random.Uint32())
 	}
 	switch index := objects[random.IntN(len(objects))]; {

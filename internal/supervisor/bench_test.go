@@ -5,6 +5,8 @@ import (
 	"math"
 	"strings"
 	"testing"
+
+	"armd/internal/api"
 )
 
 // circling is a program of blended lines round a circle.
@@ -27,7 +29,7 @@ func BenchmarkProgramStart(b *testing.B) {
 				j := c.submit(alice, "play long")
 				c.until("it moves", c.moving)
 				c.must(alice, "stop")
-				c.outcome(j)
+				c.ends(j, api.CodeStopped)
 			}
 		})
 	}

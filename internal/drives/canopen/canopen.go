@@ -42,12 +42,12 @@ const (
 
 // NMT is a network management command to one node.
 func NMT(command, node uint8) drives.Frame {
-	return drives.Frame{ID: IDNMT, Len: 2, Data: [8]byte{command, node}}
+	return drives.Frame{ID: IDNMT, Len: 2, Data: [drives.FDLen]byte{command, node}}
 }
 
 // Heartbeat is the sign of life of an operational node.
 func Heartbeat(node uint8) drives.Frame {
-	return drives.Frame{ID: IDHeartbeat + uint32(node), Len: 1, Data: [8]byte{Operational}}
+	return drives.Frame{ID: IDHeartbeat + uint32(node), Len: 1, Data: [drives.FDLen]byte{Operational}}
 }
 
 // GuardRequest asks a node for its state. It answers as in a heartbeat, with [GuardToggle] set every other time.

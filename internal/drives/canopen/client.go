@@ -68,7 +68,7 @@ func (c Client) Write(o Object, data []byte) error {
 	_, err := c.begin(sdoFrame(c.Node, requestWrite|flagSized, o, uint32(len(data))))
 	for toggle := uint8(0); err == nil && len(data) > 0; toggle ^= flagToggle {
 		f := sdoFrame(c.Node, requestWriteSegment|toggle, Object{}, 0)
-		n := copy(f.Data[1:], data)
+		n := copy(f.Data[1:drives.ClassicLen], data)
 		f.Data[0] |= uint8(7-n) << 1
 		if data = data[n:]; len(data) == 0 {
 			f.Data[0] |= flagLast

@@ -33,7 +33,7 @@ const (
 var ExchangeBits = 2 * drives.FrameBits(8)
 
 func sdoFrame(node, command uint8, o Object, value uint32) drives.Frame {
-	f := drives.Frame{ID: IDSDO + uint32(node), Len: 8, Data: [8]byte{command, byte(o.Index), byte(o.Index >> 8), o.Sub}}
+	f := drives.Frame{ID: IDSDO + uint32(node), Len: 8, Data: [drives.FDLen]byte{command, byte(o.Index), byte(o.Index >> 8), o.Sub}}
 	binary.LittleEndian.PutUint32(f.Data[4:], value)
 	return f
 }

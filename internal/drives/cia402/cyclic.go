@@ -72,8 +72,8 @@ func (n *node) drop(p drives.Problem) {
 	n.axis.Fail(p)
 }
 
-// targetFrame is this cycle's controlword and target.
-func (n *node) targetFrame(now time.Duration) drives.Frame {
+// addTarget sends this cycle's controlword and target.
+func (n *node) addTarget(now time.Duration, out *drives.Outbox) {
 	if n.axis.Request == drives.Home && n.homing.stage == notHoming && !n.dropped {
 		n.enterHoming(leavingMode, now)
 	}
@@ -81,10 +81,10 @@ func (n *node) targetFrame(now time.Duration) drives.Frame {
 	if n.homing.stage == notHoming || n.homing.stage >= searching {
 		n.freeze.target = int64(n.axis.Target())
 	}
-	f := drives.Frame{ID: canopen.IDRPDO + uint32(n.id), Len: pdoBytes}
+	f := out.Next()
+	f.ID, f.Len = canopen.IDRPDO+uint32(n.id), pdoBytes
 	binary.LittleEndian.PutUint16(f.Data[:], n.controlword())
 	binary.LittleEndian.PutUint32(f.Data[2:], uint32(n.freeze.target))
-	return f
 }
 
 func (n *node) controlword() uint16 {

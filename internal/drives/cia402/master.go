@@ -43,6 +43,9 @@ func signOfLife(cfg *drives.Config) time.Duration {
 
 // Receive implements [drives.Master].
 func (m *master) Receive(now time.Duration, f *drives.Frame) drives.Verdict {
+	if f.Flags&drives.FD != 0 {
+		return drives.Foreign
+	}
 	verdict := m.route(now, f)
 	if verdict == drives.Rival {
 		m.started, m.quietUntil = true, now+m.listen
@@ -117,7 +120,7 @@ func (m *master) Send(now time.Duration, out *drives.Outbox, spare *drives.Spare
 			n.restart()
 		}
 		if n.stage >= clearing {
-			out.Add(n.targetFrame(now))
+			n.addTarget(now, out)
 			spare.Charge(2 * drives.FrameBits(pdoBytes))
 		}
 		cyclic = cyclic || n.stage >= starting

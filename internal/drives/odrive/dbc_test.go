@@ -71,12 +71,12 @@ func spell(m *descriptor.Message, f drives.Frame) string {
 		return text + "?"
 	}
 	for _, s := range slices.Backward(m.Signals) {
-		if word, ok := s.UnmarshalValueDescription(f.Data); ok {
+		if word, ok := s.UnmarshalValueDescription(can.Data(f.Data[:])); ok {
 			text += fmt.Sprintf(" %s=%s", s.Name, word)
 		} else if s.IsFloat {
-			text += fmt.Sprintf(" %s=%.6g", s.Name, s.UnmarshalFloat(f.Data))
+			text += fmt.Sprintf(" %s=%.6g", s.Name, s.UnmarshalFloat(can.Data(f.Data[:])))
 		} else {
-			text += fmt.Sprintf(" %s=%.6g", s.Name, s.UnmarshalPhysical(f.Data))
+			text += fmt.Sprintf(" %s=%.6g", s.Name, s.UnmarshalPhysical(can.Data(f.Data[:])))
 		}
 	}
 	return text
@@ -117,7 +117,7 @@ func TestFeedbackIsReadAsTheVendorsDBCWritesIt(t *testing.T) {
 		want := estimate{float64(float32(100 * random.NormFloat64())), float64(float32(random.NormFloat64()))}
 		signal(t, estimates, "Pos_Estimate").MarshalFloat(&data, want.position)
 		signal(t, estimates, "Vel_Estimate").MarshalFloat(&data, want.velocity)
-		if got, ok := decodeEstimate(&drives.Frame{Len: estimates.Length, Data: data}); !ok || got != want {
+		if got, ok := decodeEstimate(frameOf(estimates.Length, data)); !ok || got != want {
 			t.Errorf("%X is read as %v, want %v", data, got, want)
 		}
 
@@ -127,7 +127,7 @@ func TestFeedbackIsReadAsTheVendorsDBCWritesIt(t *testing.T) {
 		signal(t, beats, "Axis_Error").MarshalUnsigned(&data, uint64(beat.errors))
 		signal(t, beats, "Axis_State").MarshalUnsigned(&data, uint64(beat.state))
 		signal(t, beats, "Trajectory_Done_Flag").MarshalBool(&data, random.IntN(2) == 0)
-		if got, ok := decodeHeartbeat(&drives.Frame{Len: beats.Length, Data: data}, &firmware05); !ok || got != beat {
+		if got, ok := decodeHeartbeat(frameOf(beats.Length, data), &firmware05); !ok || got != beat {
 			t.Errorf("%X is read as %v, want %v", data, got, beat)
 		}
 	}
@@ -149,9 +149,15 @@ func TestErrorsHaveTheVendorsNames(t *testing.T) {
 	} {
 		var data can.Data
 		signal(t, beats, flag).MarshalBool(&data, true)
-		beat, _ := decodeHeartbeat(&drives.Frame{Len: beats.Length, Data: data}, &firmware05)
+		beat, _ := decodeHeartbeat(frameOf(beats.Length, data), &firmware05)
 		if got := firmware05.nameErrors(beat.errors); got != want {
 			t.Errorf("%s is %q, want %s", flag, got, want)
 		}
 	}
+}
+
+func frameOf(length uint8, data can.Data) *drives.Frame {
+	f := &drives.Frame{Len: length}
+	copy(f.Data[:], data[:])
+	return f
 }

@@ -31,7 +31,7 @@ func newMaster(cfg *drives.Config, _ *drives.Bus, axes []*drives.Axis) drives.Ma
 // Receive implements [drives.Master].
 func (m *master) Receive(now time.Duration, f *drives.Frame) drives.Verdict {
 	id := f.ID >> commandBits // remote and extended frames keep their flags, and so name no node
-	if id > maxNode || m.byID[id] == nil {
+	if id > maxNode || m.byID[id] == nil || f.Flags&drives.FD != 0 {
 		return drives.Foreign
 	}
 	switch f.ID & commandMask {

@@ -71,8 +71,8 @@ func (l *loop) step() {
 		l.tamper(&l.rx[0])
 	}
 	l.rack.Read(now, &l.rx)
-	if !l.rack.Enabled() || l.demand.Target[0] == 0 {
-		l.rack.Held(&l.demand.Target)
+	if !l.rack.Enabled() || l.demand.Axes[0].Position == 0 {
+		l.rack.Hold(&l.demand)
 	}
 	l.rack.Write(now, &l.demand, &l.tx)
 	l.cell.Transmit(&l.tx)
@@ -117,7 +117,7 @@ func TestEnablingMovesNothingAndTargetsAreFollowed(t *testing.T) {
 			}
 		})
 		for range 100 {
-			l.demand.Target[0] += 0.001
+			l.demand.Axes[0].Position += 0.001
 			l.step()
 		}
 		if age := l.rack.Feedback(0).Age; feedForward != -8000 || age != period {

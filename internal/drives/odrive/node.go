@@ -167,6 +167,7 @@ func (n *node) receiveEstimate(f *drives.Frame) drives.Verdict {
 	}
 	n.estimate, n.sampled = e, true
 	n.axis.Sample(e.position)
+	n.axis.SampleSpeed(e.velocity)
 	n.freeze.watch(n.axis, e, n.cfg.Period)
 	return drives.Accepted
 }

@@ -51,7 +51,7 @@ func (p *Port) Send(f drives.Frame) error {
 	ctx, cancel := context.WithTimeout(context.Background(), time.Second)
 	defer cancel()
 	err := socketcan.NewTransmitter(p.conn).TransmitFrame(ctx, can.Frame{
-		ID: f.ID &^ drives.FlagRemote, IsRemote: f.ID&drives.FlagRemote != 0, Length: f.Len, Data: f.Data,
+		ID: f.ID &^ drives.FlagRemote, IsRemote: f.ID&drives.FlagRemote != 0, Length: f.Len, Data: can.Data(f.Data[:]),
 	})
 	switch {
 	case errors.Is(err, unix.ENOBUFS) || errors.Is(err, os.ErrDeadlineExceeded):
@@ -76,7 +76,8 @@ func (p *Port) Receive(timeout time.Duration) (drives.Frame, bool, error) {
 		return drives.Frame{}, false, fmt.Errorf("cannot receive on %s: %w", p.name, receiver.Err())
 	}
 	got := receiver.Frame()
-	f := drives.Frame{ID: got.ID, Len: got.Length, Data: got.Data}
+	f := drives.Frame{ID: got.ID, Len: got.Length}
+	copy(f.Data[:], got.Data[:])
 	if got.IsExtended {
 		f.ID |= drives.FlagExtended
 	}

@@ -14,7 +14,9 @@ import (
 )
 
 const (
-	frameSize = unsafe.Sizeof(drives.Frame{})
+	// The kernel tells the two kinds of frame apart by their sizes.
+	fdSize      = int(unsafe.Sizeof(drives.Frame{}))
+	classicSize = fdSize - drives.FDLen + drives.ClassicLen
 	// A flood is drained for this many batches a cycle, and only the last is kept, so that what is read is recent.
 	maxBatches = 4
 )
@@ -43,7 +45,7 @@ type batch struct {
 func (b *batch) wire() {
 	for i := range b.frames {
 		b.vectors[i].Base = (*byte)(unsafe.Pointer(&b.frames[i]))
-		b.vectors[i].SetLen(int(frameSize))
+		b.vectors[i].SetLen(fdSize)
 		b.headers[i].Iov = &b.vectors[i]
 		b.headers[i].SetIovlen(1)
 	}
@@ -83,6 +85,9 @@ func Open(name string) (*Socket, error) {
 	}
 	if err := unix.SetsockoptInt(fd, unix.SOL_CAN_RAW, unix.CAN_RAW_ERR_FILTER, unix.CAN_ERR_MASK); err != nil {
 		return nil, errors.Join(fmt.Errorf("cannot ask for the error frames of %s: %w", name, err), unix.Close(fd))
+	}
+	if err := unix.SetsockoptInt(fd, unix.SOL_CAN_RAW, unix.CAN_RAW_FD_FRAMES, 1); err != nil {
+		return nil, errors.Join(fmt.Errorf("cannot ask for the CAN FD frames of %s: %w", name, err), unix.Close(fd))
 	}
 	s := newSocket(fd)
 	copy(s.request.name[:], name)
@@ -161,12 +166,25 @@ func (s *Socket) keep(in *drives.Inbox, n int) {
 		in.N = copy(in.Frames[:], in.Frames[excess:in.N])
 		in.Overflow += excess
 	}
+	for i := range n {
+		if f := &s.rx.frames[i]; int(s.rx.headers[i].length) == fdSize {
+			f.Flags |= drives.FD // older kernels leave that out
+		} else {
+			f.Flags = 0
+			clear(f.Data[drives.ClassicLen:])
+		}
+	}
 	in.N += copy(in.Frames[in.N:], s.rx.frames[:n])
 }
 
 // Send queues the outbox's frames. Those that the queue has no room for are dropped, never sent late.
 func (s *Socket) Send(out *drives.Outbox) {
 	end := copy(s.tx.frames[:], out.Frames[:out.N])
+	for i := range end {
+		if s.tx.vectors[i].SetLen(classicSize); s.tx.frames[i].Flags&drives.FD != 0 {
+			s.tx.vectors[i].SetLen(fdSize)
+		}
+	}
 	for sent := 0; sent < end && !s.down; {
 		n, errno := s.tx.move(unix.SYS_SENDMMSG, s.fd, sent, end)
 		switch errno {

@@ -18,8 +18,9 @@ func pair(t *testing.T) (a, b *Socket) {
 func TestFramesArriveWholeAndInOrder(t *testing.T) {
 	a, b := pair(t)
 	var out drives.Outbox
-	for i := range uint8(5) {
-		out.Add(drives.Frame{ID: 0x201 + uint32(i), Len: i, Data: [8]byte{i, 7: 9}})
+	out.Add(drives.Frame{ID: 0x1234567 | drives.FlagExtended, Len: 64, Flags: drives.FD | drives.BitRateSwitch, Data: [64]byte{1, 63: 2}})
+	for i := range uint8(4) {
+		out.Add(drives.Frame{ID: 0x201 + uint32(i), Len: i, Data: [drives.FDLen]byte{i, 7: 9}})
 	}
 	a.Send(&out)
 	var in drives.Inbox

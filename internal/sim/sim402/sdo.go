@@ -78,10 +78,10 @@ func (d *Drive) receiveSDO(f *drives.Frame) {
 			code = abortCannotApply
 		}
 	case command == beginWrite || command == beginRead:
-		code = d.beginTransfer(&f.Data, index, sub)
+		code = d.beginTransfer((*[8]byte)(f.Data[:]), index, sub)
 	case s.transfer.entry != nil:
 		index, sub = s.transfer.entry.Index, s.transfer.entry.Sub
-		code = d.continueTransfer(&f.Data)
+		code = d.continueTransfer((*[8]byte)(f.Data[:]))
 	default:
 		code = abortCommand
 	}

@@ -42,7 +42,8 @@ func Frame(t testing.TB, text string) drives.Frame {
 	if err := parsed.UnmarshalString(strings.ReplaceAll(text, " ", "")); err != nil {
 		t.Fatal(err)
 	}
-	f := drives.Frame{ID: parsed.ID, Len: parsed.Length, Data: parsed.Data}
+	f := drives.Frame{ID: parsed.ID, Len: parsed.Length}
+	copy(f.Data[:], parsed.Data[:])
 	if parsed.IsRemote {
 		f.ID |= drives.FlagRemote
 	}

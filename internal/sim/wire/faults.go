@@ -60,7 +60,7 @@ const foreignID = 0x7F3
 func (w *Wire) stray(after *offer) drives.Frame {
 	f := after.frame
 	noise := w.random.Uint64()
-	for i := range f.Data {
+	for i := range f.MaxLen() {
 		f.Data[i] ^= byte(noise >> (8 * i))
 	}
 	switch kind := w.random.Uint64() % 3; {

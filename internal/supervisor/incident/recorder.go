@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"io"
 	"log/slog"
-	"slices"
 	"time"
 
 	"armd/internal/config"
@@ -50,7 +49,7 @@ type cycle struct {
 	target, actual kin.Joints
 	sigmaMin       float64
 	position       kin.Vec3
-	frames         []control.Traffic
+	frames         packedFrames
 }
 
 // record is one incident in memory.
@@ -74,11 +73,11 @@ func newRecorder(cell *config.Cell, log *slog.Logger) *Recorder {
 	}
 }
 
-// Add takes in one cycle.
-func (r *Recorder) Add(s *control.Status) {
+// Add takes in one cycle, with its frames.
+func (r *Recorder) Add(s *control.Status, frames []control.Traffic) {
 	r.history = append(r.history, cycle{
 		s.Time, s.Phase, s.Mode, s.Cause.Reason, s.Report.Limit.Limiter,
-		s.Target, s.Actual, s.SigmaMin, s.Pose.P, slices.Clone(s.Frames()),
+		s.Target, s.Actual, s.SigmaMin, s.Pose.P, pack(frames),
 	})
 	if s.Faults != r.faults {
 		r.faults, r.lastBusy = s.Faults, s.Time
@@ -179,8 +178,8 @@ func (r *Recorder) writeFrames(w io.Writer, record *record) error {
 		c := &record.cycles[i]
 		at := record.summary.Time.Add(c.time - record.faultAt)
 		stamp := fmt.Sprintf("(%010d.%06d) ", at.Unix(), at.Nanosecond()/1e3)
-		for _, t := range c.frames {
-			if _, err := io.WriteString(w, stamp+r.cell.Drives.Buses[t.Bus].Interface+" "+t.Frame.String()+"\n"); err != nil {
+		for bus, frame := range c.frames.all {
+			if _, err := io.WriteString(w, stamp+r.cell.Drives.Buses[bus].Interface+" "+frame.String()+"\n"); err != nil {
 				return err
 			}
 		}

@@ -52,9 +52,11 @@ func (b *bench) run(op control.Op, duration time.Duration) {
 		b.lastID++
 		b.Send(&control.Command{ID: b.lastID, Op: op, Issued: b.now})
 		s := b.Step()
-		b.now, b.frames = s.Time, append(b.frames, len(s.Frames()))
+		var frames control.TrafficList
+		b.Core.LogTraffic(&frames)
+		b.now, b.frames = s.Time, append(b.frames, len(frames))
 		_ = b.rows.Write(s)
-		b.recorder.Add(s)
+		b.recorder.Add(s, frames)
 	}
 }
 

@@ -104,7 +104,7 @@ func (b *Bench) Step() {
 		b.Plant.SetBrake(j, b.Rack.OpenBrakes()&(1<<j) != 0)
 	}
 	if !b.Rack.Enabled() || b.Rack.Homing() {
-		b.Rack.Held(&b.Demand.Target)
+		b.Rack.Hold(&b.Demand)
 	}
 	if b.Watch != nil {
 		b.Watch()
@@ -191,7 +191,7 @@ func (b *Bench) Recover() {
 func (b *Bench) Move(speed float64, span time.Duration) {
 	for end := b.Now + span; b.Now < end && b.Rack.Phase() == drives.Ready; b.Step() {
 		for j := range b.Config.Drives {
-			b.Demand.Target[j] += speed * b.Config.Period.Seconds()
+			b.Demand.Axes[j].Position += speed * b.Config.Period.Seconds()
 		}
 	}
 }
