@@ -16,7 +16,7 @@ import (
 )
 
 // routeAPI registers the routes, from whose types huma makes the OpenAPI document.
-func (s *Server) routeAPI() {
+func (s *Server) routeAPI() *huma.OpenAPI {
 	config := huma.DefaultConfig("armd", version.Current().Version)
 	config.Info.Description = "A real-time motion controller for robot arms. Units are metres, radians and seconds."
 	config.DocsPath, config.SchemasPath, config.CreateHooks = "", "", nil // its viewer comes from the internet
@@ -42,7 +42,11 @@ func (s *Server) routeAPI() {
 		object.Description, object.Nullable = status[key].Description, true
 		status[key] = &object
 	}
+	return routes.OpenAPI()
 }
+
+// OpenAPI is the document that a server answers with at /openapi.json.
+func OpenAPI() *huma.OpenAPI { return (&Server{routes: http.NewServeMux()}).routeAPI() }
 
 // schemaNames are for the types whose names say too little without their package.
 var schemaNames = map[string]string{"Summary": "Incident", "Request": "StreamRequest", "Event": "StreamEvent"}

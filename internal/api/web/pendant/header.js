@@ -57,7 +57,9 @@ export class Header {
   /** @param {Status} status */
   update(status) {
     showCondition(status.state, status.reason, advice(status));
-    const action = { fault: "reset", disabled: "enable", starting: "enable" }[status.state] ?? "disable";
+    /** @type {Partial<Record<Status["state"], string>>} */
+    const actions = { fault: "reset", disabled: "enable", starting: "enable" };
+    const action = actions[status.state] ?? "disable";
     setAttribute(this.#power, "data-action", action);
     setText(this.#power, sentence(action));
     this.#power.disabled = status.state === "starting";
