@@ -38,10 +38,10 @@ type PathError struct {
 	Fraction float64    // of the way
 	Q        kin.Joints // the last place that can be reached
 	At       kin.Pose
-	why      string
+	Start    kin.Joints // of the move
 }
 
-func (e *PathError) Error() string { return e.Where() + ", " + e.why }
+func (e *PathError) Error() string { return e.Where() + ": " + e.Limit.Limiter.String() }
 
 // Where words the last place that can be reached.
 func (e *PathError) Where() string {
@@ -173,6 +173,5 @@ func (p *Planner) walk(tag uint32) ([]Knot, error) {
 }
 
 func (p *Planner) pathError(limit Limit, fraction float64, start, q *kin.Joints) *PathError {
-	why := obstacle(p.chain, p.Settings, limit, start, q)
-	return &PathError{Limit: limit, Fraction: math.Min(fraction, 1), Q: *q, At: p.chain.Forward(q), why: why}
+	return &PathError{Limit: limit, Fraction: math.Min(fraction, 1), Q: *q, At: p.chain.Forward(q), Start: *start}
 }

@@ -1,6 +1,7 @@
 package motion_test
 
 import (
+	"errors"
 	"flag"
 	"fmt"
 	"math"
@@ -10,6 +11,7 @@ import (
 
 	"armd/internal/kin"
 	"armd/internal/motion"
+	"armd/internal/motion/explain"
 	"armd/internal/safety"
 	"armd/internal/safety/zone"
 	"armd/internal/testkit/arms"
@@ -103,7 +105,9 @@ func (w *watch) move(moves ...motion.Move) error {
 	for i := range moves {
 		w.note("%+v", moves[i])
 		final, err := route.Add(&moves[i])
-		if err != nil {
+		if blocked, is := errors.AsType[*motion.PathError](err); is {
+			return fmt.Errorf("%w, %s", err, explain.Obstacle(w.chain, &w.settings, blocked.Limit, &blocked.Start, &blocked.Q))
+		} else if err != nil {
 			return err
 		}
 		knots = append(knots, final...)
@@ -290,5 +294,5 @@ func (w *watch) hold(jog motion.Request, seconds float64) {
 }
 
 func (w *watch) explain() string {
-	return motion.Explain(w.chain, &w.settings, w.Report().Limit, w.Target())
+	return explain.Limit(w.chain, &w.settings, w.Report().Limit, w.Target())
 }

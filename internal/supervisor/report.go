@@ -6,7 +6,7 @@ import (
 	"armd/internal/api"
 	"armd/internal/control"
 	"armd/internal/drives"
-	"armd/internal/motion"
+	"armd/internal/motion/explain"
 	"armd/internal/safety"
 	"armd/internal/supervisor/plan"
 )
@@ -83,7 +83,7 @@ func (s *Supervisor) describeArm(status *api.Status, now *control.Status, tool *
 	status.Q, status.Target = now.Actual[:tool.Chain.N], now.Target[:tool.Chain.N]
 	status.Position, status.Rotation = pose.P.Array(), pose.R.Rows()
 	status.SigmaMin, status.SigmaSlow, status.SigmaStop = now.SigmaMin, s.catalog.Settings.SigmaSlow, s.catalog.Settings.SigmaStop
-	status.Limiter, status.LimiterMessage = limit.Limiter.String(), motion.Explain(tool.Chain, &s.catalog.Settings, limit, &now.Target)
+	status.Limiter, status.LimiterMessage = limit.Limiter.String(), explain.Limit(tool.Chain, &s.catalog.Settings, limit, &now.Target)
 }
 
 func (s *Supervisor) describeHardware(status *api.Status, now *control.Status, meter *meter) {

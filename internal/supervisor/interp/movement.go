@@ -6,6 +6,7 @@ import (
 	"armd/internal/format/units"
 	"armd/internal/kin"
 	"armd/internal/motion"
+	"armd/internal/motion/explain"
 	"armd/internal/script"
 	"armd/internal/supervisor/link"
 )
@@ -62,7 +63,7 @@ func (m *movement) Ended() {
 	if !held && limit.Limiter != motion.Orientation {
 		return
 	}
-	why := motion.Explain(j.in.Setup.Tool.Chain, &j.in.Catalog.Settings, limit, &now.Target)
+	why := explain.Limit(j.in.Setup.Tool.Chain, &j.in.Catalog.Settings, limit, &now.Target)
 	switch {
 	case m.Kind == motion.FollowPath:
 		if m.Err = api.Errorf(api.CodePath, "the move ended early: %s", why); m.at.Background {

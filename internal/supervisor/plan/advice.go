@@ -12,6 +12,7 @@ import (
 	"armd/internal/kin"
 	"armd/internal/kin/ik"
 	"armd/internal/motion"
+	"armd/internal/motion/explain"
 	"armd/internal/script"
 )
 
@@ -28,7 +29,11 @@ func (p *Plan) whyRefused(line script.Move, move motion.Move, from *kin.Joints, 
 			return fmt.Sprintf("the path ends %s, because the target is %v: choose another target", blocked.Where(), why)
 		}
 	}
-	return refused.Error() + p.otherStart(line, move, from, refused)
+	why := refused.Error()
+	if isBlocked {
+		why = blocked.Where() + ", " + explain.Obstacle(p.Arm.Chain, &p.Settings, blocked.Limit, &blocked.Start, &blocked.Q)
+	}
+	return why + p.otherStart(line, move, from, refused)
 }
 
 // otherStart names joint values with the tool where it is, from which a refused move would do.

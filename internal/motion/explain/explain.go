@@ -1,4 +1,5 @@
-package motion
+// Package explain words what holds a motion back, and the way out. It never runs in the cycle.
+package explain
 
 import (
 	"fmt"
@@ -7,57 +8,58 @@ import (
 
 	"armd/internal/format/units"
 	"armd/internal/kin"
+	"armd/internal/motion"
 )
 
 // clearOfStop is the multiple of the stop threshold above which an arm counts as free.
 const clearOfStop = 1.5
 
-// Explain says what holds an arm at q back, and the way out. It does not run in the core.
-func Explain(chain *kin.Chain, settings *Settings, limit Limit, q *kin.Joints) string {
+// Limit says what holds an arm at q back.
+func Limit(chain *kin.Chain, settings *motion.Settings, limit motion.Limit, q *kin.Joints) string {
 	switch limit.Limiter {
-	case Nothing:
+	case motion.Nothing:
 		return ""
-	case JointLimit:
+	case motion.JointLimit:
 		end, value, back := jointEnd(chain, limit)
 		return fmt.Sprintf("%s is at its %s limit, %s: jog it %s", jointName(chain, limit.Index), end, value, back)
-	case Singularity:
+	case motion.Singularity:
 		return fmt.Sprintf("the arm is close to a singularity (σ_min %.4f; Cartesian motion slows below %g and stops at %g): go back the way it came%s",
 			dexterity(chain, q), settings.SigmaSlow, settings.SigmaStop, freeingJog(chain, settings, q))
-	case Zone:
+	case motion.Zone:
 		return fmt.Sprintf("the %s is at the edge of zone %s: jog it away", limit.Point, zoneName(settings, limit.Index))
-	case Unreachable:
+	case motion.Unreachable:
 		return "the joints of this arm cannot move the tool that way from here: try another direction, or jog a joint"
-	case JointSpeed:
+	case motion.JointSpeed:
 		return jointName(chain, limit.Index) + " is at its speed limit, so the motion is slower than asked"
-	case JointAcceleration:
+	case motion.JointAcceleration:
 		return jointName(chain, limit.Index) + " is at its acceleration or jerk limit in this bend, so the motion is slower than asked"
-	case ManualCap:
+	case motion.ManualCap:
 		return fmt.Sprintf("manual mode keeps the arm below %s, and each joint below %s",
 			units.FormatDecimals(settings.ManualPointSpeed, units.Speed, 0), units.FormatDecimals(settings.ManualJointSpeed, units.AngularSpeed, 0))
-	case SlowZone:
+	case motion.SlowZone:
 		return fmt.Sprintf("the %s is in or near the reduced-speed zone %s", limit.Point, zoneName(settings, limit.Index))
-	case Starved:
+	case motion.Starved:
 		return "the planner has not delivered the path ahead, so the arm stops on it: check the computer's load"
-	case Orientation:
+	case motion.Orientation:
 		return fmt.Sprintf("with %d joints the arm reaches that position, but not that orientation", chain.N)
 	}
 	return limit.Limiter.String()
 }
 
-// obstacle says what a planned path from start runs into at q, and what to do instead.
-func obstacle(chain *kin.Chain, settings *Settings, limit Limit, start, q *kin.Joints) string {
+// Obstacle says what a planned path from start runs into at q, and what to do instead.
+func Obstacle(chain *kin.Chain, settings *motion.Settings, limit motion.Limit, start, q *kin.Joints) string {
 	switch limit.Limiter {
-	case JointLimit:
+	case motion.JointLimit:
 		end, value, _ := jointEnd(chain, limit)
 		return fmt.Sprintf("%s would pass its %s limit, %s: choose another target or start", jointName(chain, limit.Index), end, value)
-	case Singularity:
+	case motion.Singularity:
 		if sigma := dexterity(chain, start); sigma < clearOfStop*settings.SigmaStop {
 			return fmt.Sprintf("the path starts at a singularity (σ_min %.4f, threshold %g) and does not lead out of it: use movej%s",
 				sigma, settings.SigmaStop, freeingJog(chain, settings, start))
 		}
 		return fmt.Sprintf("the path leaves the arm's reach or meets a singularity (σ_min falls to its threshold, %g): choose another target, or use movej",
 			settings.SigmaStop)
-	case Zone:
+	case motion.Zone:
 		return fmt.Sprintf("the %s would cross the edge of zone %s: go round it", limit.Point, zoneName(settings, limit.Index))
 	default:
 		return "the path leaves the workspace of this arm's joints: choose another target, or use movej"
@@ -66,7 +68,7 @@ func obstacle(chain *kin.Chain, settings *Settings, limit Limit, start, q *kin.J
 
 // freeingJog names the joint jog that takes the arm furthest from the singularity, or the two
 // or three that it takes where several singularities meet.
-func freeingJog(chain *kin.Chain, settings *Settings, from *kin.Joints) string {
+func freeingJog(chain *kin.Chain, settings *motion.Settings, from *kin.Joints) string {
 	const mostJogs, seconds = 3, 2.0
 	ik := kin.NewCLIK(chain)
 	q := *from
@@ -125,7 +127,7 @@ func unitOf(joint *kin.Joint) units.Kind {
 }
 
 // jointEnd words one end of a joint's range, and the direction that leads away from it.
-func jointEnd(chain *kin.Chain, limit Limit) (end, value, back string) {
+func jointEnd(chain *kin.Chain, limit motion.Limit) (end, value, back string) {
 	joint := &chain.Robot.Joints[min(int(limit.Index), chain.N-1)]
 	if limit.Upper {
 		return "upper", units.Format(joint.Max, unitOf(joint)), "negative"
@@ -138,7 +140,7 @@ func jointName(chain *kin.Chain, index uint8) string {
 	return fmt.Sprintf("joint %d (%s)", i+1, chain.Robot.Joints[i].Name)
 }
 
-func zoneName(settings *Settings, index uint8) string {
+func zoneName(settings *motion.Settings, index uint8) string {
 	if int(index) >= len(settings.Zones) {
 		return "?"
 	}
