@@ -31,6 +31,8 @@ type Axis struct {
 	position            float64
 	speed, torque       float64
 	hasSpeed, hasTorque bool // the drive reports them
+	temperature         float64
+	hasTemperature      bool
 	sampledAt           time.Duration
 	missed              int
 
@@ -39,7 +41,7 @@ type Axis struct {
 	since       time.Duration // when the stage began
 	stopTimeout time.Duration
 	target      float64 // joint position
-	feedForward Command // zero while the controller is not in charge
+	command     Command // what is in force of the controller's; target stands for its Position
 	still       int     // cycles for which target has not changed
 
 	// Homing.
@@ -59,9 +61,12 @@ func (a *Axis) SampleSpeed(counts float64) {
 // SampleTorque gives the torque that came with the sample, in N·m or N at the joint, and in the drive's direction.
 func (a *Axis) SampleTorque(torque float64) { a.torque, a.hasTorque = torque*a.Drive.Sign, true }
 
+// SampleTemperature gives the motor's temperature in °C.
+func (a *Axis) SampleTemperature(celsius float64) { a.temperature, a.hasTemperature = celsius, true }
+
 // FeedForward is the speed and torque to send with Target, in the units of SampleSpeed and SampleTorque.
 func (a *Axis) FeedForward() (speed, torque float64) {
-	return a.feedForward.Speed * a.Drive.Sign * a.Drive.CountsPerUnit, a.feedForward.Torque * a.Drive.Sign
+	return a.command.Speed * a.Drive.Sign * a.Drive.CountsPerUnit, a.command.Torque * a.Drive.Sign
 }
 
 // Target is the position to send, in the drive's units and within Wrap, but not rounded unless it wraps.

@@ -28,8 +28,9 @@ type Config struct {
 	// so a stall does not count against them.
 	MissedMoving, MissedAtRest int
 
-	Buses  []Bus
-	Drives []Drive // one for each joint, in the robot's order, and then the auxiliary ones
+	Buses   []Bus
+	Drives  []Drive  // one for each joint, in the robot's order, and then the auxiliary ones
+	Gripper *Gripper // nil if the cell has none
 
 	MarkedPose []float64 // the joint positions at the arm's mastering marks; nil if it has none
 	Imagined   bool      // the cell file describes no drives, and these exist only in simulation
@@ -39,6 +40,7 @@ type Config struct {
 type Bus struct {
 	Interface   string
 	BitRate     int   // bit/s
+	DataBitRate int   // bit/s of a CAN FD frame's data; 0 on a classic bus
 	QueueLength int   // frames that the interface's transmit queue holds
 	MasterNode  uint8 // armd's own CANopen node id, for its heartbeat
 }
@@ -73,6 +75,8 @@ type Drive struct {
 	MaxSpeed        float64 // the joint's speed limit: feedback that moves much faster has jumped
 	MaxAcceleration float64 // its acceleration limit, for the time that a stop may take
 	FollowingWindow float64 // rad or m, for the drive's own following-error check; 0 leaves the drive's setting
+
+	Motor Motor
 
 	Brake            Brake
 	Homing           *Homing // nil if the joint is not homed

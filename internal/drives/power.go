@@ -70,10 +70,22 @@ func (a *Axis) nextStage(elapsed time.Duration, power Power) stage {
 	if power == PowerCut && a.stage != off && a.stage != dropping {
 		return dropping
 	}
+	if power == PowerOn && a.Drive.TakesTorque() && a.Drive.Brake.Kind == NoBrake && a.State > Idle && (a.stage == on || a.stage == stopping) {
+		return a.carryingStage()
+	}
 	if a.stage <= on {
 		return a.risingStage(elapsed, power == PowerOn && !a.Failed())
 	}
 	return a.fallingStage(elapsed)
+}
+
+// carryingStage keeps torque on a motor that has no brake, failed or not, for as long as the controller wants power:
+// a motor that is not heard may still obey. One whose position is in doubt only resists motion.
+func (a *Axis) carryingStage() stage {
+	if a.stage == on && (a.problem.Code == EncoderJump || a.problem.Code == FeedbackFrozen) {
+		return stopping
+	}
+	return a.stage
 }
 
 func (a *Axis) risingStage(elapsed time.Duration, wanted bool) stage {
@@ -126,8 +138,15 @@ func (a *Axis) fallingStage(elapsed time.Duration) stage {
 func (a *Axis) aim(command *Command, commanded bool) {
 	target := command.Position
 	commanded = commanded && a.stage == on && !a.homing && finite(target)
-	if a.feedForward = (Command{}); commanded && finite(command.Speed+command.Torque) {
-		a.feedForward.Speed, a.feedForward.Torque = command.Speed, command.Torque
+	switch {
+	case !commanded && !a.Drive.TakesTorque() && !a.Drive.Auxiliary:
+		a.command = Command{}
+	case !finite(command.Speed + command.Torque + command.Gains.Stiffness + command.Gains.Damping + command.MaxTorque):
+		a.command.Speed = 0 // the last good torque goes on carrying the load
+	case commanded:
+		a.command = *command
+	default:
+		a.command, a.command.Speed = *command, 0
 	}
 	switch {
 	case a.searching, a.State <= Idle, a.stage == off:

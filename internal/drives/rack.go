@@ -24,6 +24,12 @@ type Command struct {
 	Position float64 // rad or m
 	Speed    float64 // rad/s or m/s
 	Torque   float64 // N·m or N, as feed-forward
+
+	// Compliant puts Gains in place of the motor's own, as for sinking and hand guiding. They may be zero.
+	Compliant bool
+	Gains     Gains
+	// MaxTorque, if positive, is the most that the stiffness presses with, however far Position is. A gripper's force is set by it.
+	MaxTorque float64
 }
 
 // Demand is what the controller wants of the drives in one cycle.
@@ -31,25 +37,29 @@ type Demand struct {
 	Power Power
 	// Axes are used from the cycle in which [Rack.Enabled] turns true until Power changes, also while
 	// another axis has failed. The first must be those of [Rack.Hold].
+	// A drive that [Drive.TakesTorque] gets all but Position and Speed whenever it has torque, from the first cycle
+	// of PowerOn, so that it carries its load at once.
 	Axes [MaxAxes]Command
 }
 
 // Feedback is what is known of one axis's drive. It is plain data.
 type Feedback struct {
-	Position   float64       // rad or m, unwrapped; the last known if not Valid
-	Speed      float64       // as the drive reports it, or else from the last two samples
-	Torque     float64       // N·m or N, if HasTorque
-	Offset     float64       // the one in force
-	Age        time.Duration // since Position was sampled: one period when all is well, more after a host stall
-	Status     uint32        // the drive's own status word
-	Skipped    uint32        // for protocols.Warnings
-	Missed     uint16        // cycles in a row without a sample
-	Valid      bool          // Position can be trusted
-	HasTorque  bool
-	Referenced bool
-	Homing     bool
-	State      State
-	Problem    Code
+	Position       float64       // rad or m, unwrapped; the last known if not Valid
+	Speed          float64       // as the drive reports it, or else from the last two samples
+	Torque         float64       // N·m or N, if HasTorque
+	Temperature    float64       // °C of the motor's winding, if HasTemperature
+	Offset         float64       // the one in force
+	Age            time.Duration // since Position was sampled: one period when all is well, more after a host stall
+	Status         uint32        // the drive's own status word
+	Skipped        uint32        // for protocols.Warnings
+	Missed         uint16        // cycles in a row without a sample
+	Valid          bool          // Position can be trusted
+	HasTorque      bool
+	HasTemperature bool
+	Referenced     bool
+	Homing         bool
+	State          State
+	Problem        Code
 }
 
 // Rack is the drives of all axes: the arm's joints in order, and then any others. A drive that fails is stopped and braked by the rack itself; the
@@ -188,6 +198,7 @@ func (r *Rack) Feedback(axis int) (f Feedback) {
 func (r *Rack) ReadFeedback(axis int, f *Feedback) {
 	a := &r.axes[axis]
 	f.Position, f.Speed, f.Torque, f.HasTorque = a.position, a.speed, a.torque, a.hasTorque
+	f.Temperature, f.HasTemperature = a.temperature, a.hasTemperature
 	f.Offset, f.Age, f.Missed = a.Drive.Offset, r.now-a.sampledAt, uint16(min(a.missed, 0xFFFF))
 	f.Valid, f.Referenced, f.Homing = a.trusted(), a.Drive.Referenced, a.homing
 	f.Status, f.Skipped, f.State, f.Problem = a.Status, a.Skipped, a.State, a.problem.Code

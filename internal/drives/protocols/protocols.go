@@ -10,7 +10,6 @@ import (
 	"armd/internal/drives"
 	"armd/internal/drives/cia402"
 	"armd/internal/drives/odrive"
-	"armd/internal/kin"
 )
 
 // Table lists every protocol that a cell may name. The first is the default.
@@ -50,8 +49,8 @@ func NewRack(cfg drives.Config) (*drives.Rack, error) {
 // Validate refuses a configuration that cannot run.
 func Validate(cfg *drives.Config) error {
 	switch {
-	case len(cfg.Drives) == 0 || len(cfg.Drives) > kin.MaxJoints:
-		return fmt.Errorf("a cell has 1 to %d drives, not %d", kin.MaxJoints, len(cfg.Drives))
+	case len(cfg.Drives) == 0 || len(cfg.Drives) > drives.MaxAxes:
+		return fmt.Errorf("a cell has 1 to %d drives, not %d", drives.MaxAxes, len(cfg.Drives))
 	case len(cfg.Buses) > drives.MaxBuses:
 		return fmt.Errorf("a cell has at most %d buses, not %d", drives.MaxBuses, len(cfg.Buses))
 	case cfg.Period <= 0:
