@@ -3,11 +3,9 @@ package main
 import (
 	"encoding/json"
 	"fmt"
-	"time"
 
 	"github.com/spf13/cobra"
 
-	"armd/internal/format/units"
 	"armd/internal/tools/latency"
 )
 
@@ -32,16 +30,9 @@ it early, with the figures so far.`,
 	load := flags.Bool("load", false, "keep every CPU busy, and make the supervisor serve requests and collect garbage")
 	asJSON := flags.Bool("json", false, "answer in JSON")
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
-		const shortest, longest = 0.1, 7 * 24 * 3600
-		seconds, err := units.Parse(*typed, units.Time)
-		if duration, goErr := time.ParseDuration(*typed); goErr == nil { // such as 1h30m
-			seconds, err = duration.Seconds(), nil
-		}
+		duration, err := parseDuration("--duration", *typed)
 		if err != nil {
-			return usagef("--duration: %v", err)
-		}
-		if seconds < shortest || seconds > longest {
-			return usagef("--duration must be from 100ms to a week")
+			return err
 		}
 		cell, err := robot.cell()
 		if err != nil {
@@ -49,7 +40,6 @@ it early, with the figures so far.`,
 		}
 		ctx, stop := untilSignalled(cmd)
 		defer stop()
-		duration := time.Duration(seconds*1e9 + 0.5)
 		result, err := latency.Measure(ctx, latency.Options{Cell: cell, Duration: duration, Load: *load, Started: func() {
 			fmt.Fprintf(cmd.ErrOrStderr(), "Timing the loop for %v.\n", duration)
 		}})

@@ -22,6 +22,8 @@ type VirtualOptions struct {
 	Cell  *config.Cell
 	Store *store.Store // nil for an empty one in memory
 	Start *kin.Joints  // nil for the arm's working pose
+	// Peer, if set, plays the drives, and so decides where the arm starts.
+	Peer rig.Peer
 	// Observe, if set, sees every cycle from the one in which the drives have come up.
 	Observe func(*control.Status)
 	// Announce, if set, sees each line just before it is performed. It must not call the cell.
@@ -49,7 +51,11 @@ func NewVirtual(o VirtualOptions) (*Virtual, error) {
 	if err != nil {
 		return nil, err
 	}
-	if err := checkStart(o.Cell.Robot, start, r.Start()); err != nil {
+	r.Peer = o.Peer
+	if up := r.Start(); o.Peer == nil {
+		err = checkStart(o.Cell.Robot, start, up)
+	}
+	if err != nil {
 		return nil, err
 	}
 	transport := &rigLink{rig: r}
@@ -139,6 +145,9 @@ func (l *rigLink) Receive(ctx context.Context) (*control.Status, error) {
 		return nil, err
 	}
 	status := l.rig.Step()
+	if err := l.rig.Err(); err != nil {
+		return nil, err
+	}
 	if l.observe != nil {
 		l.observe(status)
 	}

@@ -17,10 +17,12 @@ type Rig struct {
 	Config control.Config // with the wiring as simulated
 	Core   *control.Core
 	Plant  *sim.World
+	Peer   Peer // if set before the first step, it takes the place of the Plant
 
 	now      time.Duration
 	stall    time.Duration
 	contacts safety.Levels // those that are wired
+	err      error
 }
 
 // New returns a cell that has just been switched on with the arm at start: the
@@ -66,6 +68,9 @@ func (r *Rig) Apply(a Action) bool {
 	case a.Stall > 0 && a.Stall <= MaxStall:
 		r.stall = min(r.stall+a.Stall, MaxStall)
 		return true
+	case r.Peer != nil:
+		r.err = errPeerHasThePlant
+		return false
 	}
 	return r.Plant.Apply(a.Plant)
 }
@@ -77,6 +82,13 @@ func (r *Rig) Step() *control.Status {
 	r.now += period + r.stall.Truncate(period)
 	r.stall = 0
 
+	if r.Peer != nil {
+		status := r.Core.Cycle(r.now)
+		if r.err == nil {
+			r.err = r.Peer.Exchange(r.now, &r.Core.Out, &r.Core.In.Frames)
+		}
+		return status
+	}
 	r.Plant.Advance(r.now)
 	r.Plant.Receive(&r.Core.In.Frames)
 	status := r.Core.Cycle(r.now)
@@ -94,7 +106,7 @@ func (r *Rig) Step() *control.Status {
 // Start steps until the core has left phase Starting, or it is plain that it will not.
 func (r *Rig) Start() *control.Status {
 	for {
-		if status := r.Step(); status.Phase != safety.Starting || status.Time > longestStart {
+		if status := r.Step(); status.Phase != safety.Starting || status.Time > longestStart || r.err != nil {
 			return status
 		}
 	}

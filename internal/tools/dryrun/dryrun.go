@@ -30,6 +30,9 @@ type Options struct {
 	Script string
 	State  string // a state folder to read, or empty
 	Trace  string // the file to write, or empty
+
+	Peer        string        // a shell command that plays the drives, or empty for the simulated ones
+	PeerTimeout time.Duration // how long it may take over one answer, on the real clock
 }
 
 // Run writes what the script prints and where it leaves the arm to results, and its notes to messages.
@@ -51,8 +54,27 @@ func Run(ctx context.Context, o Options, results, messages io.Writer) (err error
 	}
 	defer func() { err = rec.close(err) }()
 
-	v, err := supervisor.NewVirtual(supervisor.VirtualOptions{Cell: o.Cell, Store: stored, Start: o.Start, Observe: rec.observe})
+	cell := supervisor.VirtualOptions{Cell: o.Cell, Store: stored, Start: o.Start, Observe: rec.observe}
+	if o.Peer == "" {
+		return play(ctx, o, cell, &rec, results, messages)
+	}
+	if cell.Start = nil; o.Start != nil {
+		fmt.Fprintln(messages, "armd: warning: --start has no effect, since the peer says where the arm is")
+	}
+	messages = &sharedWriter{to: messages}
+	p, err := startPeer(ctx, o.Peer, len(o.Cell.Drives.Buses), cmp.Or(o.PeerTimeout, DefaultPeerTimeout), messages)
 	if err != nil {
+		return err
+	}
+	cell.Peer = p
+	return cmp.Or(play(ctx, o, cell, &rec, results, messages), p.close(ctx))
+}
+
+func play(ctx context.Context, o Options, cell supervisor.VirtualOptions, rec *recorder, results, messages io.Writer) error {
+	v, err := supervisor.NewVirtual(cell)
+	if err != nil && ctx.Err() != nil {
+		return errors.New("the dry run was interrupted before the drives had come up")
+	} else if err != nil {
 		return err
 	}
 	for _, warning := range slices.Concat(o.Cell.Warnings, v.Warnings()) {
@@ -66,7 +88,9 @@ func Run(ctx context.Context, o Options, results, messages io.Writer) (err error
 		}
 	})
 	elapsed := (rec.last.Time - rec.origin).Seconds()
-	if failure, ok := errors.AsType[*api.Error](err); ok {
+	if v.Rig.Err() != nil && ctx.Err() == nil {
+		return v.Rig.Err()
+	} else if failure, ok := errors.AsType[*api.Error](err); ok {
 		return fmt.Errorf("%s:%d: %w\narmd: the script stopped at line %[2]d", o.Name, failure.ScriptLine, failure)
 	} else if err != nil {
 		return fmt.Errorf("the dry run was interrupted after %.3f s of virtual time", elapsed)
