@@ -7,6 +7,8 @@ type Status struct {
 	Reason  string  `json:"reason" doc:"A stable name for the fault, or for the last stop; or empty."`
 	Message string  `json:"message" doc:"The reason as a sentence, with the way out."`
 
+	Warnings []string `json:"warnings" doc:"What the operator should know of, though it is no fault. Each is a sentence with the way out."`
+
 	Mode      string  `json:"mode" enum:"manual,auto"`
 	ModeKeyed bool    `json:"mode_keyed" doc:"A wired key chooses the mode."`
 	Override  float64 `json:"override" doc:"From 0.01 to 1."`

@@ -40,9 +40,10 @@ const (
 	SetTool     // Tool; at rest
 	SetOutput   // Index, On
 
-	Home      // Index, Deadline: that joint's drive searches for its reference point
-	SetOffset // Index, Value: that joint's offset, which makes it referenced; at rest
-	ExpectAt  // Q: where the arm stood when armd last ran; while disabled
+	Home        // Index, Deadline: that joint's drive searches for its reference point
+	SetOffset   // Index, Value: that joint's offset, which makes it referenced; at rest
+	ExpectAt    // Q: where the arm stood when armd last ran; while disabled
+	Unreference // Index: that joint's offset cannot be trusted; while disabled
 
 	endOfOps
 )

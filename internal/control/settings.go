@@ -27,6 +27,8 @@ func (c *Core) set(command *Command) safety.Reason {
 		return c.setOutput(int(command.Index), command.On)
 	case SetOffset:
 		return c.setOffset(int(command.Index), command.Value)
+	case Unreference:
+		return c.unreference(int(command.Index))
 	case ExpectAt:
 		return c.expectAt(&command.Q)
 	default:
@@ -106,5 +108,17 @@ func (c *Core) expectAt(q *kin.Joints) safety.Reason {
 		return safety.Busy
 	}
 	c.encoders.Expect(q, c.feedback())
+	return safety.None
+}
+
+func (c *Core) unreference(joint int) safety.Reason {
+	switch {
+	case joint >= len(c.cfg.Robot.Joints):
+		return safety.BadCommand
+	case c.status.Phase != safety.Disabled:
+		return safety.Busy
+	}
+	c.rack.Unreference(joint)
+	c.reseed(c.gate.Target())
 	return safety.None
 }

@@ -15,6 +15,9 @@ func (r *Rack) SetOffset(joint int, offset float64) {
 	}
 }
 
+// Unreference marks a joint's offset as unknown, until it is homed or given another.
+func (r *Rack) Unreference(joint int) { r.axes[joint].Drive.Referenced = false }
+
 // Referenced reports whether every joint's offset is known.
 func (r *Rack) Referenced() bool {
 	for j := range r.axes {

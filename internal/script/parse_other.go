@@ -40,6 +40,8 @@ func ParseStored(kind Kind) func(*Words) Statement {
 			return Delete{kind, w.name(kind)}
 		case w.accept("rename"):
 			return Rename{kind, w.name(kind), w.name(kind)}
+		case kind == Point && w.accept("keep"):
+			return KeepPart{w.choose("part to keep", "joints", "pose") == 1, w.name(kind)}
 		case kind == Program && w.accept("check"):
 			return Check{w.name(kind)}
 		case placed && w.accept("set"):

@@ -190,6 +190,12 @@ type Delete struct {
 	Name string
 }
 
+// KeepPart mends a point whose pose and joints disagree, by keeping one and computing the other.
+type KeepPart struct {
+	Pose bool   // keep the pose; otherwise the joints
+	Name string // "all" stands for every point, unless one has that name
+}
+
 // Define stores a tool or a frame from a typed pose.
 type Define struct {
 	Kind Kind

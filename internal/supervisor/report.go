@@ -55,7 +55,7 @@ func (s *Supervisor) Time() float64 {
 func (s *Supervisor) Status() api.Status {
 	s.mu.Lock()
 	now, meter, tool, offline := s.core.Now, s.meter, s.setup.Tool, s.offline
-	var status api.Status
+	status := api.Status{Warnings: append([]string{}, s.setup.Warnings()...)}
 	if client := s.control.Owner(); client != nil {
 		status.Control = new(*client)
 	}

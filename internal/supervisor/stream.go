@@ -87,7 +87,7 @@ func (s *Supervisor) Stream(client api.Client, setpoint Setpoint) error {
 		return s.core.RefusalFor(safety.StaleCommand)
 	}
 	st.heedStops()
-	if err := cmp.Or(s.core.CanMove(), s.interp.Busy()); err != nil {
+	if err := cmp.Or(s.setup.Doubt(), s.core.CanMove(), s.interp.Busy()); err != nil {
 		st.cut(err)
 	}
 	if st.broken == nil {

@@ -2,6 +2,7 @@ package supervisor
 
 import (
 	"context"
+	"slices"
 	"sync"
 
 	"armd/internal/api"
@@ -112,8 +113,12 @@ func (s *Supervisor) fail(cause error) {
 	s.interp.Fail(cause)
 }
 
-// Warnings says what was wrong in the state folder at the start.
-func (s *Supervisor) Warnings() []string { return s.setup.Warnings }
+// Warnings says what is wrong in the state folder, also where that holds nothing up.
+func (s *Supervisor) Warnings() []string {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	return slices.Concat(s.setup.Ignored, s.setup.Warnings())
+}
 
 // Cell is the configuration. It must not be changed.
 func (s *Supervisor) Cell() *config.Cell { return s.catalog.Cell }

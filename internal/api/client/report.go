@@ -24,6 +24,9 @@ func WriteStatus(w io.Writer, s *api.Status, robot *api.Robot) error {
 	}
 	row("state", s.State, when(s.Paused, "paused"))
 	row("reason", when(s.Reason != "", s.Reason+": ")+s.Message)
+	for _, warning := range s.Warnings {
+		row("warning", warning)
+	}
 	row("held by", when(s.Limiter != "", s.Limiter+": "+s.LimiterMessage))
 	row("mode", s.Mode+when(s.ModeKeyed, " (by key)"), fmt.Sprintf("override %.0f%%", 100*s.Override))
 	row("control", cmp.Or(s.Control, &api.Client{Name: "free"}).Name)

@@ -645,6 +645,8 @@ export interface components {
             time: number;
             /** @description The named tool in use; empty for the robot's own. */
             tool: string;
+            /** @description What the operator should know of, though it is no fault. Each is a sentence with the way out. */
+            warnings: string[];
         };
         StreamEvent: {
             /** @description hello: this client's id, as the status shows who has control */

@@ -8,12 +8,14 @@ import (
 	"io"
 	"os"
 	"path/filepath"
+	"syscall"
 )
 
 // draft is the folder in which an incident is written. A rename then publishes it whole.
 const draft = ".writing"
 
 // save stores one incident, then deletes the oldest ones that no longer fit, and returns its id.
+// On a full disk the oldest make room for it. If that is not enough, its summary is stored alone.
 func (s *Store) save(summary Summary, trace, frames func(io.Writer) error) (string, error) {
 	ids, err := s.ids()
 	if err != nil {
@@ -26,24 +28,39 @@ func (s *Store) save(summary Summary, trace, frames func(io.Writer) error) (stri
 	summary.Version = formatVersion
 	summary.ID = fmt.Sprintf("%06d-%s", number, summary.Reason)
 	summary.Files = []string{SummaryFile, TraceFile, FramesFile}
-
-	folder := s.Path(draft)
-	defer os.RemoveAll(folder)
-	if err := os.MkdirAll(folder, 0o750); err != nil {
-		return "", err
+	for {
+		err = s.publish(summary, summary.writeJSON, trace, frames)
+		if !diskFull(err) || len(ids) == 0 || os.RemoveAll(s.Path(ids[0])) != nil {
+			break
+		}
+		ids = ids[1:]
 	}
-	err = errors.Join(
-		writeFile(filepath.Join(folder, SummaryFile), summary.writeJSON),
-		writeFile(filepath.Join(folder, TraceFile), trace),
-		writeFile(filepath.Join(folder, FramesFile), frames),
-	)
+	if summary.Files = summary.Files[:1]; diskFull(err) && s.publish(summary, summary.writeJSON) == nil {
+		return summary.ID, fmt.Errorf("only its summary fits: %w", err)
+	}
 	if err != nil {
 		return "", err
 	}
-	if err := os.Rename(folder, s.Path(summary.ID)); err != nil {
-		return "", err
-	}
 	return summary.ID, s.prune(append(ids, summary.ID))
+}
+
+func diskFull(err error) bool {
+	return errors.Is(err, syscall.ENOSPC) || errors.Is(err, syscall.EDQUOT)
+}
+
+// publish writes the summary's files, in their order, and leaves either all or nothing.
+func (s *Store) publish(summary Summary, contents ...func(io.Writer) error) error {
+	folder := s.Path(draft)
+	defer os.RemoveAll(folder)
+	if err := os.MkdirAll(folder, 0o750); err != nil {
+		return err
+	}
+	for i, write := range contents {
+		if err := writeFile(filepath.Join(folder, summary.Files[i]), write); err != nil {
+			return err
+		}
+	}
+	return os.Rename(folder, s.Path(summary.ID))
 }
 
 func (summary Summary) writeJSON(w io.Writer) error {

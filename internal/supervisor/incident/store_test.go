@@ -79,7 +79,7 @@ func TestDiskUseIsBounded(t *testing.T) {
 	wantListed(t, store, "000007-estop")
 }
 
-func TestAFullDiskLeavesNoHalfIncidentAndLosesNone(t *testing.T) {
+func TestAFullDiskLeavesNoHalfIncidentAndKeepsTheNewestSummary(t *testing.T) {
 	store := NewStore(t.TempDir())
 	mustSave(t, store, "estop", "")
 	_, err := store.save(Summary{Reason: "bus_off"}, content("rows"), func(io.Writer) error { return syscall.ENOSPC })
@@ -89,7 +89,9 @@ func TestAFullDiskLeavesNoHalfIncidentAndLosesNone(t *testing.T) {
 	if entries, _ := os.ReadDir(store.dir); len(entries) != 1 {
 		t.Errorf("the store holds %v", entries)
 	}
-	wantListed(t, store, "000001-estop")
+	if files := wantListed(t, store, "000002-bus_off")[0].Files; len(files) != 1 {
+		t.Errorf("it claims to have %v", files)
+	}
 }
 
 func TestAnUnreadableSummaryHidesNothing(t *testing.T) {

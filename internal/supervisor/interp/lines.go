@@ -102,10 +102,10 @@ func teachingLines() []Row {
 		}, does(edits, (*checker).teach, (*Job).teach)),
 		row(script.Form{
 			Name: "point", Group: script.TeachingGroup, Parse: script.ParseStored(script.Point),
-			Summary:  "List, show, rename or delete taught points",
-			Usage:    []string{"point list", "point show|delete NAME", "point rename OLD NEW"},
-			Examples: []string{"point list", "point rename pick pick_left"},
-		}, list, show, rename, remove),
+			Summary:  "List, show, rename, delete or mend taught points",
+			Usage:    []string{"point list", "point show|delete NAME", "point rename OLD NEW", "point keep pose|joints NAME|all"},
+			Examples: []string{"point list", "point rename pick pick_left", "point keep pose all"},
+		}, list, show, rename, remove, does(edits, nil, (*Job).keepPart)),
 		row(script.Form{
 			Name: "tool", Group: script.TeachingGroup, Parse: script.ParseStored(script.Tool),
 			Summary: "Select, define or teach a tool",

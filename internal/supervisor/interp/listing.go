@@ -77,7 +77,7 @@ func (j *Job) show(show script.Show) error {
 	err := j.inTurn(j.in.listing, func() error {
 		switch show.Kind {
 		case script.Point:
-			point, err := j.scene.Point(show.Name)
+			point, err := j.scene.StoredPoint(show.Name)
 			text = describePlace(j.scene.Cell.Robot, new(kin.JointsOf(point.Joints)), point.Pose, point.Tool)
 			return err
 		case script.Program:

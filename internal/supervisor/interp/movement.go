@@ -82,6 +82,9 @@ func (j *Job) start(m *movement, c *control.Command) error {
 	if err := j.awaitLeave(); err != nil {
 		return err
 	}
+	if err := j.in.Setup.Restrict(c); err != nil {
+		return err
+	}
 	m.Client, m.Lease, m.Observer, m.job, m.at = j.request.Client, j.request.Lease, m, j, j.at
 	if m.Path != nil {
 		m.at = m.places[0]

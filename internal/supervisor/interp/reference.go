@@ -37,11 +37,12 @@ func (j *Job) home() error {
 		j.notef(j.at, `some joints have neither homing nor an offset: jog to the marked pose, and give "master"`)
 		return nil
 	}
-	var offsets kin.Joints
-	for i := range j.scene.Cell.Robot.Joints {
-		offsets[i] = j.core.Now.Drives[i].Offset
+	offsets := j.offsetsInForce()
+	if err := j.storeOffsets(&offsets); err != nil {
+		return err
 	}
-	return j.storeOffsets(&offsets)
+	j.in.Setup.Remastered(&offsets)
+	return nil
 }
 
 // runMotion sees one motion through to its end, "&" or not.
@@ -73,8 +74,9 @@ func (j *Job) master(line script.Master) error {
 		return api.Errorf(api.CodeRefused, "not every encoder can be trusted, so nothing was mastered: see the status")
 	}
 	var offsets kin.Joints
+	before := j.offsetsInForce()
 	for i := range robot.Joints {
-		offsets[i] = j.core.Now.Drives[i].Offset + marked[i] - j.core.Now.Actual[i]
+		offsets[i] = before[i] + marked[i] - j.core.Now.Actual[i]
 	}
 	if err := j.storeOffsets(&offsets); err != nil {
 		return err
@@ -84,11 +86,12 @@ func (j *Job) master(line script.Master) error {
 	for i := range robot.Joints {
 		last = j.core.Send(&control.Command{Op: control.SetOffset, Index: uint8(i), Value: offsets[i]})
 	}
+	j.in.Setup.Remastered(&offsets)
 	if err := j.answer(last); err != nil {
 		return err
 	}
-	j.in.Setup.Remastered()
 	j.printf("mastered at  %s\noffsets      %s", spatial.FormatJoints(robot, &marked, 3), spatial.FormatJoints(robot, &offsets, 4))
+	j.printf("before       %s", spatial.FormatJoints(robot, &before, 4))
 	return nil
 }
 
@@ -106,8 +109,23 @@ func (j *Job) markedPose(line script.Master) (kin.Joints, error) {
 	return q, api.Coded(api.CodeSyntax, err)
 }
 
-// storeOffsets keeps the offsets for the next start.
+func (j *Job) offsetsInForce() (offsets kin.Joints) {
+	for i := range j.scene.Cell.Robot.Joints {
+		offsets[i] = j.core.Now.Drives[i].Offset
+	}
+	return offsets
+}
+
+// storeOffsets keeps the offsets for the next start, and says where those before them have gone.
 func (j *Job) storeOffsets(offsets *kin.Joints) error {
+	var kept string
 	mastering := j.in.Setup.Mastering(offsets)
-	return j.commit(func() error { return j.scene.Store.SetMastering(mastering) })
+	err := j.commit(func() (err error) {
+		kept, err = j.scene.Store.SetMastering(mastering)
+		return err
+	})
+	if kept != "" {
+		j.notef(j.at, "the offsets that were stored before are kept in %s", kept)
+	}
+	return err
 }

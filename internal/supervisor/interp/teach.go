@@ -19,6 +19,8 @@ func (j *Job) teach(line script.Teach) error {
 	switch {
 	case !j.in.Setup.EncodersValid():
 		return api.Errorf(api.CodeRefused, "not every encoder can be trusted, so nothing was taught: see the status")
+	case j.in.Setup.Doubt() != nil:
+		return j.in.Setup.Doubt()
 	case q == nil:
 		return j.core.RefusalFor(safety.Unreferenced)
 	}
@@ -63,14 +65,14 @@ func (j *Job) selectTool(line script.UseTool) error {
 	if err == nil {
 		err = j.makeWay()
 	}
-	if err == nil && name != j.in.Setup.Tool.Name {
+	if err == nil && !j.in.Setup.Selects(name) {
 		err = j.commit(func() error { return j.scene.Store.SelectTool(name) })
 	}
 	if err != nil {
 		return err
 	}
 	// Nothing moves and this job is the active one, so the core takes it even after a stop.
-	j.in.Setup.Tool = tool
+	j.in.Setup.Select(tool)
 	return j.answer(j.core.Send(&control.Command{Op: control.SetTool, Tool: tool.Chain.Tool()}))
 }
 

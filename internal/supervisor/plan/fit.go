@@ -14,8 +14,12 @@ import (
 // Fit finds a tool or a frame from taught points, and says how well they agree.
 func (sc *Scene) Fit(line script.Fit) (pose kin.Pose, quality string, err error) {
 	points := make([]store.Point, len(line.Points))
+	read := sc.Point
+	if line.Kind == script.Tool {
+		read = sc.StoredPoint // only the joints count, and the tool that they were taught with may be the one in question
+	}
 	for i, name := range line.Points {
-		if points[i], err = sc.Point(name); err != nil {
+		if points[i], err = read(name); err != nil {
 			return pose, "", err
 		}
 	}

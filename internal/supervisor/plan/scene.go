@@ -1,7 +1,6 @@
 package plan
 
 import (
-	"armd/internal/api"
 	"armd/internal/format/spatial"
 	"armd/internal/kin"
 	"armd/internal/script"
@@ -41,27 +40,6 @@ func recalled[T any](sc *Scene, known map[string]T, name string, read func(strin
 // Point finds a taught point of this arm.
 func (sc *Scene) Point(name string) (store.Point, error) {
 	return recalled(sc, sc.points, name, sc.readPoint)
-}
-
-// readPoint refuses a point of another arm. A calibrated model of the same arm may have
-// another name, so a point with the right joints at nearly the right place is let through.
-func (sc *Scene) readPoint(name string) (store.Point, error) {
-	const sameArm = 0.02 // m
-	robot := sc.Cell.Robot
-	point, err := sc.Store.Points.Get(name)
-	if err != nil {
-		return point, err
-	}
-	suits := len(point.Joints) == len(robot.Joints)
-	if suits && point.Robot != robot.Name {
-		tool, err := sc.Tool(point.Tool)
-		suits = err == nil && tool.Chain.Forward(new(kin.JointsOf(point.Joints))).P.Sub(point.Pose.P).Norm() < sameArm
-	}
-	if !suits {
-		return point, api.Errorf(api.CodeRefused, "the point %s was taught on %.64q with %d joints, which is not this arm: teach it again",
-			name, point.Robot, len(point.Joints))
-	}
-	return point, nil
 }
 
 // Frame is worldFromFrame. The empty name is the world.

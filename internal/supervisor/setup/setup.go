@@ -31,8 +31,12 @@ type Options struct {
 // A Setup is the arm as it was last set up.
 type Setup struct {
 	Options
-	Tool     *plan.Tool // in use
-	Warnings []string   // what was wrong in the state folder at the start
+	Tool    *plan.Tool // in use
+	Ignored []string   // what was wrong in the state folder at the start, and is not in use
+
+	// While the tool or the offsets are in doubt, only slow joint jogs may run.
+	toolDoubt, offsetsDoubt error
+	overruled               bool // the stored offsets differ from the cell file's
 
 	offsets []float64 // nil if none are stored
 	parked  []float64 // nil unless the arm was last seen switched off, and has not been enabled since
@@ -59,9 +63,6 @@ func (s *Setup) Update() {
 // Flush returns when nothing is being written. It needs no lock.
 func (s *Setup) Flush() { s.writing.Wait() }
 
-// Remastered notes that the joints read differently now.
-func (s *Setup) Remastered() { s.outdated = true }
-
 // Mastering is what to store for these offsets.
 func (s *Setup) Mastering(offsets *kin.Joints) store.Mastering {
 	robot := s.Catalog.Cell.Robot
@@ -72,57 +73,52 @@ func (s *Setup) Mastering(offsets *kin.Joints) store.Mastering {
 	return mastering
 }
 
-// recall reads the state folder at the start. What is wrong there becomes a warning.
+// recall reads the state folder at the start.
 func (s *Setup) recall() {
-	robot := s.Catalog.Cell.Robot
-	warn := func(err error) bool {
-		if err != nil {
-			s.Warnings = append(s.Warnings, err.Error())
-		}
-		return err != nil
+	stored, robot := s.Catalog.Store, s.Catalog.Cell.Robot
+	for _, err := range stored.Damaged() {
+		s.ignore(err)
 	}
-	for _, err := range s.Catalog.Store.Damaged() {
-		warn(err)
+	name, err := stored.SelectedTool()
+	if err == nil {
+		s.Tool, err = s.Catalog.Tool(name)
 	}
-	s.Tool, _ = s.Catalog.Tool("") // the robot's own is always there
-	if name, err := s.Catalog.Store.SelectedTool(); !warn(err) {
-		if tool, err := s.Catalog.Tool(name); err == nil {
-			s.Tool = tool
-		} else {
-			warn(fmt.Errorf("the robot's own tool is in use, and not the one last selected: %w", err))
-		}
+	if s.toolDoubt = err; err != nil {
+		s.Tool, _ = s.Catalog.Tool("") // the robot's own is always there
 	}
-	mastering, err := s.Catalog.Store.Mastering()
-	switch {
-	case warn(err), mastering.Offsets == nil:
-	case len(mastering.Offsets) != len(robot.Joints), s.Simulated && mastering.Robot != robot.Name:
-		warn(fmt.Errorf("the stored offsets are those of %.64q, and are not used for this arm", mastering.Robot))
-	default:
-		if s.offsets = mastering.Offsets; warn(s.checkMastering(&mastering)) {
-			s.offsets = nil
-		}
-	}
+	s.offsetsDoubt = s.recallOffsets()
 	// A simulated arm starts afresh each time.
-	if parked, err := s.Catalog.Store.Parked(); !warn(err) && !s.Simulated && len(parked.Joints) == len(robot.Joints) {
+	if parked, err := stored.Parked(); err != nil {
+		s.ignore(err)
+	} else if !s.Simulated && len(parked.Joints) == len(robot.Joints) {
 		s.parked = parked.Joints
 	}
 }
 
-// checkMastering refuses offsets that were found with another drive, sign or gear ratio, and
-// warns of those that overrule the cell file.
-func (s *Setup) checkMastering(m *store.Mastering) error {
-	overruled := false
+func (s *Setup) ignore(err error) { s.Ignored = append(s.Ignored, err.Error()) }
+
+// recallOffsets refuses offsets that cannot be read, or that were found with another drive,
+// sign or gear ratio.
+func (s *Setup) recallOffsets() error {
+	robot := s.Catalog.Cell.Robot
+	m, err := s.Catalog.Store.Mastering()
+	if err != nil || m.Offsets == nil {
+		return err
+	}
+	if s.Simulated && m.Robot != robot.Name { // one folder serves the demos of all arms
+		s.ignore(fmt.Errorf("the stored offsets are those of %.64q, and are not used for this arm", m.Robot))
+		return nil
+	}
+	if len(m.Offsets) != len(robot.Joints) {
+		return fmt.Errorf("the stored offsets are those of %.64q, which has %d joints", m.Robot, len(m.Offsets))
+	}
 	for joint, was := range m.Drives {
 		if is := s.identify(joint); is != was {
-			return fmt.Errorf("the stored offsets are not used, because %s had the drive %.80q and now has %q: home or master the arm again",
-				spatial.JointLabel(s.Catalog.Cell.Robot, joint), was, is)
+			return fmt.Errorf("the stored offsets have lapsed, because %s had the drive %.80q and now has %q", spatial.JointLabel(robot, joint), was, is)
 		}
-		drive := &s.Catalog.Cell.Drives.Drives[joint]
-		overruled = overruled || drive.Referenced && drive.Offset != m.Offsets[joint]
 	}
-	if overruled {
-		s.Warnings = append(s.Warnings, "the offsets in the state folder's mastering.toml are in force, and not the cell's own: delete that file to go back to those")
-	}
+	s.Remastered(new(kin.JointsOf(m.Offsets)))
+	s.offsets, s.outdated = m.Offsets, false
 	return nil
 }
 
@@ -142,12 +138,19 @@ func (s *Setup) restore() {
 		return
 	}
 	s.restored = true
-	complete := true
+	complete := s.offsetsDoubt == nil
+	for joint := range s.Catalog.Cell.Robot.Joints {
+		if !complete {
+			s.Core.Send(&control.Command{Op: control.Unreference, Index: uint8(joint)})
+		}
+	}
 	for joint, offset := range s.offsets {
 		if s.DryRun {
 			offset = s.Core.Now.Drives[joint].Offset // the arm is where the dry run put it
 		} else if !s.keptCount(joint, offset) {
 			complete = false
+			s.offsetsDoubt = fmt.Errorf("%s may have lost its count since it was homed", spatial.JointLabel(s.Catalog.Cell.Robot, joint))
+			s.Core.Send(&control.Command{Op: control.Unreference, Index: uint8(joint)})
 			continue
 		}
 		s.Core.Send(&control.Command{Op: control.SetOffset, Index: uint8(joint), Value: offset})

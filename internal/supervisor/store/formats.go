@@ -108,7 +108,7 @@ func decodeProgram(content string) (string, error) {
 	}
 	for _, match := range programVersion.FindAllStringSubmatchIndex(content, -1) {
 		if found := content[match[2]:match[3]]; found != strconv.Itoa(version) {
-			return "", unknownVersion(found)
+			return "", fmt.Errorf("line %d: %w; take that comment out if it is not meant so", 1+strings.Count(content[:match[0]], "\n"), unknownVersion(found))
 		}
 		if strings.TrimSpace(content[match[1]:]) == "" {
 			return content[:match[0]], nil

@@ -1,6 +1,7 @@
 package store
 
 import (
+	"bytes"
 	"errors"
 	"fmt"
 	"io/fs"
@@ -9,6 +10,7 @@ import (
 	"slices"
 	"strings"
 
+	"armd/internal/api"
 	"armd/internal/format/text"
 	"armd/internal/script"
 )
@@ -138,16 +140,62 @@ func (s *Shelf[T]) damaged() (problems []error) {
 
 // Put stores a thing, in place of any of that name whose file is sound.
 func (s *Shelf[T]) Put(name string, value T) error {
-	content := s.encode(value)
-	if len(content) > text.MaxSize {
-		return text.ErrTooLarge
+	content, err := s.readable(name, value)
+	if err != nil {
+		return err
 	}
 	s.store.mu.Lock()
 	defer s.store.mu.Unlock()
 	if _, err := s.load(name); err != nil && !errors.Is(err, ErrNotFound) {
 		return err
 	}
-	return s.changed(name, s.store.files.write(s.file(name), []byte(content)))
+	return s.changed(name, s.store.files.write(s.file(name), content))
+}
+
+// readable encodes a thing, unless the result could not be read back.
+func (s *Shelf[T]) readable(name string, value T) ([]byte, error) {
+	content := []byte(s.encode(value))
+	if len(content) > text.MaxSize {
+		return nil, text.ErrTooLarge
+	}
+	decoded, err := text.Decode(content)
+	if err == nil {
+		_, err = s.decode(decoded)
+	}
+	if err != nil {
+		return nil, problemf(api.CodeSyntax, "the %s %s is not stored, because armd could not read it back: %v", s.kind, name, err)
+	}
+	return content, nil
+}
+
+// replacedDir holds the files that replace has set aside.
+const replacedDir = "replaced"
+
+// replace is Put that first sets a copy of any different file aside, be it damaged, and says where.
+func (s *Shelf[T]) replace(name string, value T) (kept string, err error) {
+	content, err := s.readable(name, value)
+	if err != nil {
+		return "", err
+	}
+	s.store.mu.Lock()
+	defer s.store.mu.Unlock()
+	files := s.store.files
+	old, err := files.read(s.file(name))
+	switch {
+	case errors.Is(err, fs.ErrNotExist), err == nil && bytes.Equal(old, content):
+	case err != nil:
+		return "", s.changed(name, err)
+	default:
+		taken, _ := files.list(replacedDir)
+		for n := len(taken) + 1; kept == "" || slices.Contains(taken, kept); n++ {
+			kept = fmt.Sprintf("%s-%04d%s", name, n, s.extension)
+		}
+		if err := files.write(path.Join(replacedDir, kept), old); err != nil {
+			return "", s.changed(name, err)
+		}
+		kept = filepath.Join(s.store.dir, replacedDir, kept)
+	}
+	return kept, s.changed(name, files.write(s.file(name), content))
 }
 
 // Rename gives a thing a name that is free.

@@ -97,14 +97,22 @@ func (s *Store) Revision() uint64 { return s.revision.Load() }
 // SelectedTool names the tool that was last selected, or is empty for the robot's own.
 func (s *Store) SelectedTool() (string, error) { return s.selection.getOrZero("selection") }
 
-// SelectTool remembers the tool in use.
-func (s *Store) SelectTool(name string) error { return s.selection.Put("selection", name) }
+// SelectTool remembers the tool in use. A damaged selection is set aside.
+func (s *Store) SelectTool(name string) error {
+	err := s.selection.Put("selection", name)
+	if errors.Is(err, ErrDamaged) {
+		_, err = s.selection.replace("selection", name)
+	}
+	return err
+}
+
+// SetMastering stores the joint offsets, and gives the path of a copy of any that it replaces.
+func (s *Store) SetMastering(m Mastering) (kept string, err error) {
+	return s.mastering.replace("mastering", m)
+}
 
 // Mastering gives the stored joint offsets, which are none until the arm has been mastered.
 func (s *Store) Mastering() (Mastering, error) { return s.mastering.getOrZero("mastering") }
-
-// SetMastering stores the joint offsets.
-func (s *Store) SetMastering(m Mastering) error { return s.mastering.Put("mastering", m) }
 
 // Parked gives where the arm stood when it was last switched off. It has no joints if that is not known.
 func (s *Store) Parked() (Parked, error) { return s.parked.getOrZero("parked") }

@@ -1,7 +1,7 @@
 // The bar that is always in view: state and way out, mode, who has control, power and stop.
 
 import { identity } from "./api.js";
-import { byId, isTyping, onClick, setAttribute, setText } from "./dom.js";
+import { byId, element, isTyping, onClick, setAttribute, setText } from "./dom.js";
 import { sentence } from "./format.js";
 import { complain, dismiss } from "./toast.js";
 
@@ -57,6 +57,7 @@ export class Header {
   /** @param {Status} status */
   update(status) {
     showCondition(status.state, status.reason, advice(status));
+    showWarnings(status.warnings);
     /** @type {Partial<Record<Status["state"], string>>} */
     const actions = { fault: "reset", disabled: "enable", starting: "enable" };
     const action = actions[status.state] ?? "disable";
@@ -98,6 +99,12 @@ function showCondition(state, reason, text) {
   setText(byId("state"), state);
   setText(byId("reason"), reason);
   setText(byId("advice"), text);
+}
+
+/** @param {string[]} warnings */
+function showWarnings(warnings) {
+  const [box, sentences] = [byId("warnings"), warnings.map(sentence)];
+  if (box.textContent !== sentences.join("")) box.replaceChildren(...sentences.map((text) => element("p", { class: "notice" }, text)));
 }
 
 /** @param {"you" | "other" | "nobody"} holder @param {string} text */
