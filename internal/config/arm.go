@@ -28,7 +28,9 @@ type Arm struct {
 	Assumed   []Assumption // limits that no file states
 	Doubts    []string     // values that are legal, but look like mistakes
 
-	places []text.Error // where each joint was last described
+	places     []text.Error // where each joint was last described
+	weighings  [kin.MaxAxes]weighing
+	toolDoubts []error
 }
 
 // LoadRobot loads a built-in robot by name, or a URDF or robot TOML file by path.
@@ -105,6 +107,9 @@ func parseURDF(file, content, base, tip string) (*Arm, error) {
 	arm := &Arm{Robot: chain.Robot, Base: chain.Base, Tip: chain.Tip}
 	for _, line := range chain.Lines {
 		arm.places = append(arm.places, text.Error{File: file, Line: line})
+	}
+	for i, w := range chain.Weighings {
+		arm.weighings[i] = weighing{stated: w.Missing == nil, Weighing: w}
 	}
 	for _, doubt := range chain.Doubts {
 		arm.Doubts = append(arm.Doubts, doubt.Error())

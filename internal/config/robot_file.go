@@ -109,6 +109,9 @@ func (a *Arm) readTable(top *table.Table) {
 	} else {
 		a.readDH(entries, convention == "mdh")
 	}
+	for i, entry := range entries {
+		a.readJointMasses(entry, i)
+	}
 }
 
 func (a *Arm) jointNames() []string {
@@ -147,6 +150,7 @@ func (a *Arm) overrideJoints(top *table.Table) {
 		joint := &a.Robot.Joints[index]
 		wasPrismatic := joint.Type == kin.Prismatic
 		readLimits(entry, joint)
+		a.readJointMasses(entry, index)
 		if wasPrismatic != (joint.Type == kin.Prismatic) {
 			entry.Errorf("type", "an override cannot turn a slide into a hinge or back; change the robot's own file")
 		}
@@ -162,21 +166,29 @@ func (a *Arm) overrideJoints(top *table.Table) {
 // readPlacement reads the keys that any robot file or cell may set.
 func (a *Arm) readPlacement(top *table.Table) {
 	robot := a.Robot
-	robot.Mount = a.replacePose(top, "mount", robot.Mount)
-	robot.Tool = a.replacePose(top, "tool", robot.Tool)
+	robot.Mount = a.replacePose(top, "mount", top.Table("mount"), robot.Mount)
+	tool := top.Table("tool")
+	a.readToolBody(tool)
+	robot.Tool = a.replacePose(top, "tool", tool, robot.Tool)
 	robot.Length = top.Between("length", units.Length, robot.Length, 1e-3, longestLink)
-	if values := top.TypedList("home"); top.Has("home") && !top.Failed() {
-		home, err := spatial.JointsOf(robot, values)
-		if top.Check("home", err) && top.Check("home", checkStatedRanges(robot, home)) {
-			robot.Home = home[:len(values)]
+	a.readPosture(top, "home", &robot.Home)
+	a.readPosture(top, "park", &robot.Park)
+}
+
+func (a *Arm) readPosture(top *table.Table, key string, posture *[]float64) {
+	if values := top.TypedList(key); top.Has(key) && !top.Failed() {
+		q, err := spatial.JointsOf(a.Robot, values)
+		if top.Check(key, err) && top.Check(key, checkStatedRanges(a.Robot, q)) {
+			*posture = q[:len(values)]
 		}
 	}
 }
 
-func (a *Arm) replacePose(top *table.Table, key string, old kin.Pose) kin.Pose {
-	t := top.Table(key)
+var poseKeyNames = []string{"position", "xyz", "rpy", "rotation", "quaternion"}
+
+func (a *Arm) replacePose(top *table.Table, key string, t *table.Table, old kin.Pose) kin.Pose {
 	pose := readPose(t)
-	if !t.Present() {
+	if onlyWeighs := key == "tool" && t.Has("mass") && !slices.ContainsFunc(poseKeyNames, t.Has); onlyWeighs || !t.Present() {
 		return old
 	}
 	if old != kin.Identity && old != pose {

@@ -24,6 +24,7 @@ func (a *Arm) readDH(rows []*table.Table, modified bool) {
 			axis.Origin = alongX.Mul(alongZ)
 		} else {
 			axis.Origin, pending = pending, alongZ.Mul(alongX)
+			a.weighings[i].axisFromLink = new(pending)
 		}
 		a.Robot.Axes = append(a.Robot.Axes, axis)
 	}
@@ -46,11 +47,13 @@ func (a *Arm) readAxes(top *table.Table) {
 	entries := top.Tables("axis")
 	if len(entries) > kin.MaxAxes {
 		top.Errorf("axis", "an arm has at most %d [[axis]] entries, not %d", kin.MaxAxes, len(entries))
+		entries = entries[:kin.MaxAxes]
 	}
 	var moves [kin.MaxJoints]bool
 	for _, entry := range entries {
 		axis := a.readAxis(entry)
 		a.Robot.Axes, moves[axis.Joint] = append(a.Robot.Axes, axis), true
+		a.readLink(entry, len(a.Robot.Axes)-1)
 	}
 	for i := range a.Robot.Joints {
 		if !moves[i] {

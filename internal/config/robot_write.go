@@ -23,21 +23,32 @@ func (a *Arm) RobotFile(comment string) string {
 	if robot.Length != 0 {
 		fmt.Fprintf(&file, "length = %s\n", spell(robot.Length, units.Length))
 	}
-	if robot.Home != nil {
-		home := make([]string, len(robot.Home))
-		for i, value := range robot.Home {
-			home[i] = spellExactly(value, spatial.KindOf(&robot.Joints[i]))
-		}
-		fmt.Fprintf(&file, "home = [%s]\n", strings.Join(home, ", "))
-	}
+	file.WriteString(postureKey("home", robot, robot.Home) + postureKey("park", robot, robot.Park))
 	fmt.Fprintf(&file, "\n[mount]\n%s\n[flange]\n%s\n[tool]\n%s", poseKeys(robot.Mount), poseKeys(robot.Flange), poseKeys(robot.Tool))
+	if robot.ToolBody != (kin.Inertia{}) {
+		file.WriteString(bodyKeys(robot.ToolBody))
+	}
 	for i := range robot.Joints {
-		file.WriteString("\n[[joint]]\n" + jointKeys(&robot.Joints[i], a.AssumedKeys(i)))
+		file.WriteString("\n[[joint]]\n" + jointKeys(&robot.Joints[i], a.AssumedKeys(i)) + transmissionKeys(&robot.Joints[i]))
 	}
 	for i := range robot.Axes {
 		file.WriteString("\n[[axis]]\n" + axisKeys(&robot.Axes[i], &robot.Joints[robot.Axes[i].Joint]))
+		if a.weighings[i].stated {
+			file.WriteString(bodyKeys(robot.Axes[i].Body))
+		}
 	}
 	return file.String()
+}
+
+func postureKey(key string, robot *kin.Robot, q []float64) string {
+	if q == nil {
+		return ""
+	}
+	values := make([]string, len(q))
+	for i, value := range q {
+		values[i] = spellExactly(value, spatial.KindOf(&robot.Joints[i]))
+	}
+	return fmt.Sprintf("%s = [%s]\n", key, strings.Join(values, ", "))
 }
 
 func jointKeys(joint *kin.Joint, assumed []string) string {

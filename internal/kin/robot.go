@@ -35,6 +35,7 @@ type Joint struct {
 	Type                         JointType
 	Min, Max                     float64 // ∓Inf when continuous
 	Velocity, Acceleration, Jerk float64 // magnitudes, above zero
+	Transmission
 }
 
 // Middle is halfway between the limits, or zero for a continuous joint.
@@ -64,6 +65,7 @@ type Axis struct {
 	Prismatic          bool
 	Joint              int
 	Multiplier, Offset float64
+	Body               Inertia // all that it moves up to the next axis, in its moved frame
 }
 
 // Robot is an arm as plain data, whatever file it came from. No pose in it may be left zero.
@@ -76,6 +78,9 @@ type Robot struct {
 	Tool   Pose      // flangeFromTool
 	Length float64   // metres that divide the Jacobian's linear rows; 0 takes the arm's own size
 	Home   []float64 // where a simulated arm starts; nil lets WorkingPose search
+
+	Park     []float64 // where the arm rests without torque; nil if that is not known
+	ToolBody Inertia   // in the flange's frame
 }
 
 // Size is the length of the chain from its first axis to the tool, with every slide extended.

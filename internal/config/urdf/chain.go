@@ -19,8 +19,9 @@ type Chain struct {
 	// Min and Max when there is no range.
 	Robot     *kin.Robot
 	Base, Tip string
-	Lines     []int   // where each of Robot.Joints is defined
-	Doubts    []error // values that are legal, but look like mistakes
+	Lines     []int      // where each of Robot.Joints is defined
+	Doubts    []error    // values that are legal, but look like mistakes
+	Weighings []Weighing // one for each of Robot.Axes
 }
 
 // Chain takes the arm between two links. Either may be "" for the obvious choice.
@@ -88,6 +89,9 @@ func (b *builder) build(base, tip *link) {
 	if len(robot.Joints) == 0 || len(robot.Joints) > kin.MaxJoints || len(robot.Axes) > kin.MaxAxes {
 		b.failf(tip.line, "from %q to %q there are %d joints on %d axes, but an arm has 1 to %d joints and at most %d axes; choose another base or tip",
 			b.chain.Base, b.chain.Tip, len(robot.Joints), len(robot.Axes), kin.MaxJoints, kin.MaxAxes)
+	}
+	if b.err == nil {
+		b.weigh(path)
 	}
 }
 

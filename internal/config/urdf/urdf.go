@@ -1,5 +1,5 @@
 // Package urdf reads URDF files as they are published, and finds the serial arm in them.
-// Only the kinematics is read: meshes, inertia and the extensions of other tools are passed over.
+// The kinematics and the masses are read: meshes and the extensions of other tools are passed over.
 package urdf
 
 import (
@@ -28,6 +28,7 @@ type link struct {
 	line     int
 	parent   *joint // nil for a root
 	children []*joint
+	inertial *element
 }
 
 type joint struct {
@@ -56,6 +57,7 @@ func Parse(file, content string) (*Model, error) {
 	for _, e := range robot.children {
 		if e.name == "link" && m.err == nil {
 			links = append(links, m.addLink(m.word(e, "name"), e.line))
+			links[len(links)-1].inertial = e.child("inertial")
 		}
 	}
 	if len(links) == 0 {

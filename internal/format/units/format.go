@@ -30,6 +30,9 @@ var shown = [...]struct {
 	AngularJerk:         {180 / math.Pi, "°/s³"},
 	Fraction:            {100, "%"},
 	BitRate:             {1e-3, " kbit/s"},
+	Mass:                {1, " kg"},
+	Force:               {1, " N"},
+	Torque:              {1, " N·m"},
 }
 
 // Format writes an SI value for people with one decimal: "425.0 mm", "170.0°", "2.5 ms".

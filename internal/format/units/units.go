@@ -27,6 +27,9 @@ const (
 	AngularJerk                     // rad/s³
 	Fraction                        // 1 is 100%
 	BitRate                         // bit/s
+	Mass                            // kg
+	Force                           // N
+	Torque                          // N·m
 )
 
 // kinds says how each kind is named and spelled in messages.
@@ -50,6 +53,9 @@ var kinds = [...]struct {
 	AngularJerk:         {"an angular jerk", "rad/s^3", "deg/s^3", "6000deg/s^3", 0},
 	Fraction:            {"a percentage", "", "%", "50%", 1},
 	BitRate:             {"a bit rate", "bit/s", "kbit/s", "500kbit/s", 0},
+	Mass:                {"a mass", "kg", "kg", "0.5kg", 0},
+	Force:               {"a force", "N", "N", "20N", 0},
+	Torque:              {"a torque", "Nm", "Nm", "2.5Nm", 0},
 }
 
 // String names the kind with its article, as in "an angle".
@@ -118,6 +124,11 @@ var spellings = func() map[string]unit {
 	add("bit/s bps", unit{BitRate, 1, 1})
 	add("kbit/s kbit kbps", unit{BitRate, 1, 1e3})
 	add("mbit/s mbit mbps", unit{BitRate, 1, 1e6})
+	add("kg", unit{Mass, 1, 1})
+	add("g", unit{Mass, 1e3, 1})
+	add("lb lbs", unit{Mass, 1, 0.45359237})
+	add("n newton newtons", unit{Force, 1, 1})
+	add("nm n·m n*m n.m", unit{Torque, 1, 1})
 	return table
 }()
 
