@@ -100,7 +100,7 @@ func Read(text string) (Quantity, error) {
 	}
 	match := grammar.FindStringSubmatch(text)
 	sign, factor, pi, divisor, unitName := match[1], match[2], match[3], match[4], match[5]
-	if factor == "" && (pi == "" || unitName != "" && !IsUnit(unitName) || strings.Contains(pi, "*")) {
+	if factor == "" && (pi == "" || unitName != "" && !followsPi(unitName) || strings.Contains(pi, "*")) {
 		return Quantity{}, fmt.Errorf("%q is not a number", text)
 	}
 	q := Quantity{Value: numberOrOne(factor) / numberOrOne(divisor), hasPi: pi != "", text: text}
@@ -121,6 +121,12 @@ func Read(text string) (Quantity, error) {
 		return Quantity{}, fmt.Errorf("%q is not a finite number", text)
 	}
 	return q, nil
+}
+
+// followsPi reports whether a bare pi may have this unit: "pig" and "pin" are words, not a mass and a force.
+func followsPi(name string) bool {
+	u, ok := findUnit(name)
+	return ok && u.kind != Mass && u.kind != Force
 }
 
 // IsUnit reports whether name is a unit on its own, such as "mm" or "deg/s".

@@ -108,23 +108,22 @@ func TestPayloadNeedsWhatNewtonSays(t *testing.T) {
 	}
 }
 
-func TestMassMatrixUndoesInverseDynamics(t *testing.T) {
+func TestMassMatrixAgreesWithInverseDynamics(t *testing.T) {
 	model, random := dynamics.New(arms.Load(t, "ur5.urdf")), rand.New(rand.NewPCG(1, 0))
 	q, v, a := randomJoints(random, 6), randomJoints(random, 6), randomJoints(random, 6)
-	var got kin.Joints
+	var got, tau kin.Joints
 	if allocations := testing.AllocsPerRun(10, func() {
-		var tau, bias kin.Joints
+		var bias kin.Joints
 		var mass dynamics.Matrix
 		model.Motors(&q, &v, &a, &tau)
 		model.Motors(&q, &v, &kin.Joints{}, &bias)
 		tau.AddScaled(-1, &bias, 6)
 		model.Mass(&q, &mass)
-		mass.Invert(6)
-		got = mass.Apply(&tau, 6)
+		got = mass.Apply(&a, 6)
 	}); allocations != 0 {
 		t.Errorf("%v allocations", allocations)
 	}
-	wantTorques(t, "acceleration", &got, a[:6], 1e-9)
+	wantTorques(t, "inertial torque", &got, tau[:6], 1e-9)
 }
 
 func BenchmarkInverseDynamics(b *testing.B) {

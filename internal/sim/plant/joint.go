@@ -1,5 +1,6 @@
 // Package plant simulates what a drive is bolted to: a servo that lags and sags, an encoder, a holding
-// brake, and a joint that falls when nothing holds it. It knows no protocol.
+// brake, and a joint that falls when nothing holds it. Joints with torque motors move by the
+// arm's dynamics instead. It knows no protocol.
 //
 // Positions are radians or metres. Nothing here allocates, so it may run in the core.
 package plant
@@ -40,6 +41,7 @@ type Joint struct {
 	limits kin.Joint
 	scale  float64 // 1, or radius on a prismatic joint
 	brake  drives.Brake
+	motor  *motor // nil on a position servo
 
 	now                time.Duration
 	position, velocity float64
@@ -77,6 +79,12 @@ func (j *Joint) Advance(now time.Duration) {
 	}
 	dt := float64(now-j.now) * 1e-9
 	j.now = now
+	if j.motor != nil {
+		if !j.motor.coupled {
+			j.turnAlone(dt)
+		}
+		return
+	}
 	if now >= j.brakeMovesAt {
 		j.brakeHolds = !j.brakeReleased
 	}
