@@ -111,7 +111,7 @@ func wildCommand(c *cell, random *rand.Rand) control.Command {
 		},
 		Knot: motion.Knot{Q: c.Target, Span: 0.1 * wild(random), PathSpeed: wild(random)},
 	}
-	if command.Op == control.SetOffset || command.Op == control.GivenUp || command.Op == control.Disable && random.IntN(5) > 0 {
+	if command.Op == control.SetOffset || command.Op == control.GivenUp || command.Op == control.Unreference || command.Op == control.Disable && random.IntN(5) > 0 {
 		command.Op = control.Move // a new offset would move the limits under the test's feet, and GivenUp is a fault
 	}
 	for j := range 6 {
