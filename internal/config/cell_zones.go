@@ -14,8 +14,8 @@ import (
 )
 
 var (
-	zoneRules  = map[string]zone.Rule{"keep_inside": zone.KeepInside, "keep_outside": zone.KeepOutside, "slow": zone.SlowInside}
-	zonePoints = []string{zone.Tool: "tool", zone.Flange: "flange", zone.Elbow: "elbow"}
+	zoneRules = map[string]zone.Rule{"keep_inside": zone.KeepInside, "keep_outside": zone.KeepOutside, "slow": zone.SlowInside}
+	zoneParts = []string{zone.Tool: "tool", zone.Flange: "flange", zone.Elbow: "elbow", zone.PointCount: "links"}
 )
 
 func (c *Cell) readZones(top *table.Table) {
@@ -64,6 +64,9 @@ func (c *Cell) readZone(t *table.Table) zone.Zone {
 		z.Frame = worldFromFrame.Mul(z.Frame)
 	}
 	readZonePoints(t, &z)
+	if z.Links && len(c.Robot.Shape.Links) == 0 {
+		t.Errorf("applies_to", "the zone applies to the links, but %s", noCapsules)
+	}
 	return z
 }
 
@@ -89,21 +92,24 @@ func readBox(t *table.Table, z *zone.Zone) {
 	}
 }
 
-// readZonePoints reads which of the arm's points the rule applies to: all three by default.
+// readZonePoints reads what the rule applies to: by default the three points, and not the links.
 func readZonePoints(t *table.Table, z *zone.Zone) {
 	if !t.Has("applies_to") {
 		return
 	}
 	z.Ignores = [zone.PointCount]bool{true, true, true}
 	for _, name := range t.Strings("applies_to") {
-		if point := slices.Index(zonePoints, strings.ToLower(strings.TrimSpace(name))); point >= 0 {
-			z.Ignores[point] = false
-		} else {
-			t.Errorf("applies_to", "the arm has no point %.60q; %s", name, text.Suggest(name, zonePoints))
+		switch part := slices.Index(zoneParts, strings.ToLower(strings.TrimSpace(name))); {
+		case part == zone.PointCount:
+			z.Links = true
+		case part >= 0:
+			z.Ignores[part] = false
+		default:
+			t.Errorf("applies_to", "the arm has no point %.60q; %s", name, text.Suggest(name, zoneParts))
 		}
 	}
-	if !slices.Contains(z.Ignores[:], false) {
-		t.Errorf("applies_to", `applies_to must name at least one of "tool", "flange" and "elbow"`)
+	if !z.Links && !slices.Contains(z.Ignores[:], false) {
+		t.Errorf("applies_to", `applies_to must name at least one of "tool", "flange", "elbow" and "links"`)
 	}
 }
 

@@ -173,6 +173,7 @@ func (a *Arm) readPlacement(top *table.Table) {
 	robot.Length = top.Between("length", units.Length, robot.Length, 1e-3, longestLink)
 	a.readPosture(top, "home", &robot.Home)
 	a.readPosture(top, "park", &robot.Park)
+	a.readShape(top)
 }
 
 func (a *Arm) readPosture(top *table.Table, key string, posture *[]float64) {

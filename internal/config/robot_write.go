@@ -37,7 +37,7 @@ func (a *Arm) RobotFile(comment string) string {
 			file.WriteString(bodyKeys(robot.Axes[i].Body))
 		}
 	}
-	return file.String()
+	return file.String() + ShapeKeys(robot)
 }
 
 func postureKey(key string, robot *kin.Robot, q []float64) string {

@@ -9,6 +9,7 @@ type Chain struct {
 	N      int     // driven joints
 	Length float64 // metres that divide the Jacobian's linear rows for σ_min
 	Elbow  int     // the axis whose origin is the elbow point
+	Fitted uint8   // which of the Shape's tools is on the flange, from 1; 0 for none of them
 
 	axes           int
 	worldFromFirst Pose

@@ -81,6 +81,7 @@ type Robot struct {
 
 	Park     []float64 // where the arm rests without torque; nil if that is not known
 	ToolBody Inertia   // in the flange's frame
+	Shape    Shape
 }
 
 // Size is the length of the chain from its first axis to the tool, with every slide extended.

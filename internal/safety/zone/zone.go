@@ -55,6 +55,7 @@ type Zone struct {
 	HalfSize kin.Vec3         // of a box, metres
 	Speed    float64          // m/s for each watched point inside a SlowInside zone
 	Ignores  [PointCount]bool // points to which the rule does not apply
+	Links    bool             // it applies to every capsule of the arm's body
 }
 
 // Clearance is how far p is, in metres, from where the rule bites: from the forbidden side, or
@@ -83,24 +84,7 @@ func (z *Zone) ClearAlong(a, b kin.Vec3, clearance float64) bool {
 	if !(min(atA, atB) >= clearance) {
 		return false
 	}
-	step := b.Sub(a)
-	if z.Shape == Plane || z.Rule == KeepInside || (atA+atB-step.Norm())/2 >= clearance {
-		return true
-	}
-	low, high := 0.0, 1.0
-	for range 30 {
-		left, right := (2*low+high)/3, (low+2*high)/3
-		atLeft, atRight := z.outside(a.AddScaled(left, step)), z.outside(a.AddScaled(right, step))
-		switch {
-		case min(atLeft, atRight) < clearance:
-			return false
-		case atLeft < atRight:
-			high = right
-		default:
-			low = left
-		}
-	}
-	return true
+	return z.Flat() || (atA+atB-b.Sub(a).Norm())/2 >= clearance || z.segmentClearance(a, b) >= clearance
 }
 
 // MaxZones is the most zones that a cell can have.
