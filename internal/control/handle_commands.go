@@ -181,6 +181,9 @@ func (c *Core) move(command *Command) Refusal {
 	case kind == motion.Stream && command.Deadline == 0:
 		return refuse(safety.BadCommand)
 	}
+	if setpoint := &command.Request.Setpoint; setpoint.Timed {
+		setpoint.Age += (c.status.Time - command.Issued).Seconds()
+	}
 	if why := c.generator.Start(&command.Request); why != motion.Accepted {
 		return refuseMotion(why)
 	}

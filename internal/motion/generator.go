@@ -197,7 +197,7 @@ func (g *Generator) pursue() {
 	}
 	g.tracker.step(&g.ik, g.throttle())
 	g.tracker.position(&g.q)
-	g.report.Limit, g.report.Cartesian = g.tracker.limit, true
+	g.report.Limit, g.report.Cartesian = g.tracker.limit, g.tracker.cartesian
 }
 
 // conclude ends the motion if it is over, now that the arm is at rest.

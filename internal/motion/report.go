@@ -40,11 +40,12 @@ const (
 	SlowZone
 	Starved     // the planner is behind
 	Orientation // an arm with fewer than six joints reached the position only
+	Approach    // the gap to a stream's setpoint is closed at manual mode's speeds
 )
 
 var limiterNames = [...]string{
 	"", "joint_limit", "singularity", "zone", "unreachable", "joint_speed", "joint_acceleration",
-	"manual_cap", "slow_zone", "planner", "orientation",
+	"manual_cap", "slow_zone", "planner", "orientation", "approach",
 }
 
 // String is the stable name that status and traces show as the limiter.

@@ -54,6 +54,7 @@ type Request struct {
 	Target          kin.Pose // of Servo and Stream: worldFromTool
 	KeepOrientation bool     // ignore Target.R
 	Speed           float64  // of the tool point toward Target, m/s; 0 leaves it to the limits
+	Setpoint        Setpoint // of Stream
 
 	Acceleration, Jerk float64 // of FollowPath, along the path, as its Route gives them
 }
@@ -125,7 +126,8 @@ func (r *Request) wellFormed(joints int) bool {
 		return r.wellFormedJog(1)
 	case Servo, Stream:
 		return r.Target.P.Norm() <= mostValue && (r.KeepOrientation || r.Target.Valid()) &&
-			(r.Speed == 0 || within(r.Speed, leastRate, mostValue))
+			(r.Speed == 0 || within(r.Speed, leastRate, mostValue)) &&
+			r.Setpoint.wellFormed() && (r.Kind == Stream || r.Setpoint == Setpoint{})
 	case FollowPath:
 		return within(r.Acceleration, leastRate, mostValue) && within(r.Jerk, leastRate, math.MaxFloat32)
 	}

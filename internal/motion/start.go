@@ -64,13 +64,13 @@ func (g *Generator) bendsToward(r *Request) bool {
 	case r.Kind != Servo && r.Kind != Stream:
 		return false
 	case g.source == tracking:
-		return g.tracker.manual == g.manual
+		return g.tracker.manual == g.manual && g.tracker.cartesian == r.Setpoint.cartesian()
 	case g.source != lookedAhead || g.active.Kind != Servo || g.follower.atRest():
 		return false
 	}
 	var joints axes
 	g.follower.jointStates(&joints)
-	return g.tracker.begin(&joints, &g.ik.Posture.Tool, g.manual)
+	return g.tracker.begin(&joints, r.Setpoint.cartesian(), g.manual)
 }
 
 // begin starts a motion from rest.
@@ -89,7 +89,7 @@ func (g *Generator) begin(r *Request) {
 func (g *Generator) launch() {
 	r, tool := &g.active, &g.ik.Posture.Tool
 	g.attempts++
-	g.report.Cartesian = r.Kind != JogJoints && r.Kind != FollowPath
+	g.report.Cartesian = r.Kind != JogJoints && r.Kind != FollowPath && (r.Kind != Stream || r.Setpoint.cartesian())
 	goal := r.Travel
 	if goal == 0 {
 		goal = math.Inf(1)
@@ -134,7 +134,7 @@ func (g *Generator) beginTracking() {
 		joints[i].p = g.q[i]
 	}
 	g.source = tracking
-	g.tracker.begin(&joints, &g.ik.Posture.Tool, g.manual) // the stop from rest is always safe
+	g.tracker.begin(&joints, g.active.Setpoint.cartesian(), g.manual) // the stop from rest is always safe
 	g.tracker.aim(&g.active)
 }
 

@@ -7,13 +7,8 @@ import (
 	"armd/internal/safety/zone"
 )
 
-const (
-	// The setpoints are smoothed over about the time between two of them, within these seconds.
-	leastSmoothing, mostSmoothing = 0.01, 0.15
-	trackerGain                   = 10.0 // per second
-	// A tracker aims this far below the speed caps, and brakes at the second share of them.
-	trackerAim, trackerCeiling = 0.9, 0.97
-)
+// A tracker aims this far below the speed caps, and brakes at the second share of them.
+const trackerAim, trackerCeiling = 0.9, 0.97
 
 // tracker follows a setpoint that keeps changing, which leaves no path to lay down ahead. Each
 // cycle closed-loop IK asks for joint speeds, and the joints head for them together, with limited jerk.
@@ -22,39 +17,34 @@ const (
 // A step from which there is none is replaced by a step of that stop.
 type tracker struct {
 	bounds
-	manual   bool
-	axes     axes
-	stop     stop
-	braked   float64 // seconds of the stop that have been run
-	setpoint kin.Pose
-	speed    float64     // m/s, or 0
-	smoothed [2]kin.Pose // the setpoint after one first-order lag, and after two
-	age      float64     // seconds since the setpoint was renewed
-	interval float64     // its usual age when that happens
-	nearest  float64     // that the tool has been to it, as a size
-	futile   float64     // seconds of trying since then
-	limit    Limit
+	manual bool
+	axes   axes
+	stop   stop
+	braked float64 // seconds of the stop that have been run
+	limit  Limit
+
+	setpoint       kin.Pose
+	stream         Setpoint
+	speed          float64       // m/s, or 0
+	smoothed       [2]kin.Pose   // the setpoint after one first-order lag, and after two
+	smoothedJoints [2]kin.Joints // likewise
+	approaching    bool          // untimed joints have jumped, and the arm has not caught up
+	age            float64       // seconds since the setpoint was renewed
+	interval       float64       // its usual age when that happens
+	nearest        float64       // that the tool has been to it, as a size
+	futile         float64       // seconds of trying since then
 }
 
 // begin takes over from these joint states, if the invariant allows.
-func (p *tracker) begin(from *axes, tool *kin.Pose, manual bool) bool {
+func (p *tracker) begin(from *axes, cartesian, manual bool) bool {
 	p.axes, p.manual, p.limit = *from, manual, Limit{}
 	p.stop, p.braked = p.planStop(from), 0
-	p.smoothed, p.age, p.interval = [2]kin.Pose{*tool, *tool}, 2*leastSmoothing, 2*leastSmoothing
-	p.setpoint = *tool
-	start := Knot{Cartesian: true}
+	p.age, p.interval = 2*leastSmoothing, 2*leastSmoothing
+	p.restartSmoothing()
+	start := Knot{Cartesian: cartesian}
 	p.position(&start.Q)
 	p.bounds.begin(&start, jogMargin, 1)
 	return p.checkStop(&p.stop).Limiter == Nothing
-}
-
-func (p *tracker) aim(r *Request) {
-	p.setpoint.P, p.speed = r.Target.P, r.Speed
-	if !r.KeepOrientation {
-		p.setpoint.R = r.Target.R
-	}
-	p.interval += (min(p.age, mostSmoothing) - p.interval) / 4
-	p.age, p.nearest, p.futile = 0, math.Inf(1), 0
 }
 
 func (p *tracker) position(q *kin.Joints) {
@@ -92,11 +82,16 @@ func (p *tracker) step(ik *kin.CLIK, override float64) {
 	p.age += p.Period
 	p.limit = Limit{}
 	if override > 0 {
-		var q, rates kin.Joints
+		var q kin.Joints
+		var d demand
 		p.position(&q)
-		p.ratchet(&q, &sample{points: zone.PointsOf(&ik.Posture), dexterity: ik.Dexterity()})
+		here := sample{points: zone.PointsOf(&ik.Posture)}
+		if p.cartesian {
+			here.dexterity = ik.Dexterity()
+		}
+		p.ratchet(&q, &here)
 		p.gauge(&ik.Posture.Tool)
-		if p.steer(ik, &q, override, &rates) && p.take(p.toward(&rates)) {
+		if p.steer(ik, &q, override, &d) && p.take(p.toward(&d)) {
 			return
 		}
 	}
@@ -124,14 +119,17 @@ func (p *tracker) gauge(tool *kin.Pose) {
 	}
 }
 
-// toward is one period of heading for these speeds. Whatever limit binds scales all joints alike.
-func (p *tracker) toward(rates *kin.Joints) (next axes) {
+// toward is one period of heading for the speeds demanded. Whatever limit binds scales all joints alike.
+func (p *tracker) toward(d *demand) (next axes) {
 	_, speed, acceleration := p.axes.split()
-	change := *rates
+	change := d.rates
 	change.AddScaled(-1, &speed, p.n)
 	// The acceleration to have is one that half the jerk could take back before the speeds are met.
 	_, e := p.straight(&change)
 	change.Scale(min(e.acceleration, math.Sqrt(e.jerk), 0.4/p.Period), p.n)
+	change.AddScaled(1, &d.acceleration, p.n)
+	_, e = p.straight(&change)
+	change.Scale(min(e.acceleration, 1), p.n)
 	change.AddScaled(-1, &acceleration, p.n)
 	_, e = p.straight(&change)
 	for i, axis := range p.axes[:p.n] {
@@ -140,30 +138,23 @@ func (p *tracker) toward(rates *kin.Joints) (next axes) {
 	return next
 }
 
-// smooth advances the two lags, and returns the velocity of the second.
-func (p *tracker) smooth() kin.Twist {
-	rate := 1 / max(p.interval, leastSmoothing, p.Period)
-	first, second := &p.smoothed[0], &p.smoothed[1]
-	*first = first.Displaced(kin.PoseError(&p.setpoint, first).Scale(rate * p.Period))
-	velocity := kin.PoseError(first, second).Scale(rate)
-	*second = second.Displaced(velocity.Scale(p.Period))
-	first.R, second.R = first.R.Quat().Matrix(), second.R.Quat().Matrix() // or rounding would pile up
-	return velocity
-}
+// gentle is the effort with which the arm plans to come to rest at a setpoint.
+func (p *tracker) gentle() effort { return effort{p.curved.acceleration, p.curved.jerk / 2} }
 
-// steer finds the joint speeds to head for: those of closed-loop IK, all slowed alike by what binds.
-// It reports false once there is nowhere left to go.
-func (p *tracker) steer(ik *kin.CLIK, q *kin.Joints, override float64, rates *kin.Joints) bool {
-	const arrived = 1e-9
-	velocity := p.smooth()
-	var toGo kin.Joints
-	ik.Track(&p.smoothed[0], kin.Twist{}, 1, &toGo)
-	if p.sweep(&toGo) < arrived {
+// steer finds the joint speeds to head for: those that the setpoint asks, all slowed alike by what
+// binds. It reports false once there is nowhere left to go.
+func (p *tracker) steer(ik *kin.CLIK, q *kin.Joints, override float64, d *demand) bool {
+	if !p.ask(ik, q, d) {
+		p.limit = d.limit
 		return false
 	}
-	ik.Track(&p.smoothed[1], velocity, trackerGain, rates)
+	rates := &d.rates
 	twist := p.chain.ToolVelocity(&ik.Posture, rates)
-	p.avoidLimits(ik, q, p.size(twist), rates)
+	if p.cartesian {
+		p.avoidLimits(ik, q, p.size(twist), rates)
+	} else {
+		p.spareLimits(q, d)
+	}
 
 	now := sample{points: zone.PointsOf(&ik.Posture), speeds: p.pointSpeeds(&ik.Posture, rates)}
 	// Slow zones are heeded from as far off as the arm may need to slow down.
@@ -174,17 +165,19 @@ func (p *tracker) steer(ik *kin.CLIK, q *kin.Joints, override float64, rates *ki
 			share, why = top/math.Abs(rates[i]), Limit{Limiter: cause, Index: uint8(i)}
 		}
 	}
-	if caution := p.caution(ik.Dexterity()); caution < 1 {
+	if caution := p.caution(ik.Dexterity()); caution < 1 && p.cartesian {
 		share, why = share*caution, Limit{Limiter: Singularity}
 	}
 	share = override * min(share, pathSpeedOf(twist, p.speed))
 	// Never so fast that the arm would overshoot a setpoint that stays where it is.
-	gentle := effort{p.curved.acceleration, p.curved.jerk / 2}
-	stoppable := min(1, gentle.stoppableSpeed(p.length(&toGo))/max(p.length(rates), leastRate))
-	if share < stoppable {
+	stoppable := min(1, p.gentle().stoppableSpeed(p.length(&d.toGo))/max(p.length(rates), leastRate))
+	if p.limit = d.limit; share < stoppable {
 		p.limit = why
 	}
-	rates.Scale(min(share, stoppable), p.n)
+	if share = min(share, stoppable); share < 1 {
+		rates.Scale(share, p.n)
+		d.acceleration = kin.Joints{} // it could carry the speeds past what binds them
+	}
 	return true
 }
 

@@ -81,7 +81,7 @@ func (p *tracker) checkSamples(s *stop) Limit {
 		states := s.at(t, p.n)
 		q, rates, _ := states.split()
 		// From cycle to cycle the samples sweep along the stop, so a few can stand for σ_min.
-		factorize := k%5 == 0
+		factorize := p.cartesian && k%5 == 0
 		p.look(&q, &rates, factorize, &at)
 		if !factorize {
 			at.dexterity = before.dexterity

@@ -40,6 +40,9 @@ func Limit(chain *kin.Chain, settings *motion.Settings, limit motion.Limit, q *k
 		return fmt.Sprintf("the %s is in or near the reduced-speed zone %s", limit.Point, zoneName(settings, limit.Index))
 	case motion.Starved:
 		return "the planner has not delivered the path ahead, so the arm stops on it: check the computer's load"
+	case motion.Approach:
+		return fmt.Sprintf("the stream's setpoint is far from the arm, which closes the gap at no more than %s",
+			units.FormatDecimals(settings.ManualPointSpeed, units.Speed, 0))
 	case motion.Orientation:
 		return fmt.Sprintf("with %d joints the arm reaches that position, but not that orientation", chain.N)
 	}
