@@ -34,6 +34,7 @@ func (s *Server) routeAPI() *huma.OpenAPI {
 	s.routePoints(routes)
 	s.routePrograms(routes)
 	s.routeIncidents(routes)
+	s.routeBackup(routes)
 
 	// huma has no tag for an object that may be null.
 	status := config.Components.Schemas.Map()["Status"].Properties

@@ -8,9 +8,9 @@ import (
 	"io/fs"
 	"os"
 	"path"
+	"path/filepath"
 	"strings"
-
-	"golang.org/x/sys/unix"
+	"syscall"
 
 	"armd/internal/format/text"
 )
@@ -33,6 +33,7 @@ const draftPrefix = ".draft-"
 type disk struct {
 	root *os.Root
 	lock *os.File
+	mode fs.FileMode // of new files
 }
 
 func openDisk(dir string) (*disk, error) {
@@ -40,7 +41,7 @@ func openDisk(dir string) (*disk, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &disk{root: root}, nil
+	return &disk{root: root, mode: 0o640}, nil
 }
 
 // claim takes the folder for this process alone, until it closes or dies.
@@ -48,11 +49,7 @@ func (d *disk) claim() (err error) {
 	if d.lock, err = d.root.Open("."); err != nil {
 		return err
 	}
-	err = unix.Flock(int(d.lock.Fd()), unix.LOCK_EX|unix.LOCK_NB)
-	if errors.Is(err, unix.EWOULDBLOCK) {
-		return ErrInUse
-	}
-	return err
+	return lock(d.lock)
 }
 
 // sweep removes the drafts that a killed process left in dir.
@@ -66,7 +63,7 @@ func (d *disk) sweep(dir string) {
 }
 
 func (d *disk) read(name string) ([]byte, error) {
-	file, err := d.root.OpenFile(name, os.O_RDONLY|unix.O_NONBLOCK, 0) // a named pipe must not hang us
+	file, err := d.root.OpenFile(name, os.O_RDONLY|syscall.O_NONBLOCK, 0) // a named pipe must not hang us
 	if err != nil {
 		return nil, err
 	}
@@ -88,7 +85,7 @@ func (d *disk) write(name string, data []byte) error {
 		return err
 	}
 	draft := path.Join(dir, draftPrefix+rand.Text())
-	file, err := d.root.OpenFile(draft, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o640)
+	file, err := d.root.OpenFile(draft, os.O_WRONLY|os.O_CREATE|os.O_EXCL, d.mode)
 	if err != nil {
 		return err
 	}
@@ -124,7 +121,7 @@ func (d *disk) sync(dir string) error {
 	if err != nil {
 		return err
 	}
-	return errors.Join(file.Sync(), file.Close())
+	return errors.Join(syncFolder(file), file.Close())
 }
 
 func (d *disk) list(dir string) ([]string, error) {
@@ -145,3 +142,41 @@ func (d *disk) close() error {
 	}
 	return errors.Join(d.lock.Close(), d.root.Close())
 }
+
+// Momentary lists the files that are true of one moment of one arm, and so are no part of a backup.
+var Momentary = []string{"parked.toml"}
+
+// WriteFile writes any file as a Store does its own: whole or not at all. It makes the folders
+// on the way. What root writes belongs to the owner of its folder, so that a service can go on using it.
+func WriteFile(file string, data []byte) error {
+	dir, name := filepath.Dir(file), filepath.Base(file)
+	if err := makeFolder(dir); err != nil {
+		return err
+	}
+	d, err := openDisk(dir)
+	if err != nil {
+		return err
+	}
+	defer d.close() //nolint:errcheck // nothing is written by closing
+	d.mode = 0o644
+	if err := d.write(name, data); err != nil {
+		return fmt.Errorf("cannot write %s: %w", file, err)
+	}
+	return inheritOwner(file)
+}
+
+func makeFolder(dir string) error {
+	if _, err := os.Stat(dir); !errors.Is(err, fs.ErrNotExist) || dir == filepath.Dir(dir) {
+		return err
+	}
+	if err := makeFolder(filepath.Dir(dir)); err != nil {
+		return err
+	}
+	if err := os.Mkdir(dir, 0o755); err != nil {
+		return err
+	}
+	return inheritOwner(dir)
+}
+
+// Dir is the state folder, or empty for a Store in memory.
+func (s *Store) Dir() string { return s.dir }

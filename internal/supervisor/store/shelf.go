@@ -168,8 +168,8 @@ func (s *Shelf[T]) readable(name string, value T) ([]byte, error) {
 	return content, nil
 }
 
-// replacedDir holds the files that replace has set aside.
-const replacedDir = "replaced"
+// ReplacedDir holds, in the state folder, what mastering or a restore has set aside.
+const ReplacedDir = "replaced"
 
 // replace is Put that first sets a copy of any different file aside, be it damaged, and says where.
 func (s *Shelf[T]) replace(name string, value T) (kept string, err error) {
@@ -186,14 +186,14 @@ func (s *Shelf[T]) replace(name string, value T) (kept string, err error) {
 	case err != nil:
 		return "", s.changed(name, err)
 	default:
-		taken, _ := files.list(replacedDir)
+		taken, _ := files.list(ReplacedDir)
 		for n := len(taken) + 1; kept == "" || slices.Contains(taken, kept); n++ {
 			kept = fmt.Sprintf("%s-%04d%s", name, n, s.extension)
 		}
-		if err := files.write(path.Join(replacedDir, kept), old); err != nil {
+		if err := files.write(path.Join(ReplacedDir, kept), old); err != nil {
 			return "", s.changed(name, err)
 		}
-		kept = filepath.Join(s.store.dir, replacedDir, kept)
+		kept = filepath.Join(s.store.dir, ReplacedDir, kept)
 	}
 	return kept, s.changed(name, files.write(s.file(name), content))
 }
