@@ -29,6 +29,7 @@ const (
 	TypeHello  = "hello"  // the first message
 	TypeBeat   = "beat"   // the core's time, many times a second while a line is held
 	TypeStatus = "status" // the status, with the arm's skeleton
+	TypeState  = "state"  // the lean state of one cycle
 	TypeReply  = "reply"  // how a request ended
 )
 
@@ -43,18 +44,32 @@ type Request struct {
 	Position   spatial.Numbers     `json:"position,omitempty" doc:"servo: of the tool point in the world"`
 	Rotation   []spatial.Numbers   `json:"rotation,omitempty" doc:"servo: as rows; without it or a quaternion, the orientation is kept"`
 	Quaternion *spatial.Quaternion `json:"quaternion,omitempty"`
+	Joints     spatial.Numbers     `json:"joints,omitempty" doc:"servo: joint values, in place of a pose"`
+	Twist      spatial.Numbers     `json:"twist,omitempty" doc:"servo: the tool's velocity as x y z rx ry rz, in place of a pose"`
+	Frame      string              `json:"frame,omitempty" doc:"servo: world or a user frame, or for a twist also tool; world if left out"`
+	Time       *float64            `json:"time,omitempty" doc:"servo: when the setpoint holds, in seconds on the client's own clock; with it the arm follows by feed-forward"`
+	Delay      float64             `json:"delay,omitempty" doc:"servo: follow timed setpoints this many seconds late, up to 0.5, and so overshoot less"`
 }
 
 // An Event is a message from the daemon to a client.
 type Event struct {
-	Type   string  `json:"type" enum:"hello,beat,status,reply"`
-	Time   float64 `json:"time,omitempty" doc:"hello, beat, status: the core's time"`
+	Type   string  `json:"type" enum:"hello,beat,status,state,reply"`
+	Time   float64 `json:"time,omitempty" doc:"hello, beat, status, state: the core's time"`
 	Client string  `json:"client,omitempty" doc:"hello: this client's id, as the status shows who has control"`
 
 	Status   *Status   `json:"status,omitempty"`
 	Skeleton *Skeleton `json:"skeleton,omitempty" doc:"status: where the encoders put the arm"`
+	*State
 
 	ID    int64    `json:"id,omitempty" doc:"reply: that of the request"`
 	Error *Problem `json:"error,omitempty" doc:"reply: why the request failed"`
 	Result
+}
+
+// A State is the little that a control loop needs of one cycle.
+type State struct {
+	State   string    `json:"state,omitempty" enum:"starting,disabled,ready,moving,stopping,fault" doc:"state: as in the status"`
+	Limiter string    `json:"limiter,omitempty" doc:"state: what holds the motion back, if anything does"`
+	Q       []float64 `json:"q,omitempty" doc:"state: the encoders"`
+	Target  []float64 `json:"target,omitempty" doc:"state: the joint targets"`
 }

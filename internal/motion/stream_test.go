@@ -37,7 +37,7 @@ func (s *sender) stream(until float64, each func()) {
 			s.predictor.Add(&r, s.stamp(s.sent/s.rate), s.delay, s.now)
 			s.sent++
 		}
-		if s.predictor.Due() {
+		if s.predictor.Due(s.now) {
 			r := s.predictor.Request(s.now)
 			if r.Setpoint.Age += period; s.Start(&r) != motion.Accepted {
 				s.failf("refused: %+v", r)

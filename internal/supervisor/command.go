@@ -73,7 +73,7 @@ func (s *Supervisor) Release(client api.Client) {
 	s.control.Release(client)
 	s.interp.Dismiss(client)
 	if s.stream.client.ID == client.ID {
-		s.stream.next = nil
+		s.stream.setpoints = nil
 	}
 	for _, m := range s.core.Motions() {
 		if m.Client.ID == client.ID {

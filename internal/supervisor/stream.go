@@ -7,7 +7,9 @@ import (
 	"armd/internal/api"
 	"armd/internal/control"
 	"armd/internal/format/spatial"
+	"armd/internal/kin"
 	"armd/internal/motion"
+	"armd/internal/motion/predict"
 	"armd/internal/safety"
 	"armd/internal/supervisor/authority"
 	"armd/internal/supervisor/link"
@@ -21,9 +23,18 @@ const StreamGap = 190 * time.Millisecond
 // restartGap is the silence after which a stream that was cut counts as a new one.
 const restartGap = 500 * time.Millisecond
 
-// A Setpoint is one sample of a stream.
+// MaxDelay is the most that a Setpoint's Delay may be.
+const MaxDelay = predict.MaxDelay
+
+// A Setpoint is one sample of a stream: Joints or a Twist if it has them, and otherwise its Target.
 type Setpoint struct {
 	Target spatial.Target
+	Joints []float64
+	Twist  *kin.Twist
+	Frame  string // of a Target or a Twist; empty for the world
+	// Time is when it holds, in seconds on the client's clock. With it the arm follows by feed-forward, Delay seconds late.
+	Time  *float64
+	Delay float64
 	// Stamp is the newest Status.Time that the client had seen when it sent this.
 	Stamp float64
 	// Receipt and KeepControl are as for a Command.
@@ -33,12 +44,12 @@ type Setpoint struct {
 
 // stream is the one stream of setpoints. It is one request, from its first setpoint on.
 type stream struct {
-	client api.Client
-	ticket *authority.Ticket
-	next   *Setpoint // the newest that has not been sent
-	heard  time.Duration
-	sent   []*link.Motion // whose outcome has not been seen
-	broken error          // why it was cut
+	client        api.Client
+	ticket        *authority.Ticket
+	setpoints     *predict.Predictor // nil while there is nothing to follow
+	heard, served time.Duration      // when a setpoint last came, and went to the core
+	sent          []*link.Motion     // whose outcome has not been seen
+	broken        error              // why it was cut
 }
 
 var errStreamPaused = api.Errorf(api.CodeStopped, "the arm was paused")
@@ -58,7 +69,7 @@ func (st *stream) heedStops() {
 // cut ends the stream in hand. Its later setpoints start nothing, so that a stop holds
 // against a client that goes on sending.
 func (st *stream) cut(cause error) {
-	st.next = nil
+	st.setpoints = nil
 	if st.broken == nil {
 		st.broken = api.Errorf(api.AsError(cause).Code, "%v; to start a new stream, send nothing for %v first", cause, restartGap)
 	}
@@ -67,6 +78,10 @@ func (st *stream) cut(cause error) {
 // Stream makes the arm follow a client's setpoints, of which the newest counts. It does not
 // wait, so an error may be that of an earlier setpoint.
 func (s *Supervisor) Stream(client api.Client, setpoint Setpoint) error {
+	request, err := setpoint.request(s.catalog.NewScene())
+	if err != nil {
+		return err
+	}
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	authorize := s.control.Authorize
@@ -81,19 +96,41 @@ func (s *Supervisor) Stream(client api.Client, setpoint Setpoint) error {
 		if st.ticket != nil {
 			st.ticket.Close()
 		}
-		st.client, st.ticket, st.broken = client, s.ledger.Open(setpoint.Receipt), nil
+		st.client, st.ticket, st.broken, st.setpoints = client, s.ledger.Open(setpoint.Receipt), nil, nil
+	}
+	if now-st.heard >= StreamGap {
+		st.setpoints = nil // the arm has braked, and what came before says nothing of what comes now
 	}
 	if st.heard = now; !authority.Recent(now, setpoint.Stamp) {
+		st.setpoints = nil // or they would be sent again, on a lease that this one must not renew
 		return s.core.RefusalFor(safety.StaleCommand)
 	}
 	st.heedStops()
 	if err := cmp.Or(s.setup.Doubt(), s.core.CanMove(), s.interp.Busy()); err != nil {
 		st.cut(err)
 	}
-	if st.broken == nil {
-		st.next = &setpoint
+	if st.broken != nil {
+		return st.broken
 	}
-	return st.broken
+	if st.setpoints == nil {
+		st.setpoints = predict.New(s.setup.Tool.Chain)
+	}
+	st.setpoints.Add(&request, *cmp.Or(setpoint.Time, new(0.0)), setpoint.Delay, now.Seconds())
+	s.serveStream() // at once, since the pump may sleep until after the next cycle
+	return nil
+}
+
+func (p *Setpoint) request(scene *plan.Scene) (r motion.Request, err error) {
+	switch {
+	case p.Joints != nil:
+		r, err = scene.JointSetpoint(p.Joints)
+	case p.Twist != nil:
+		r, err = scene.TwistSetpoint(*p.Twist, p.Frame)
+	default:
+		r, err = scene.PoseSetpoint(p.Target, p.Frame)
+	}
+	r.Setpoint.Timed = p.Time != nil
+	return r, err
 }
 
 // serveStream sends the newest setpoint, at most one a cycle.
@@ -105,10 +142,11 @@ func (s *Supervisor) serveStream() {
 			st.cut(m.Err)
 		}
 	}
-	if st.next == nil || s.core.Room() <= 0 {
+	now := s.core.Now.Time
+	if st.setpoints == nil || !st.setpoints.Due(now.Seconds()) || st.served == now || s.core.Room() <= 0 {
 		return
 	}
 	m := &link.Motion{Client: st.client}
-	s.core.Begin(m, &control.Command{Op: control.Move, Request: plan.SetpointRequest(motion.Stream, st.next.Target), Deadline: st.heard + StreamGap})
-	st.next, st.sent = nil, append(st.sent, m)
+	s.core.Begin(m, &control.Command{Op: control.Move, Request: st.setpoints.Request(now.Seconds()), Deadline: st.heard + StreamGap})
+	st.served, st.sent = now, append(st.sent, m)
 }

@@ -38,15 +38,16 @@ type Supervisor struct {
 	wiring    safety.Wiring
 	transport link.Transport
 
-	mu      sync.Mutex // guards all below
-	control authority.Control
-	ledger  authority.Ledger
-	core    *link.Core
-	setup   *setup.Setup
-	interp  *interp.Interpreter
-	stream  stream
-	meter   meter
-	offline error // why the pump has ended
+	mu          sync.Mutex // guards all below
+	control     authority.Control
+	ledger      authority.Ledger
+	core        *link.Core
+	setup       *setup.Setup
+	interp      *interp.Interpreter
+	stream      stream
+	meter       meter
+	subscribers []*subscriber
+	offline     error // why the pump has ended
 }
 
 // New returns a supervisor, which does nothing until it is Run.
@@ -94,6 +95,7 @@ func (s *Supervisor) pump(ctx context.Context) error {
 		s.ledger.Stop(authority.Stop{Cause: s.core.StoppedBy(status.LastStop), SparesPaused: status.LastStop == safety.EnablingReleased}, nil)
 	}
 	s.meter.add(status)
+	s.publish(status)
 	s.setup.Update()
 	s.core.Track()
 	s.serveStream()

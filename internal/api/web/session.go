@@ -14,7 +14,6 @@ import (
 	"golang.org/x/time/rate"
 
 	"armd/internal/api"
-	"armd/internal/format/spatial"
 	"armd/internal/script"
 	"armd/internal/supervisor"
 	"armd/internal/supervisor/authority"
@@ -68,11 +67,11 @@ func newSession(server *Server, socket *websocket.Conn, client api.Client) *sess
 	}
 }
 
-func (c *session) serve(ctx context.Context, statusRate float64) {
+func (c *session) serve(ctx context.Context, query *streamQuery) {
 	ctx, end := context.WithCancel(ctx)
 	c.lines, c.cutOff = context.WithCancel(ctx)
 	c.server.streams.Store(c.client.ID, c.client)
-	c.workers.Go(func() { defer end(); c.speak(ctx, statusRate) })
+	c.workers.Go(func() { defer end(); c.speak(ctx, query) })
 	c.workers.Go(func() { defer end(); c.watch(ctx) })
 	for {
 		message, err := c.read(ctx)
@@ -131,7 +130,9 @@ func (c *session) receive(ctx context.Context, message []byte) {
 	case err != nil:
 		err = invalidf("the message cannot be read: %.200s", err)
 	default:
-		err = c.dispatch(ctx, &r)
+		if err = checkNulls(message); err == nil {
+			err = c.dispatch(ctx, &r)
+		}
 	}
 	if err != nil {
 		c.reply(r.ID, api.Result{}, err)
@@ -248,17 +249,6 @@ func (c *session) release() {
 func (c *session) abandonLines(ctx context.Context) {
 	c.cutOff()
 	c.lines, c.cutOff = context.WithCancel(ctx)
-}
-
-func (c *session) servo(r *api.Request) error {
-	target, err := (&spatial.Pose{Position: r.Position, Rotation: r.Rotation, Quaternion: r.Quaternion}).Target()
-	if err != nil {
-		return invalidf("%v", err)
-	}
-	if err := c.checkDate(r); err != nil {
-		return err
-	}
-	return c.server.cell.Stream(c.client, supervisor.Setpoint{Target: target, Stamp: r.Seen, Receipt: c.receipt, KeepControl: true})
 }
 
 func (c *session) command(line interp.Script) supervisor.Command {

@@ -15,6 +15,7 @@ import (
 
 	"armd/internal/api"
 	"armd/internal/kin"
+	"armd/internal/supervisor"
 )
 
 const (
@@ -25,8 +26,9 @@ const (
 )
 
 type streamQuery struct {
-	Name string  `query:"name" doc:"How the status shows this client while it has control"`
-	Rate float64 `query:"rate" minimum:"0" maximum:"250" default:"30" doc:"Statuses a second; 0 for none"`
+	Name  string  `query:"name" doc:"How the status shows this client while it has control"`
+	Rate  float64 `query:"rate" minimum:"0" maximum:"250" default:"30" doc:"Statuses a second; 0 for none"`
+	State float64 `query:"state" minimum:"0" default:"0" doc:"Lean states a second, up to the loop's rate; 0 for none"`
 }
 
 func (s *Server) routeStream(routes huma.API) {
@@ -60,16 +62,23 @@ func (s *Server) serveStream(w http.ResponseWriter, r *http.Request, query *stre
 	if conn, ok := connectionOf(r.Context()).Conn.(interface{ SetWriteBuffer(int) error }); ok {
 		_ = conn.SetWriteBuffer(sendBuffer) // without it, a slow client only lags more
 	}
-	newSession(s, socket, s.newClient(r.Context(), query.Name)).serve(r.Context(), query.Rate)
+	newSession(s, socket, s.newClient(r.Context(), query.Name)).serve(r.Context(), query)
 }
 
 // speak writes all that the client is told. While a write waits, ticks are lost: a slow
 // client misses statuses, and nothing queues up for it.
-func (c *session) speak(ctx context.Context, rate float64) {
+func (c *session) speak(ctx context.Context, query *streamQuery) {
 	var statuses, beats <-chan time.Time
-	if rate > 0 {
-		statuses = time.Tick(time.Duration(float64(time.Second) / max(rate, 0.01)))
+	if query.Rate > 0 {
+		statuses = time.Tick(time.Duration(float64(time.Second) / max(query.Rate, 0.01)))
 	}
+	var samples <-chan *supervisor.Sample
+	if query.State > 0 {
+		var cancel func()
+		samples, cancel = c.server.cell.Subscribe(query.State)
+		defer cancel()
+	}
+	var told toldStatus
 	message := encode(api.Event{Type: api.TypeHello, Time: c.server.cell.Time(), Client: c.client.ID})
 	for message == nil || c.socket.Write(ctx, websocket.MessageText, message) == nil {
 		message = nil
@@ -79,7 +88,9 @@ func (c *session) speak(ctx context.Context, rate float64) {
 		case reply := <-c.replies:
 			message = encode(reply)
 		case <-statuses:
-			message = c.server.statusMessage()
+			message = told.next(c.server.statusMessage())
+		case sample := <-samples:
+			message = encode(api.Event{Type: api.TypeState, Time: sample.Time, State: &sample.State})
 		case <-c.holdBegun:
 			beats = time.Tick(beatEvery)
 			message = encode(api.Event{Type: api.TypeBeat, Time: c.server.cell.Time()})
@@ -93,6 +104,22 @@ func (c *session) speak(ctx context.Context, rate float64) {
 	}
 }
 
+// toldStatus is the last status that a client was sent.
+type toldStatus struct {
+	cycle float64 // the core's time
+	at    time.Time
+}
+
+// next gives nil for a status of the same cycle again, unless the core seems to have stopped.
+func (t *toldStatus) next(message []byte, cycle float64) []byte {
+	const stalled = 100 * time.Millisecond
+	if cycle == t.cycle && time.Since(t.at) < stalled {
+		return nil
+	}
+	t.cycle, t.at = cycle, time.Now()
+	return message
+}
+
 // encode gives nil for an event with a number that is not finite, which JSON cannot carry.
 func encode(event api.Event) []byte {
 	message, _ := json.Marshal(event)
@@ -103,10 +130,11 @@ func encode(event api.Event) []byte {
 type snapshot struct {
 	mu      sync.Mutex
 	taken   time.Time
+	cycle   float64 // the core's time
 	message []byte
 }
 
-func (s *Server) statusMessage() []byte {
+func (s *Server) statusMessage() (message []byte, cycle float64) {
 	const freshFor = 3 * time.Millisecond
 	s.snapshot.mu.Lock()
 	defer s.snapshot.mu.Unlock()
@@ -114,7 +142,8 @@ func (s *Server) statusMessage() []byte {
 		status := s.cell.Status()
 		q := kin.JointsOf(status.Q)
 		skeleton := skeletonOf(s.cell.Tool().Chain, &q)
+		s.snapshot.cycle = status.Time
 		s.snapshot.taken, s.snapshot.message = time.Now(), encode(api.Event{Type: api.TypeStatus, Time: status.Time, Status: &status, Skeleton: &skeleton})
 	}
-	return s.snapshot.message
+	return s.snapshot.message, s.snapshot.cycle
 }

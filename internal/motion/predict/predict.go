@@ -23,6 +23,9 @@ var windows = [...]int{3, 5, 8, 12, 18, 27, 40, 60, 100, 160}
 
 const (
 	longestWindow = 0.6 // seconds
+	// longestWait is how many seconds of silence end the playing of delayed setpoints: enough for
+	// 10 Hz with jitter, and well within a stream's lease.
+	longestWait = 0.15
 	// usualMisses is how many setpoints tell how far this stream usually strays from a straight line.
 	usualMisses = 9
 	// leastJump, in radians, is above the count of a coarse encoder.
@@ -48,6 +51,7 @@ type Predictor struct {
 	misses  []float64
 	given   motion.Request // the newest setpoint
 	fresh   bool           // it has not been passed on
+	heard   float64        // when it came
 	caught  bool           // the latest request looked beyond it
 }
 
@@ -60,7 +64,7 @@ func (p *Predictor) Add(r *motion.Request, time, delay, now float64) {
 	if r.Setpoint.Form != p.given.Setpoint.Form || r.KeepOrientation != p.given.KeepOrientation || !predicted(r) {
 		p.samples = nil
 	}
-	if p.given, p.fresh = *r, true; !predicted(r) {
+	if p.given, p.fresh, p.heard = *r, true, now; !predicted(r) {
 		return
 	}
 	if len(p.samples) == 0 {
@@ -162,7 +166,9 @@ func window(run []sample, centre, size int) []sample {
 }
 
 // Due reports whether Request has something new for the core.
-func (p *Predictor) Due() bool { return p.fresh || len(p.samples) > 0 && !p.caught }
+func (p *Predictor) Due(now float64) bool {
+	return p.fresh || len(p.samples) > 0 && !p.caught && now-p.heard < longestWait
+}
 
 // Request is the setpoint for the core at this time on its clock.
 func (p *Predictor) Request(now float64) motion.Request {
