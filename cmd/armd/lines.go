@@ -55,7 +55,7 @@ func newLineCommand(line script.Form) *cobra.Command {
 	}
 	connect := addSocketFlag(cmd)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
-		return runLine(cmd, connect(), strings.Join(append([]string{line.Name}, args...), " "))
+		return runLine(cmd, connect(), append([]string{line.Name}, args...))
 	}
 	return cmd
 }
@@ -84,16 +84,14 @@ func newSaveCommand() *cobra.Command {
 	return cmd
 }
 
-func runLine(cmd *cobra.Command, daemon *client.Client, line string) error {
-	if strings.ContainsAny(strings.TrimSpace(line), "\r\n") {
-		return usagef("a command is one line; store several as a program, and play it")
-	}
-	if _, errs := interp.Parse(line); len(errs) > 0 {
-		return usagef("%s", errs[0].Message)
+func runLine(cmd *cobra.Command, daemon *client.Client, words []string) error {
+	send, err := senderOf(words)
+	if err != nil {
+		return err
 	}
 	ctx, stop := signal.NotifyContext(cmd.Context(), os.Interrupt, syscall.SIGTERM)
 	defer stop()
-	result, err := daemon.Run(ctx, line)
+	result, err := send(ctx, daemon)
 	fmt.Fprint(cmd.OutOrStdout(), result.Output)
 	for _, note := range result.Notes {
 		fmt.Fprintln(cmd.ErrOrStderr(), "armd:", note)

@@ -52,8 +52,6 @@ type stream struct {
 	broken        error              // why it was cut
 }
 
-var errStreamPaused = api.Errorf(api.CodeStopped, "the arm was paused")
-
 // heedStops cuts the stream if a stop has cancelled it. A pause does too, since nobody knows
 // where the client's setpoints will be at the resume.
 func (st *stream) heedStops() {
@@ -62,7 +60,7 @@ func (st *stream) heedStops() {
 	case st.ticket.Stop() != nil:
 		st.cut(st.ticket.Stop().Cause)
 	case st.ticket.Paused():
-		st.cut(errStreamPaused)
+		st.cut(link.ErrStreamPaused)
 	}
 }
 

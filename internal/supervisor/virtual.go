@@ -23,7 +23,8 @@ type VirtualOptions struct {
 	Store *store.Store // nil for an empty one in memory
 	Start *kin.Joints  // nil for the arm's working pose
 	// Peer, if set, plays the drives, and so decides where the arm starts.
-	Peer rig.Peer
+	Peer   rig.Peer
+	Folder string // of the script
 	// Observe, if set, sees every cycle from the one in which the drives have come up.
 	Observe func(*control.Status)
 	// Announce, if set, sees each line just before it is performed. It must not call the cell.
@@ -63,6 +64,7 @@ func NewVirtual(o VirtualOptions) (*Virtual, error) {
 		Cell: o.Cell, Store: cmp.Or(o.Store, store.Memory()), Link: transport, Simulated: true,
 		lockstep: true, dryRun: !o.Attended, announce: o.Announce,
 	})
+	s.catalog.Folder = o.Folder
 	// One cycle sends the core what the store remembers, and the next shows it in force.
 	for _, transport.observe = range []func(*control.Status){nil, o.Observe} {
 		if err := s.pump(context.Background()); err != nil {

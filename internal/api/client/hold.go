@@ -11,7 +11,7 @@ import (
 
 // hold runs a line on a lease, which it renews by answering each of the daemon's beats.
 func (c *Client) hold(ctx context.Context, line string) (api.Result, error) {
-	conn, err := c.openStream(ctx)
+	conn, err := c.openStream(ctx, "")
 	if err != nil {
 		return api.Result{}, err
 	}
@@ -50,12 +50,12 @@ func yield(ctx context.Context, conn *websocket.Conn) {
 	}
 }
 
-// openStream asks for no statuses: only beats and replies.
-func (c *Client) openStream(ctx context.Context) (*websocket.Conn, error) {
+// openStream asks for no statuses: only beats, replies, and what the rest of the query adds.
+func (c *Client) openStream(ctx context.Context, query string) (*websocket.Conn, error) {
 	ctx, cancel := context.WithTimeout(ctx, patience)
 	defer cancel()
 	//nolint:bodyclose // the library closes it
-	conn, response, err := websocket.Dial(ctx, origin+api.StreamPath+"?rate=0", &websocket.DialOptions{HTTPClient: c.http})
+	conn, response, err := websocket.Dial(ctx, origin+api.StreamPath+"?rate=0"+query, &websocket.DialOptions{HTTPClient: c.http})
 	switch {
 	case err == nil:
 		return conn, nil

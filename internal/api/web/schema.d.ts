@@ -675,29 +675,49 @@ export interface components {
              * @description reply: that of the request
              */
             id?: number;
+            /** @description state: what holds the motion back, if anything does */
+            limiter?: string;
             /** @description Remarks short of a failure, such as what held a jog back */
             notes?: string[];
             /** @description What the line printed, such as a list of points */
             output?: string;
+            /** @description state: the encoders */
+            q?: number[];
             /** @description status: where the encoders put the arm */
             skeleton?: components["schemas"]["Skeleton"];
+            /**
+             * @description state: as in the status
+             * @enum {string}
+             */
+            state?: "starting" | "disabled" | "ready" | "moving" | "stopping" | "fault";
             status?: components["schemas"]["Status"];
+            /** @description state: the joint targets */
+            target?: number[];
             /**
              * Format: double
-             * @description hello, beat, status: the core's time
+             * @description hello, beat, status, state: the core's time
              */
             time?: number;
             /** @enum {string} */
-            type: "hello" | "beat" | "status" | "reply";
+            type: "hello" | "beat" | "status" | "state" | "reply";
         };
         StreamRequest: {
             /** @description run, hold: one script line */
             command?: string;
             /**
+             * Format: double
+             * @description servo: follow timed setpoints this many seconds late, up to 0.5, and so overshoot less
+             */
+            delay?: number;
+            /** @description servo: world or a user frame, or for a twist also tool; world if left out */
+            frame?: string;
+            /**
              * Format: int64
              * @description The client's own number, which the reply repeats
              */
             id?: number;
+            /** @description servo: joint values, in place of a pose */
+            joints?: number[];
             /** @description servo: of the tool point in the world */
             position?: number[];
             quaternion?: components["schemas"]["Quaternion"];
@@ -708,6 +728,13 @@ export interface components {
              * @description run, hold, renew, servo: the newest time that the client has received
              */
             seen?: number;
+            /**
+             * Format: double
+             * @description servo: when the setpoint holds, in seconds on the client's own clock; with it the arm follows by feed-forward
+             */
+            time?: number;
+            /** @description servo: the tool's velocity as x y z rx ry rz, in place of a pose */
+            twist?: number[];
             /** @enum {string} */
             type: "run" | "hold" | "renew" | "release" | "servo" | "stop" | "yield" | "ping";
         };
@@ -1467,6 +1494,8 @@ export interface operations {
                 name?: string;
                 /** @description Statuses a second; 0 for none */
                 rate?: number;
+                /** @description Lean states a second, up to the loop's rate; 0 for none */
+                state?: number;
             };
             header?: never;
             path?: never;

@@ -46,9 +46,24 @@ func (r Row) Cell(column int) string {
 	return ""
 }
 
+// Named lists the columns that have a name, which is in the form that Name gives.
+func (s *Sheet) Named(name string) (columns []int) {
+	for i, heading := range s.Headings {
+		if heading.Name == name {
+			columns = append(columns, i)
+		}
+	}
+	return columns
+}
+
 // Parse reads decoded text. Its header is the first of the lines that have the most of the
 // wanted names, which are in the form that Name gives. The sheet is nil if no line has any.
 func Parse(file, content string, wanted []string) (*Sheet, error) {
+	return ParseUpTo(file, content, wanted, MaxRows)
+}
+
+// ParseUpTo is Parse for a kind of sheet that may have another number of rows.
+func ParseUpTo(file, content string, wanted []string, maxRows int) (*Sheet, error) {
 	if err := checkLines(file, content); err != nil {
 		return nil, err
 	}
@@ -64,7 +79,7 @@ func Parse(file, content string, wanted []string) (*Sheet, error) {
 		return nil, nil
 	}
 	sheet := &Sheet{Headings: best.headings}
-	return sheet, sheet.readRows(file, newRowReader(best.text, best.separator, best.line))
+	return sheet, sheet.readRows(file, newRowReader(best.text, best.separator, best.line), maxRows)
 }
 
 func checkLines(file, content string) error {
@@ -106,7 +121,7 @@ func countWanted(headings []Heading, wanted []string) (count int) {
 	return count
 }
 
-func (s *Sheet) readRows(file string, reader *rowReader) error {
+func (s *Sheet) readRows(file string, reader *rowReader, maxRows int) error {
 	first, _ := reader.next()
 	s.Line = first.Line
 	for {
@@ -121,8 +136,8 @@ func (s *Sheet) readRows(file string, reader *rowReader) error {
 			return text.Errorf(file, row.Line, "the row has %d cells, but the header on line %d has %d; "+
 				"with decimal commas, separate the cells by semicolons", len(row.Cells), s.Line, reader.columns)
 		case len(s.Rows) == 0 && s.takeUnits(row):
-		case len(s.Rows) == MaxRows:
-			return text.Errorf(file, row.Line, "the file has more than %d rows", MaxRows)
+		case len(s.Rows) == maxRows:
+			return text.Errorf(file, row.Line, "the file has more than %d rows", maxRows)
 		default:
 			s.Rows = append(s.Rows, row)
 		}

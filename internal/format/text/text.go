@@ -27,25 +27,37 @@ import (
 const MaxSize = 16 << 20
 
 // ErrTooLarge is the cause when a file is over MaxSize.
-var ErrTooLarge = errors.New("the file is larger than the limit of 16 MB")
+var ErrTooLarge = error(tooLarge(MaxSize))
+
+// tooLarge is a limit in bytes that a file has passed.
+type tooLarge int
+
+func (limit tooLarge) Error() string {
+	return fmt.Sprintf("the file is larger than the limit of %d MB", limit>>20)
+}
 
 // ReadFile reads and decodes a file. Its errors are of type *Error.
-func ReadFile(path string) (string, error) {
+func ReadFile(path string) (string, error) { return ReadFileUpTo(path, MaxSize) }
+
+// ReadFileUpTo is ReadFile for a kind of file that has a limit of its own, in bytes.
+func ReadFileUpTo(path string, limit int) (string, error) {
 	file, err := os.Open(path)
 	if err != nil {
 		return "", IOError(path, err)
 	}
 	defer file.Close()
-	return Read(path, file)
+	return readUpTo(path, file, limit)
 }
 
 // Read reads r to its end, or to MaxSize, and decodes it. Errors call it by name.
-func Read(name string, r io.Reader) (string, error) {
-	data, err := io.ReadAll(io.LimitReader(r, MaxSize+1))
+func Read(name string, r io.Reader) (string, error) { return readUpTo(name, r, MaxSize) }
+
+func readUpTo(name string, r io.Reader, limit int) (string, error) {
+	data, err := io.ReadAll(io.LimitReader(r, int64(limit)+1))
 	if err != nil {
 		return "", IOError(name, err)
 	}
-	content, err := Decode(data)
+	content, err := decodeUpTo(data, limit)
 	if err != nil {
 		return "", &Error{File: name, Err: err}
 	}
@@ -65,9 +77,11 @@ var lineEnds = strings.NewReplacer("\r\r\n", "\n", "\r\n", "\n", "\r", "\n")
 // Decode turns a file's bytes into UTF-8 with \n line ends and no byte-order mark.
 // It recognises UTF-8, UTF-16 and UTF-32. Anything else is in the code page that its
 // XML declaration names, or else is read as Windows-1252 unless it is plainly Shift JIS.
-func Decode(data []byte) (string, error) {
-	if len(data) > MaxSize {
-		return "", ErrTooLarge
+func Decode(data []byte) (string, error) { return decodeUpTo(data, MaxSize) }
+
+func decodeUpTo(data []byte, limit int) (string, error) {
+	if len(data) > limit {
+		return "", tooLarge(limit)
 	}
 	data, err := detect(data).NewDecoder().Bytes(data)
 	if err != nil {

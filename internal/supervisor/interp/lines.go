@@ -85,6 +85,12 @@ func motionLines() []Row {
 			Usage:    []string{"movec VIA to END [frame=FRAME] [speed=SPEED] [blend=RADIUS]"},
 			Examples: []string{"movec above_part to pick", "movec 0.7 0.1 0.3 to 0.6 0.2 0.3"},
 		}, move),
+		row(script.Form{
+			Name: "stream", Group: script.MotionGroup, Parse: script.ParseStream,
+			Summary:  "Send the rows of a CSV file as setpoints, each at its time",
+			Usage:    []string{"stream FILE [delay=TIME] [jitter=PERCENT]"},
+			Examples: []string{"stream path.csv", "stream path.csv delay=50ms jitter=40%"},
+		}, does(traits{access: moves, effect: movesUnplanned}, (*checker).stream, (*Job).stream)),
 	}
 }
 

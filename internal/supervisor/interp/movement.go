@@ -1,6 +1,8 @@
 package interp
 
 import (
+	"cmp"
+
 	"armd/internal/api"
 	"armd/internal/control"
 	"armd/internal/format/units"
@@ -89,7 +91,7 @@ func (j *Job) start(m *movement, c *control.Command) error {
 	if m.Path != nil {
 		m.at = m.places[0]
 	}
-	c.Deadline = m.Lease.End()
+	c.Deadline = cmp.Or(c.Deadline, m.Lease.End())
 	j.core.Begin(&m.Motion, c)
 	if err := j.await(func() bool { return m.Accepted || m.Done }); err != nil || m.Accepted {
 		return err

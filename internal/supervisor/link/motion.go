@@ -16,6 +16,8 @@ type Motion struct {
 	Lease    *authority.Lease
 	Path     *Feeder  // nil unless it follows knots
 	Observer Observer // nil for a setpoint of a stream
+	// Setpoints, if set, is asked in each cycle for a newer setpoint of this stream, and gives nil for none.
+	Setpoints func() *control.Command
 
 	ID       uint64
 	Kind     motion.Kind
@@ -99,6 +101,7 @@ func (c *Core) Track() {
 		default:
 			m.Accepted = true
 			c.feed(m)
+			c.sendSetpoint(m)
 		}
 	}
 	c.motions = slices.DeleteFunc(c.motions, func(m *Motion) bool { return m.Done })

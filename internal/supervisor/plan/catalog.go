@@ -22,6 +22,7 @@ import (
 // A Catalog is all that a line can name: what the cell file sets, and what is stored.
 // It never changes, and is safe for concurrent use.
 type Catalog struct {
+	Folder   string // where a dry run first looks for the files that its script names
 	Cell     *config.Cell
 	Store    *store.Store
 	Settings motion.Settings // which the core has too

@@ -100,26 +100,17 @@ func findColumns(file, content string, fields []*field, fallback Units) (*sheet.
 			return nil, text.Errorf(file, table.Line, "%w; this robot needs the columns %s", problem, header)
 		}
 	}
-	if extra := fmt.Sprintf("q%d", joints+1); len(columnsNamed(table, extra)) > 0 {
+	if extra := fmt.Sprintf("q%d", joints+1); len(table.Named(extra)) > 0 {
 		return nil, text.Errorf(file, table.Line, "there is a column %s, but the robot has %d joints; is it the right robot?", extra, joints)
 	}
 	return table, err // a fault in the header comes before one in the rows
-}
-
-func columnsNamed(table *sheet.Sheet, name string) (columns []int) {
-	for i, heading := range table.Headings {
-		if heading.Name == name {
-			columns = append(columns, i)
-		}
-	}
-	return columns
 }
 
 // find settles the field's column and unit.
 func (f *field) find(table *sheet.Sheet, fallback Units) error {
 	var columns []int
 	for i := 0; i < len(f.names) && columns == nil; i++ {
-		columns = columnsNamed(table, f.names[i])
+		columns = table.Named(f.names[i])
 	}
 	switch {
 	case len(columns) == 0:

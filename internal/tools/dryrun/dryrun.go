@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"path/filepath"
 	"slices"
 	"time"
 
@@ -54,7 +55,7 @@ func Run(ctx context.Context, o Options, results, messages io.Writer) (err error
 	}
 	defer func() { err = rec.close(err) }()
 
-	cell := supervisor.VirtualOptions{Cell: o.Cell, Store: stored, Start: o.Start, Observe: rec.observe}
+	cell := supervisor.VirtualOptions{Cell: o.Cell, Store: stored, Folder: filepath.Dir(o.Name), Start: o.Start, Observe: rec.observe}
 	if o.Peer == "" {
 		return play(ctx, o, cell, &rec, results, messages)
 	}
