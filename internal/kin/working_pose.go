@@ -7,7 +7,10 @@ import (
 
 // WorkingPose is a place with room to move every way: the robot's Home, or else the best that a
 // short, repeatable search finds, in whole degrees and millimetres.
-func (c *Chain) WorkingPose() Joints {
+func (c *Chain) WorkingPose() Joints { return c.WorkingPoseWhere(func(*Joints) bool { return true }) }
+
+// WorkingPoseWhere is WorkingPose, with the search held to the places that are allowed.
+func (c *Chain) WorkingPoseWhere(allowed func(*Joints) bool) Joints {
 	if c.Robot.Home != nil {
 		return JointsOf(c.Robot.Home)
 	}
@@ -30,7 +33,7 @@ func (c *Chain) WorkingPose() Joints {
 			}
 			q[i] = min(max(grain*math.Round(q[i]/grain), low), high)
 		}
-		if room := c.room(&q); room > bestRoom {
+		if room := c.room(&q); room > bestRoom && allowed(&q) {
 			best, bestRoom = q, room
 		}
 	}

@@ -1,5 +1,5 @@
 // Package urdf reads URDF files as they are published, and finds the serial arm in them.
-// The kinematics and the masses are read: meshes and the extensions of other tools are passed over.
+// The kinematics, the masses and the shapes are read: the extensions of other tools are passed over.
 package urdf
 
 import (
@@ -29,6 +29,7 @@ type link struct {
 	parent   *joint // nil for a root
 	children []*joint
 	inertial *element
+	parts    []*element // all its children
 }
 
 type joint struct {
@@ -58,6 +59,7 @@ func Parse(file, content string) (*Model, error) {
 		if e.name == "link" && m.err == nil {
 			links = append(links, m.addLink(m.word(e, "name"), e.line))
 			links[len(links)-1].inertial = e.child("inertial")
+			links[len(links)-1].parts = e.children
 		}
 	}
 	if len(links) == 0 {

@@ -12,7 +12,7 @@ import (
 const (
 	maxNesting = 100
 	maxTokens  = 2_000_000 // tags, and the text between them
-	keptDepth  = 4         // <robot>, <link>, <inertial>, <mass>: nothing deeper is read
+	keptDepth  = 5         // <robot>, <link>, <collision>, <geometry>, <mesh>: nothing deeper is read
 )
 
 // An element is an XML element with its line.

@@ -17,6 +17,8 @@ type Region interface {
 	CapsuleClearance(kin.Capsule) float64
 	// Flat reports that the region has no edge or corner that points at the arm.
 	Flat() bool
+	// String is its name.
+	String() string
 }
 
 // Pair is two things that are kept apart.

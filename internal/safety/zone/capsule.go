@@ -18,6 +18,8 @@ func Barriers(zones []Zone) []collide.Region {
 	return regions
 }
 
+func (z *Zone) String() string { return z.Name }
+
 // Flat reports that no edge or corner of the zone points at the arm.
 func (z *Zone) Flat() bool { return z.Shape == Plane || z.Rule == KeepInside }
 

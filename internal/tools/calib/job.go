@@ -9,8 +9,6 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/google/renameio/v2"
-
 	"armd/internal/config"
 	"armd/internal/format/text"
 )
@@ -53,10 +51,10 @@ func (j *Job) Run() (*Result, error) {
 	fitted := j.Cell.Arm
 	fitted.Robot = result.Robot
 	comment := fmt.Sprintf("Written by armd calibrate, from %q and %q.\n%s", filepath.Base(fitted.Source), filepath.Base(name), result.Summary())
-	if err := save(j.Plot, result.Plot()); err != nil {
+	if err := text.WriteFile(j.Plot, result.Plot()); err != nil {
 		return nil, err
 	}
-	return result, save(j.Out, []byte(fitted.RobotFile(comment)))
+	return result, text.WriteFile(j.Out, []byte(fitted.RobotFile(comment)))
 }
 
 func (j *Job) read() (name, content string, err error) {
@@ -89,18 +87,6 @@ func (j *Job) checkOutputs() error {
 				return fmt.Errorf("%s is an input of this calibration; write the result to another file", output)
 			}
 		}
-	}
-	return nil
-}
-
-// save replaces a regular file whole or not at all, and writes through anything else.
-func save(path string, content []byte) error {
-	write := func() error { return renameio.WriteFile(path, content, 0o644) }
-	if info, err := os.Lstat(path); err == nil && !info.Mode().IsRegular() {
-		write = func() error { return os.WriteFile(path, content, 0o644) }
-	}
-	if err := write(); err != nil {
-		return text.IOError(path, err)
 	}
 	return nil
 }
