@@ -23,6 +23,12 @@ type Status struct {
 	Position   [3]float64    `json:"position" doc:"Of the tool point in the world, from the encoders."`
 	Rotation   [3][3]float64 `json:"rotation" doc:"Of the tool in the world, as rows."`
 
+	ActualPosition [3]float64    `json:"actual_position" doc:"Of the tool point in the world, by the encoders. It equals position."`
+	ActualRotation [3][3]float64 `json:"actual_rotation" doc:"Of the tool in the world, by the encoders. It equals rotation."`
+	Velocity       []float64     `json:"velocity" doc:"Of each joint, as its drive reports it, or else from its last two positions."`
+	Torque         []float64     `json:"torque,omitempty" doc:"Of each joint, in N·m or N. It is absent unless every joint's drive reports it."`
+	Correction     []float64     `json:"correction" doc:"What each drive is sent on top of its target, to bring the encoder there."`
+
 	SigmaMin       float64 `json:"sigma_min"`
 	SigmaSlow      float64 `json:"sigma_slow"`
 	SigmaStop      float64 `json:"sigma_stop"`

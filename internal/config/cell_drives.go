@@ -29,6 +29,7 @@ func (c *Cell) readDrives(top *table.Table) {
 		c.Drives = simulatedDrives(c.Robot, c.Period)
 		c.Drives.Imagined = true
 		c.readSupervision(top.Table("drives"))
+		c.readCorrections(top, nil)
 		return
 	}
 	c.Drives = drives.Config{Period: c.Period, Drives: make([]drives.Drive, len(c.Robot.Joints))}
@@ -42,6 +43,7 @@ func (c *Cell) readDrives(top *table.Table) {
 			c.Drives.Drives[joint] = readDrive(entry, &c.Robot.Joints[joint], c.Drives.Buses)
 		}
 	}
+	c.readCorrections(top, byJoint)
 	if !top.Failed() {
 		c.validateDrives(buses, byJoint)
 	}

@@ -45,6 +45,9 @@ func readBounds(t *table.Table, b *safety.Bounds, period time.Duration) {
 	b.FollowingLag = t.Duration("following_lag", b.FollowingLag, 0, 500*time.Millisecond)
 	// How far a braked joint may move while it is switched off.
 	b.MovedWhileOff = readAmount(t, "moved_while_off", units.Angle, units.Length, b.MovedWhileOff)
+	// How far the encoders may put a joint beyond a limit, and a point inside a zone.
+	b.MeasuredMargin = readAmount(t, "measured_margin", units.Angle, units.Length, b.MeasuredMargin)
+	b.MeasuredZoneMargin = t.Between("measured_zone_margin", units.Length, b.MeasuredZoneMargin, 1e-4, 0.2)
 	// How many cycles in a row the host may miss while the arm moves.
 	b.MissedCycles = t.Int("missed_cycles", b.MissedCycles, 0, 100)
 	// A command to move that has waited longer than this is dropped.

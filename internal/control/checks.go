@@ -113,6 +113,23 @@ func (c *Core) checkDrives() {
 			c.trip(cause)
 		}
 	}
+	c.checkMeasured()
+}
+
+// checkMeasured holds the arm, where its encoders say it is, to the limits and zones.
+func (c *Core) checkMeasured() {
+	s := &c.status
+	c.monitor.Observe(&s.Actual)
+	switch {
+	case c.source == fromHoming:
+		c.monitor.Forgive()
+	case !c.rack.Enabled() || s.Cause.Reason.IsFault():
+		c.monitor.Skip(s.Off)
+	default:
+		if cause := c.monitor.Check(s.Time, s.Report.Cartesian); cause.Exists() {
+			c.trip(cause)
+		}
+	}
 }
 
 // checkFollowing goes on through a stop, in which another joint may strike something.

@@ -5,6 +5,7 @@ import (
 
 	"armd/internal/drives"
 	"armd/internal/drives/protocols"
+	"armd/internal/kin"
 	"armd/internal/safety"
 )
 
@@ -37,7 +38,9 @@ type Core struct {
 	// The arm runs in one of two pipelines, as it is referenced or not.
 	referenced, unreferenced pipeline
 	*pipeline
-	source source
+	source    source
+	corrector corrector
+	pending   bool // the generator's target waits for the correction to slow down
 
 	// These count only the cycles that were run, so a stall of the host adds nothing.
 	inPhase, unheard time.Duration
@@ -63,11 +66,16 @@ func New(cfg *Config) (*Core, error) {
 	if err != nil {
 		return nil, err
 	}
+	var counts kin.Joints
+	for j := range cfg.Robot.Joints {
+		counts[j] = rack.Count(j)
+	}
 	c := &Core{
 		cfg: cfg, period: cfg.Drives.Period, rack: rack,
 		panel:      safety.NewPanel(&cfg.Safety.Wiring),
 		encoders:   safety.NewEncoderMonitor(cfg.Robot, &cfg.Safety, &cfg.Drives),
-		referenced: newPipeline(cfg), unreferenced: newPipeline(cfg.unreferenced()),
+		referenced: newPipeline(cfg, &counts), unreferenced: newPipeline(cfg.unreferenced(), &counts),
+		corrector: newCorrector(cfg, &counts),
 		stopLimit: cfg.StopLimit(),
 	}
 	c.status.Override, c.status.Off = 1, true
@@ -151,8 +159,8 @@ func (c *Core) write(now time.Duration) {
 	s := &c.status
 	c.demand.Power = c.power()
 	c.rack.Hold(&c.demand)
-	for j, target := range c.gate.Target()[:len(c.cfg.Robot.Joints)] {
-		c.demand.Axes[j].Position, c.demand.Axes[j].Speed = target, c.gate.Velocity(j)
+	for j := range c.cfg.Robot.Joints {
+		c.demand.Axes[j].Position, c.demand.Axes[j].Speed = c.gate.Output(j), c.gate.Velocity(j)
 	}
 	c.rack.Write(now, &c.demand, &c.Out)
 	s.Off = c.rack.Off()
@@ -182,6 +190,8 @@ func (c *Core) report() {
 	s := &c.status
 	s.Target = *c.gate.Target()
 	s.Pose, s.SigmaMin = c.generator.Posture().Tool, c.generator.SigmaMin()
+	s.ActualTool = c.monitor.Tool()
+	c.reportCorrection()
 	s.Referenced, s.Missing = c.rack.Referenced(), c.rack.Missing()
 	for b := range c.cfg.Drives.Buses {
 		s.Buses[b] = *c.rack.Bus(b)

@@ -33,20 +33,17 @@ func (c *Core) home(command *Command) safety.Cause {
 // manualHomingSpeed is the fastest that a joint may go within manual mode's caps. Before
 // homing nobody knows how the arm is bent, so it is taken to be stretched out.
 func (c *Core) manualHomingSpeed(joint int) float64 {
-	caps, beyond := &c.cfg.Safety, *c.cfg.Robot
-	if beyond.Joints[joint].Type == kin.Prismatic {
+	caps := &c.cfg.Safety
+	if c.cfg.Robot.Joints[joint].Type == kin.Prismatic {
 		return caps.ManualSpeed
 	}
-	for beyond.Axes[0].Joint != joint {
-		beyond.Axes = beyond.Axes[1:]
-	}
-	beyond.Tool = c.generator.Chain().Tool()
-	return min(caps.ManualJointSpeed, caps.ManualSpeed/beyond.Size())
+	return min(caps.ManualJointSpeed, caps.ManualSpeed/safety.Reach(c.generator.Chain(), joint))
 }
 
 // followHoming keeps the reference with a joint that its drive is moving.
 func (c *Core) followHoming() {
 	held := c.held()
+	held.AddScaled(-1, c.gate.Correction(), kin.MaxJoints)
 	if c.reseed(&held); c.rack.Homing() {
 		return
 	}

@@ -8,15 +8,18 @@ import (
 	"armd/internal/safety"
 )
 
-// A pipeline is a source of targets and the gate that checks them, built for the same limits.
+// A pipeline is a source of targets, the gate that checks them and the monitor that checks the
+// arm, built for the same limits.
 type pipeline struct {
 	generator *motion.Generator
 	gate      *safety.Gate
+	monitor   *safety.MeasuredMonitor
 }
 
-func newPipeline(cfg *Config) pipeline {
+func newPipeline(cfg *Config, counts *kin.Joints) pipeline {
 	chain := kin.NewChain(cfg.Robot)
-	e := pipeline{motion.NewGenerator(chain, cfg.Motion()), safety.NewGate(chain, &cfg.Safety, cfg.Drives.Period)}
+	gate := safety.NewGate(chain, &cfg.Safety, cfg.Drives.Period)
+	e := pipeline{motion.NewGenerator(chain, cfg.Motion()), gate, safety.NewMeasuredMonitor(gate, counts)}
 	e.generator.SetManual(true)
 	return e
 }
@@ -42,8 +45,20 @@ func (c *Core) advance() {
 		if !c.awaitsFeedback() {
 			c.step()
 		}
-	case c.status.Off && c.status.Phase != safety.Faulted || c.status.Phase == safety.Enabling:
+		if c.source == fromGenerator {
+			c.correct()
+		}
+	case c.status.Phase == safety.Enabling:
 		c.followDrives()
+		c.preload()
+	case c.status.Off:
+		if c.dropCorrection(); c.status.Phase != safety.Faulted {
+			c.followDrives()
+		}
+	}
+	if c.status.Cause.Reason.IsFault() {
+		c.corrector.distrust()
+		c.monitor.Forgive()
 	}
 }
 
@@ -54,11 +69,18 @@ func (c *Core) awaitsFeedback() bool {
 
 func (c *Core) step() {
 	s := &c.status
-	c.generator.Step()
+	if !c.pending {
+		c.generator.Step()
+	}
 	s.Report = c.generator.Report()
+	// Together, a motion and a brisk correction could exceed the limits.
+	if c.pending = c.corrector.brisk && *c.generator.Target() != *c.gate.Target(); c.pending {
+		return
+	}
 	if cause := c.gate.Admit(c.generator.Target(), s.Report.Cartesian); cause.Exists() {
 		c.trip(cause)
 		c.source = fromGate
+		c.setCorrection(c.gate.Correction())
 		c.brake()
 		return
 	}
@@ -117,7 +139,12 @@ const finestStep = 1e-6
 // reseed drops all motion and puts the reference at rest at q.
 func (c *Core) reseed(q *kin.Joints) {
 	at := *q // q may be the gate's own
-	c.pipeline = c.wanted()
+	if wanted := c.wanted(); wanted != c.pipeline {
+		c.pipeline = wanted
+		c.monitor.Forgive()
+	}
+	c.pending = false
+	c.setCorrection(&c.corrector.offset)
 	c.generator.Reset(&at)
 	c.gate.Reset(&at)
 	c.status.Report = c.generator.Report()
@@ -139,7 +166,7 @@ func (c *Core) pipelines() [2]*pipeline { return [2]*pipeline{&c.referenced, &c.
 func (c *Core) atRest() bool {
 	report := &c.status.Report
 	waiting := report.Activity == motion.Idle || report.Activity == motion.Paused && !report.Moving
-	return waiting && c.source == fromGenerator && c.gate.AtRest()
+	return waiting && c.source == fromGenerator && c.gate.AtRest() && !c.pending
 }
 
 // inHand reports whether there is a motion to stop, be it paused.

@@ -68,6 +68,7 @@ func (c *Core) setTool(flangeFromTool *kin.Pose) safety.Reason {
 	for _, e := range c.pipelines() {
 		e.generator.SetTool(*flangeFromTool)
 		e.gate.SetTool(*flangeFromTool)
+		e.monitor.Forgive()
 	}
 	return safety.None
 }
@@ -97,6 +98,7 @@ func (c *Core) setOffset(joint int, offset float64) safety.Reason {
 	c.rack.SetOffset(joint, offset)
 	c.readFeedback()
 	c.reseed(&target)
+	c.monitor.Forgive()
 	return safety.None
 }
 

@@ -30,11 +30,15 @@ type Status struct {
 	LastStop safety.Reason
 	Off      bool // no drive has torque, and the brakes have had time to close
 
-	Target   kin.Joints // as it left the gate
+	Target   kin.Joints // as it left the gate, without the correction
 	Actual   kin.Joints // the encoders
 	Pose     kin.Pose   // worldFromTool, at Target
 	SigmaMin float64    // at Target
 	Override float64
+
+	ActualTool kin.Vec3   // the tool point, at Actual
+	Correction kin.Joints // what the drives are sent on top of Target
+	Shortfalls [kin.MaxJoints]Shortfall
 
 	Motion   uint64        // the ID of the latest Move or Home that was accepted
 	Report   motion.Report // on that motion

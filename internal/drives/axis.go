@@ -37,12 +37,13 @@ type Axis struct {
 	missed              int
 
 	// Power.
-	stage       stage
-	since       time.Duration // when the stage began
-	stopTimeout time.Duration
-	target      float64 // joint position
-	command     Command // what is in force of the controller's; target stands for its Position
-	still       int     // cycles for which target has not changed
+	stage              stage
+	since              time.Duration // when the stage began
+	stopTimeout        time.Duration
+	target             float64 // joint position
+	command            Command // what is in force of the controller's; target stands for its Position
+	preload, preloaded float64 // to be added to target until the controller is in charge, and added so far
+	still              int     // cycles for which target has not changed
 
 	// Homing.
 	homing     bool // the drive is not following targets
@@ -72,7 +73,7 @@ func (a *Axis) FeedForward() (speed, torque float64) {
 // Target is the position to send, in the drive's units and within Wrap, but not rounded unless it wraps.
 // Without torque it is where the drive stands, so that enabling moves nothing.
 func (a *Axis) Target() float64 {
-	counts := a.Drive.Counts(a.target)
+	counts := a.Drive.Counts(a.target + a.preloaded)
 	if a.Wrap.Span == 0 {
 		return counts
 	}

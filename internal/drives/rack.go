@@ -125,6 +125,7 @@ func (r *Rack) Write(now time.Duration, demand *Demand, tx *Sent) {
 		a := &r.axes[j]
 		a.sequence(now, power)
 		a.aim(&demand.Axes[j], r.enabled)
+		a.applyPreload(now, r.enabled)
 	}
 	for b := range r.lines {
 		r.lines[b].write(now, &tx[b])

@@ -22,7 +22,17 @@ type Config struct {
 
 	Unreferenced Amount // per second: the fastest jog of an arm that is not referenced
 
+	Corrections [kin.MaxJoints]Correction
+
 	Bounds
+}
+
+// A Correction says how the loop is closed on one joint's encoder.
+type Correction struct {
+	Gain     float64 // of the integral, per second
+	Bound    Amount  // the most that is added to a target; zero turns the correction off
+	Slack    Amount  // the most that is added while the joint does not answer: its backlash and friction
+	DeadBand Amount  // a smaller error is left alone, and so is one of a single count
 }
 
 // Category returns how this cell stops for a reason.
@@ -56,6 +66,10 @@ type Bounds struct {
 	FollowingLag   time.Duration
 	MovedWhileOff  Amount
 
+	// By the encoders, a joint may be this far beyond a limit, and a point this many metres inside a zone.
+	MeasuredMargin     Amount
+	MeasuredZoneMargin float64
+
 	MissedCycles int // in a row, by the host, in motion
 
 	CommandAge        time.Duration // a command to move that is older than this is dropped
@@ -63,9 +77,19 @@ type Bounds struct {
 	DriveTimeout      time.Duration // for all the drives to take up torque, or to give it up
 }
 
+// Lag is how long a servo may take to show a target in its feedback, with the way there and back.
+func (b *Bounds) Lag(period time.Duration) time.Duration {
+	const pipelineCycles = 3
+	return b.FollowingLag + pipelineCycles*period
+}
+
 // DefaultConfig returns the settings of a cell that states none, with no wiring.
 func DefaultConfig() Config {
 	const degree = math.Pi / 180
+	var corrections [kin.MaxJoints]Correction
+	for i := range corrections {
+		corrections[i] = Correction{Gain: 6, Bound: Amount{1 * degree, 0.003}, Slack: Amount{0.1 * degree, 3e-4}, DeadBand: Amount{2e-6, 2e-6}}
+	}
 	return Config{
 		EStopCategory:    Category1,
 		SigmaSlow:        0.04,
@@ -73,14 +97,17 @@ func DefaultConfig() Config {
 		ManualSpeed:      0.25,
 		ManualJointSpeed: 45 * degree,
 		Unreferenced:     Amount{10 * degree, 0.02},
+		Corrections:      corrections,
 		Bounds: Bounds{
-			FollowingError:    Amount{1 * degree, 0.003},
-			FollowingLag:      20 * time.Millisecond,
-			MovedWhileOff:     Amount{1 * degree, 0.003},
-			MissedCycles:      2,
-			CommandAge:        200 * time.Millisecond,
-			SupervisorTimeout: 500 * time.Millisecond,
-			DriveTimeout:      5 * time.Second,
+			FollowingError:     Amount{1 * degree, 0.003},
+			FollowingLag:       20 * time.Millisecond,
+			MovedWhileOff:      Amount{1 * degree, 0.003},
+			MeasuredMargin:     Amount{0.5 * degree, 0.002},
+			MeasuredZoneMargin: 0.01,
+			MissedCycles:       2,
+			CommandAge:         200 * time.Millisecond,
+			SupervisorTimeout:  500 * time.Millisecond,
+			DriveTimeout:       5 * time.Second,
 		},
 	}
 }

@@ -9,8 +9,6 @@ import (
 )
 
 const (
-	// pipelineCycles is how long a target takes to reach a drive and show in its feedback.
-	pipelineCycles = 3
 	// coastTime is how long a joint may go on moving after a fault has taken its torque.
 	coastTime = time.Second
 	// dropFactor times the bound on moving while off is how far a joint may fall
@@ -48,7 +46,7 @@ type watchedJoint struct {
 
 // NewEncoderMonitor returns the watch on a cell's encoders.
 func NewEncoderMonitor(robot *kin.Robot, cfg *Config, rack *drives.Config) *EncoderMonitor {
-	lag := (cfg.FollowingLag + pipelineCycles*rack.Period).Seconds()
+	lag := cfg.Lag(rack.Period).Seconds()
 	m := &EncoderMonitor{
 		lag: lag, fade: math.Exp(-rack.Period.Seconds() / lag),
 		oldest: time.Duration(1+rack.MissedMoving+cfg.MissedCycles)*rack.Period + rack.Period/2,

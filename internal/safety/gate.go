@@ -22,47 +22,55 @@ const (
 type Gate struct {
 	cfg     *Config
 	chain   kin.Chain
+	period  time.Duration
 	dt      float64 // s
+	reach   float64 // m/rad: the joints' Reach, added up
 	manual  bool
 	joints  []gateJoint
 	target  kin.Joints
 	points  zone.Points
+	pace    float64     // m/s of the fastest of them
 	posture kin.Posture // scratch
 	// An arm that starts on the wrong side of a zone may go no deeper than it is.
 	zoneFloors [zone.MaxZones][zone.PointCount]float64
 	sigma      sigmaFloor
+	correction kin.Joints
+	stop       stop // while the gate brakes
 }
 
-// gateJoint holds a joint's limits and history. Rates are per cycle: step, accel
-// and jerk are the first, second and third differences of the targets.
+// gateJoint holds a joint's limits and history. Rates are per cycle.
 type gateJoint struct {
 	*kin.Joint
 	maxStep, maxManualStep, maxAccel, maxJerk float64
+	maxCorrection                             float64
 
-	step, accel float64
-	low, high   float64 // the limits, widened to where the arm started if that is beyond them
+	Rates             // of the target
+	corrected Rates   // of its correction
+	low, high float64 // the limits, widened to where the arm started if that is beyond them
 }
 
 // NewGate returns a gate for a chain, which it copies. Reset it before use.
 func NewGate(chain *kin.Chain, cfg *Config, period time.Duration) *Gate {
-	g := &Gate{cfg: cfg, chain: *chain, dt: period.Seconds(), manual: true}
+	g := &Gate{cfg: cfg, chain: *chain, period: period, dt: period.Seconds(), manual: true}
 	manual := Amount{cfg.ManualJointSpeed, cfg.ManualSpeed}
 	for i := range chain.Robot.Joints {
 		j := &chain.Robot.Joints[i]
 		g.joints = append(g.joints, gateJoint{
 			Joint: j, maxStep: j.Velocity * g.dt, maxManualStep: manual.Of(j) * g.dt,
 			maxAccel: j.Acceleration * g.dt * g.dt, maxJerk: j.Jerk * g.dt * g.dt * g.dt,
+			maxCorrection: cfg.Corrections[i].Bound.Of(j),
 		})
 	}
+	g.SetTool(chain.Tool())
 	return g
 }
 
 // Reset puts the gate at rest at q.
 func (g *Gate) Reset(q *kin.Joints) {
-	g.target, g.sigma = *q, sigmaFloor{}
+	g.target, g.sigma, g.pace, g.stop.chosen = *q, sigmaFloor{}, 0, false
 	for i := range g.joints {
 		j := &g.joints[i]
-		j.step, j.accel, j.low, j.high = 0, 0, min(j.Min, q[i]), max(j.Max, q[i])
+		j.Rates, j.low, j.high = Rates{}, min(j.Min, q[i]), max(j.Max, q[i])
 	}
 	g.place()
 }
@@ -70,6 +78,10 @@ func (g *Gate) Reset(q *kin.Joints) {
 // SetTool moves the tool point. Call it at rest.
 func (g *Gate) SetTool(flangeFromTool kin.Pose) {
 	g.chain.SetTool(flangeFromTool)
+	g.reach = 0
+	for i := range g.joints {
+		g.reach += Reach(&g.chain, i)
+	}
 	g.place()
 }
 
@@ -80,15 +92,15 @@ func (g *Gate) SetManual(manual bool) { g.manual = manual }
 func (g *Gate) Target() *kin.Joints { return &g.target }
 
 // Speed is a joint's commanded speed, as a magnitude.
-func (g *Gate) Speed(joint int) float64 { return math.Abs(g.joints[joint].step) / g.dt }
+func (g *Gate) Speed(joint int) float64 { return math.Abs(g.joints[joint].Step) / g.dt }
 
 // Velocity is that speed with its sign.
-func (g *Gate) Velocity(joint int) float64 { return g.joints[joint].step / g.dt }
+func (g *Gate) Velocity(joint int) float64 { return g.joints[joint].Step / g.dt }
 
 // AtRest reports whether the last target was the same as the one before.
 func (g *Gate) AtRest() bool {
 	for i := range g.joints {
-		if g.joints[i].step != 0 {
+		if g.joints[i].Step != 0 {
 			return false
 		}
 	}
@@ -102,6 +114,7 @@ func (g *Gate) Admit(q *kin.Joints, cartesian bool) Cause {
 		return cause
 	}
 	if *q == g.target {
+		g.pace = 0
 		g.advance(q)
 		g.tighten()
 		return Cause{}
@@ -129,10 +142,8 @@ func (g *Gate) checkJoints(q *kin.Joints) Cause {
 	for i := range g.joints {
 		j := &g.joints[i]
 		step := q[i] - g.target[i]
-		accel := step - j.step
-		jerk := accel - j.accel
-		// Differences of large positions carry rounding noise, which matters beside a jerk.
-		noise := 0x1p-49 * math.Abs(q[i])
+		accel := step - j.Step
+		jerk := accel - j.Accel
 		switch {
 		case !kin.Finite(q[i]):
 			return JointCause(GateNotFinite, i, 0, 0)
@@ -146,29 +157,42 @@ func (g *Gate) checkJoints(q *kin.Joints) Cause {
 			return JointCause(GateManualJointSpeed, i, math.Abs(step)/g.dt, j.maxManualStep/g.dt)
 		case math.Abs(accel) > rateMargin*j.maxAccel:
 			return JointCause(GateAcceleration, i, math.Abs(accel)/(g.dt*g.dt), j.Acceleration)
-		case math.Abs(jerk) > rateMargin*j.maxJerk+noise:
-			return JointCause(GateJerk, i, math.Abs(jerk)/(g.dt*g.dt*g.dt), j.Jerk)
+		case math.Abs(jerk) > rateMargin*j.maxJerk+roundingNoise(q[i]):
+			return JointCause(GateJerk, i, math.Abs(jerk)/(g.dt*g.dt*g.dt), j.Joint.Jerk)
 		}
 	}
 	return Cause{}
 }
 
+// roundingNoise is what differences of a large position carry, which matters beside a jerk.
+func roundingNoise(position float64) float64 { return 0x1p-49 * math.Abs(position) }
+
 // checkPoints holds the tool point, flange and elbow to the manual cap and the zones.
 func (g *Gate) checkPoints(points *zone.Points) Cause {
+	g.pace = 0
 	for p := range zone.Point(zone.PointCount) {
 		from, to := g.points[p], points[p]
 		speed := to.Sub(from).Norm() / g.dt
+		g.pace = max(g.pace, speed)
 		if g.manual && speed > rateMargin*g.cfg.ManualSpeed {
 			return Cause{Reason: GateManualSpeed, Point: p, Value: speed, Bound: g.cfg.ManualSpeed}
 		}
 		for i := range g.cfg.Zones {
-			switch z := &g.cfg.Zones[i]; {
-			case z.Ignores[p]:
-			case z.Rule == zone.SlowInside:
-				if speed > rateMargin*z.Speed && z.Clearance(to) < -zoneMargin {
-					return Cause{Reason: GateZoneSpeed, Point: p, Zone: uint8(i), Value: speed, Bound: z.Speed}
-				}
-			case !z.ClearAlong(from, to, g.zoneFloors[i][p]-zoneMargin):
+			z := &g.cfg.Zones[i]
+			if z.Rule == zone.SlowInside && !z.Ignores[p] && speed > rateMargin*z.Speed && z.Clearance(to) < -zoneMargin {
+				return Cause{Reason: GateZoneSpeed, Point: p, Zone: uint8(i), Value: speed, Bound: z.Speed}
+			}
+		}
+	}
+	return g.checkBorders(&g.points, points)
+}
+
+// checkBorders returns a zone whose border a point crosses on a short way.
+func (g *Gate) checkBorders(from, to *zone.Points) Cause {
+	for i := range g.cfg.Zones {
+		z := &g.cfg.Zones[i]
+		for p := range zone.Point(zone.PointCount) {
+			if z.Rule != zone.SlowInside && !z.Ignores[p] && !z.ClearAlong(from[p], to[p], g.zoneFloors[i][p]-zoneMargin) {
 				return Cause{Reason: GateZone, Point: p, Zone: uint8(i)}
 			}
 		}
@@ -180,7 +204,7 @@ func (g *Gate) advance(q *kin.Joints) {
 	for i := range g.joints {
 		j := &g.joints[i]
 		step := q[i] - g.target[i]
-		j.step, j.accel, g.target[i] = step, step-j.step, q[i]
+		j.Rates, g.target[i] = j.after(step), q[i]
 	}
 }
 

@@ -24,6 +24,13 @@ const (
 	FollowingError
 	MovedWhileOff
 
+	MeasuredPosition
+	MeasuredZone
+	MeasuredSingularity
+	MeasuredJointSpeed
+	MeasuredManualSpeed
+	MeasuredZoneSpeed
+
 	DriveFault
 	DriveRebooted
 	DriveLeftState
@@ -55,6 +62,7 @@ const (
 	GateZoneSpeed
 	GateManualSpeed
 	GateManualJointSpeed
+	GateCorrection
 
 	endOfFaults
 )
@@ -109,6 +117,12 @@ var reasonNames = [numReasons]string{
 	EncoderJump:          "encoder_jump",
 	FollowingError:       "following_error",
 	MovedWhileOff:        "moved_while_off",
+	MeasuredPosition:     "measured_position",
+	MeasuredZone:         "measured_zone",
+	MeasuredSingularity:  "measured_singularity",
+	MeasuredJointSpeed:   "measured_joint_speed",
+	MeasuredManualSpeed:  "measured_manual_speed",
+	MeasuredZoneSpeed:    "measured_zone_speed",
 	DriveFault:           "drive_fault",
 	DriveRebooted:        "drive_rebooted",
 	DriveLeftState:       "drive_left_state",
@@ -138,6 +152,7 @@ var reasonNames = [numReasons]string{
 	GateZoneSpeed:        "gate_zone_speed",
 	GateManualSpeed:      "gate_manual_speed",
 	GateManualJointSpeed: "gate_manual_joint_speed",
+	GateCorrection:       "gate_correction",
 	StopCommand:          "stop",
 	EnablingReleased:     "enabling_released",
 	ModeChange:           "mode_change",

@@ -16,14 +16,14 @@ type sigmaFloor struct {
 // checkSigma needs g.posture evaluated at q.
 func (g *Gate) checkSigma(q *kin.Joints) Cause {
 	stop := g.cfg.SigmaStop
-	if g.sigmaAbove(stop) {
+	if sigmaAbove(&g.chain, &g.posture, stop) {
 		g.sigma = sigmaFloor{true, stop}
 		return Cause{}
 	}
 	if !g.sigma.known {
 		g.sigma = sigmaFloor{true, min(stop, g.chain.SigmaMin(&g.target))}
 	}
-	if least := g.sigma.value - sigmaMargin; least <= 0 || g.sigmaAbove(least) {
+	if least := g.sigma.value - sigmaMargin; least <= 0 || sigmaAbove(&g.chain, &g.posture, least) {
 		return Cause{}
 	}
 	return Cause{Reason: GateSingularity, Value: g.chain.SigmaMin(q), Bound: stop}
@@ -32,9 +32,9 @@ func (g *Gate) checkSigma(q *kin.Joints) Cause {
 // sigmaAbove reports whether σ_min exceeds the bound. That is so exactly when the
 // Jacobian's Gram matrix less bound²·I is positive definite, which elimination
 // shows at a fraction of the cost of an SVD, and by another road.
-func (g *Gate) sigmaAbove(bound float64) bool {
+func sigmaAbove(chain *kin.Chain, at *kin.Posture, bound float64) bool {
 	var gram [6][6]float64
-	size := g.gram(&gram)
+	size := fillGram(chain, at, &gram)
 	for k := range size {
 		pivot := gram[k][k] - bound*bound
 		if !(pivot > 0) {
@@ -51,10 +51,10 @@ func (g *Gate) sigmaAbove(bound float64) bool {
 	return true
 }
 
-// gram fills the lower triangle of JᵀJ, or of JJᵀ for a redundant arm, with the
+// fillGram fills the lower triangle of JᵀJ, or of JJᵀ for a redundant arm, with the
 // linear rows of J scaled. It returns the matrix's size.
-func (g *Gate) gram(out *[6][6]float64) int {
-	columns, scale := g.posture.Jacobian[:g.chain.N], 1/g.chain.Length
+func fillGram(chain *kin.Chain, at *kin.Posture, out *[6][6]float64) int {
+	columns, scale := at.Jacobian[:chain.N], 1/chain.Length
 	if len(columns) <= 6 {
 		for row := range columns {
 			a := &columns[row]

@@ -82,8 +82,25 @@ func (s *Supervisor) describeArm(status *api.Status, now *control.Status, tool *
 	status.Referenced, status.Tool = now.Referenced, tool.Name
 	status.Q, status.Target = now.Actual[:tool.Chain.N], now.Target[:tool.Chain.N]
 	status.Position, status.Rotation = pose.P.Array(), pose.R.Rows()
+	s.describeMeasured(status, now)
 	status.SigmaMin, status.SigmaSlow, status.SigmaStop = now.SigmaMin, s.catalog.Settings.SigmaSlow, s.catalog.Settings.SigmaStop
 	status.Limiter, status.LimiterMessage = limit.Limiter.String(), explain.Limit(tool.Chain, &s.catalog.Settings, limit, &now.Target)
+}
+
+// describeMeasured needs the position and rotation, which are by the encoders too.
+func (s *Supervisor) describeMeasured(status *api.Status, now *control.Status) {
+	joints := len(s.Cell().Robot.Joints)
+	status.ActualPosition, status.ActualRotation, status.Correction = status.Position, status.Rotation, now.Correction[:joints]
+	for i := range joints {
+		feedback := &now.Drives[i]
+		if status.Velocity = append(status.Velocity, feedback.Speed); feedback.HasTorque {
+			status.Torque = append(status.Torque, feedback.Torque)
+		}
+	}
+	if len(status.Torque) < joints {
+		status.Torque = nil
+	}
+	status.Warnings = append(status.Warnings, s.core.Narrator.Shortfalls(now)...)
 }
 
 func (s *Supervisor) describeHardware(status *api.Status, now *control.Status, meter *meter) {

@@ -75,6 +75,9 @@ func (n *Narrator) sentence(c safety.Cause) string {
 	if text, ok := plainSentences[c.Reason]; ok || !c.Exists() {
 		return text
 	}
+	if text := n.measuredSentence(c); text != "" {
+		return text
+	}
 	value, bound := units.Format(c.Value, units.Time), units.Format(c.Bound, units.Time)
 	switch c.Reason {
 	case safety.DeadlineMissed:
@@ -133,6 +136,8 @@ func (n *Narrator) jointSentence(c safety.Cause) string {
 			name, units.Format(c.Value, position.Rate()), units.Format(c.Bound, position.Rate()))
 	case safety.GateNotFinite:
 		return "the gate refused a target for " + name + " that is not a number" + gateAdvice
+	case safety.GateCorrection:
+		return fmt.Sprintf("the gate refused a correction of %s for %s, as too quick or beyond %s%s", value, name, bound, gateAdvice)
 	case safety.GatePosition:
 		return breach("a position", position)
 	case safety.GateSpeed, safety.GateManualJointSpeed:

@@ -49,6 +49,8 @@ type cycle struct {
 	target, actual kin.Joints
 	sigmaMin       float64
 	position       kin.Vec3
+	actualTool     kin.Vec3
+	correction     kin.Joints
 	frames         packedFrames
 }
 
@@ -77,7 +79,7 @@ func newRecorder(cell *config.Cell, log *slog.Logger) *Recorder {
 func (r *Recorder) Add(s *control.Status, frames []control.Traffic) {
 	r.history = append(r.history, cycle{
 		s.Time, s.Phase, s.Mode, s.Cause.Reason, s.Report.Limit.Limiter,
-		s.Target, s.Actual, s.SigmaMin, s.Pose.P, pack(frames),
+		s.Target, s.Actual, s.SigmaMin, s.Pose.P, s.ActualTool, s.Correction, pack(frames),
 	})
 	if s.Faults != r.faults {
 		r.faults, r.lastBusy = s.Faults, s.Time
@@ -165,6 +167,7 @@ func (r *Recorder) writeTrace(w io.Writer, record *record) error {
 		c := &record.cycles[i]
 		s.Time, s.Phase, s.Mode, s.Cause.Reason, s.Report.Limit.Limiter = c.time, c.phase, c.mode, c.reason, c.limiter
 		s.Target, s.Actual, s.SigmaMin, s.Pose.P = c.target, c.actual, c.sigmaMin, c.position
+		s.ActualTool, s.Correction = c.actualTool, c.correction
 		if err := rows.Write(&s); err != nil {
 			return err
 		}

@@ -38,14 +38,15 @@ func (n *number) appendTo(row []byte, value float64) []byte {
 
 // NewWriter starts a trace of an arm with this many joints. Call Flush at its end.
 func NewWriter(out io.Writer, joints int) *Writer {
-	w := &Writer{out: bufio.NewWriterSize(out, 64<<10), joints: joints, cells: make([]number, 2*joints+4)}
-	header := "t,state,reason"
-	for _, column := range []string{"cmd", "act"} {
+	w := &Writer{out: bufio.NewWriterSize(out, 64<<10), joints: joints, cells: make([]number, 3*joints+7)}
+	each := func(column string) (names string) {
 		for joint := range joints {
-			header += fmt.Sprintf(",%s_%d", column, joint+1)
+			names += fmt.Sprintf(",%s_%d", column, joint+1)
 		}
+		return names
 	}
-	_, _ = w.out.WriteString(header + ",sigma_min,limiter,x,y,z,mode\n") // the buffer has room
+	header := "t,state,reason" + each("cmd") + each("act") + ",sigma_min,limiter,x,y,z,mode,act_x,act_y,act_z" + each("correction")
+	_, _ = w.out.WriteString(header + "\n") // the buffer has room
 	return w
 }
 
@@ -68,6 +69,8 @@ func (w *Writer) Write(s *control.Status) error {
 	word(s.Report.Limit.Limiter.String())
 	numbers(s.Pose.P.X, s.Pose.P.Y, s.Pose.P.Z)
 	word(s.Mode.String())
+	numbers(s.ActualTool.X, s.ActualTool.Y, s.ActualTool.Z)
+	numbers(s.Correction[:w.joints]...)
 	_, err := w.out.Write(append(row, '\n'))
 	return err
 }
