@@ -88,7 +88,7 @@ func (m *monitor) trackStep() {
 func (m *monitor) judgeJoint(i int, j *joint) error {
 	now, dt := m.arm.now, m.cell.Period.Seconds()
 	free := j.fell || now <= j.tamperedTil
-	if free || !m.resting() {
+	if free || !m.resting() || m.roughTil != 0 && now <= m.roughTil+2*time.Second || j.tamperedTil != 0 { // the correction unwinds
 		m.anchor[i] = j.Encoder
 	}
 	margin := j.Margin(j.Encoder)

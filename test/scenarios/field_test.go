@@ -71,7 +71,7 @@ func TestMinuteOfRotationOnSaggingDrivesDoesNotCreep(t *testing.T) {
 	for i := range 5 {
 		r.near("an idle joint", r.last().cmd[i], r.first().cmd[i], 1e-6)
 	}
-	r.near("the sag", math.Abs(r.last().cmd[1]-r.last().act[1]), 0.2*degree, 0.01*degree)
+	r.atMost("what is left of the sag", math.Abs(r.last().cmd[1]-r.last().act[1]), 0.001*degree)
 }
 
 func TestRedundantArmTurnsItsToolAtTheLastJointsLimit(t *testing.T) {

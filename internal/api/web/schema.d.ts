@@ -569,6 +569,10 @@ export interface components {
             solutions: components["schemas"]["Solution"][];
         };
         Status: {
+            /** @description Of the tool point in the world, by the encoders. It equals position. */
+            actual_position: number[];
+            /** @description Of the tool in the world, by the encoders. It equals rotation. */
+            actual_rotation: number[][];
             buses: components["schemas"]["BusStatus"][];
             /** @description Who has control, or null. */
             control: {
@@ -576,6 +580,8 @@ export interface components {
                 /** @description For people. */
                 name: string;
             } | null;
+            /** @description What each drive is sent on top of its target, to bring the encoder there. */
+            correction: number[];
             /** Format: int64 */
             cycles: number;
             drives: components["schemas"]["DriveStatus"][];
@@ -662,6 +668,10 @@ export interface components {
             time: number;
             /** @description The named tool in use; empty for the robot's own. */
             tool: string;
+            /** @description Of each joint, in N·m or N. It is absent unless every joint's drive reports it. */
+            torque?: number[];
+            /** @description Of each joint, as its drive reports it, or else from its last two positions. */
+            velocity: number[];
             /** @description What the operator should know of, though it is no fault. Each is a sentence with the way out. */
             warnings: string[];
         };
