@@ -79,7 +79,7 @@ var checks = []check{
 	condition("no jog in automatic mode", obeying, "kind.IsJog() && c.status.Mode != safety.Manual"),
 	condition("stale command", obeying, "command.Issued < now-c.cfg.Safety.CommandAge"),
 	statement("manual mode's caps", stops, "e.generator.SetManual(c.capped == safety.Manual)"),
-	statement("enabling starts where the drives stand", advance, "c.followDrives()"),
+	statement("enabling starts where the drives stand", advance, "c.reseed(&held)"),
 
 	statement("feedback lost", axis, "a.Fail(Problem{Code: FeedbackLost, Detail: uint32(a.missed)})"),
 	statement("encoder jump", axis, "a.Fail(Problem{Code: EncoderJump, Value: step})"),
