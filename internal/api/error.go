@@ -23,6 +23,7 @@ const (
 	CodeStopped   Code = "stopped"    // a stop cut it short
 	CodeFault     Code = "fault"      // a fault arose while it ran
 	CodeExpect    Code = "expect"     // an expectation was not met
+	CodeFailed    Code = "failed"     // a program gave up with the line "fail"
 	CodeTimeout   Code = "timeout"    // what it waited for did not come
 	CodeOffline   Code = "offline"    // the core does not answer
 )
@@ -35,6 +36,8 @@ type Error struct {
 	Program string `json:"program,omitempty"` // the stored program that holds Line
 	// ScriptLine is the line of the request's own script that failed, or that led to Program.
 	ScriptLine int `json:"-"`
+	// Calls is the chain of calls that led to Line, if that is in a stored program.
+	Calls Calls `json:"-"`
 }
 
 // Error gives the sentence, after its place if that is in a stored program.

@@ -38,6 +38,7 @@ type Status struct {
 	Control      *Client        `json:"control" doc:"Who has control, or null."`
 	Program      *ProgramStatus `json:"program" doc:"The program that runs or is paused, or null."`
 	ProgramError string         `json:"program_error" doc:"Why the last program ended early, until the next starts."`
+	Programs
 
 	Period   float64 `json:"period"`
 	Cycles   uint64  `json:"cycles"`
@@ -62,10 +63,12 @@ type Client struct {
 
 // ProgramStatus is the place in a stored program that the arm has come to.
 type ProgramStatus struct {
-	Name   string `json:"name" doc:"The innermost program, when one has called another."`
-	Line   int    `json:"line" doc:"The line that runs; or when paused between lines, the next."`
-	Text   string `json:"text"`
-	Paused bool   `json:"paused"`
+	Name     string `json:"name" doc:"The innermost program, when one has called another."`
+	Line     int    `json:"line" doc:"The line that runs; or when paused between lines, the next."`
+	Text     string `json:"text"`
+	Paused   bool   `json:"paused"`
+	Calls    Calls  `json:"calls" doc:"The chain of calls, outermost first. The last is this line."`
+	Detached bool   `json:"detached" doc:"It has been handed to the cell, and outlives the client that started it."`
 }
 
 // Loop is the timing of the core's cycles during the last second. It is zero in virtual time.

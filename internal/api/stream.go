@@ -38,6 +38,7 @@ type Request struct {
 	Type    string `json:"type" enum:"run,hold,renew,release,servo,stop,yield,ping"`
 	ID      int64  `json:"id,omitempty" doc:"The client's own number, which the reply repeats"`
 	Command string `json:"command,omitempty" doc:"run, hold: one script line"`
+	Detach  bool   `json:"detach,omitempty" doc:"run: hand the program of a play or resume to the cell, so that it outlives this client; automatic mode only"`
 	// Seen dates the request by the core's own clock, so no two clocks need agree on what is late.
 	Seen float64 `json:"seen,omitempty" doc:"run, hold, renew, servo: the newest time that the client has received"`
 

@@ -425,6 +425,12 @@ export interface components {
         IncidentList: {
             incidents: components["schemas"]["Incident"][];
         };
+        Interruption: {
+            /** @description The chain of calls, outermost first. The last is the line at which it goes on. */
+            calls: components["schemas"]["ProgramLine"][];
+            /** @description The program that was played. */
+            name: string;
+        };
         Joint: {
             /** Format: double */
             acceleration: number;
@@ -508,6 +514,32 @@ export interface components {
             message: string;
             /** @description The stored program that holds that line */
             program?: string;
+        };
+        ProgramEnd: {
+            /** @description The chain of calls to its last line, outermost first. */
+            calls: components["schemas"]["ProgramLine"][];
+            /** @description The failure's stable code; empty if it finished. */
+            code: string;
+            /** @description The cause as a sentence; empty if it finished. */
+            message: string;
+            /** @description The program that was played. */
+            name: string;
+            /**
+             * @description It is interrupted by a stop or a fault, and fails by a line of its own.
+             * @enum {string}
+             */
+            outcome: "finished" | "failed" | "interrupted";
+        };
+        ProgramLine: {
+            /**
+             * Format: int64
+             * @description From 1.
+             */
+            line: number;
+            /** @description The program's name. */
+            program: string;
+            /** @description The line as it was typed. */
+            text: string;
         };
         ProgramList: {
             programs: components["schemas"]["ProgramName"][];
@@ -594,6 +626,8 @@ export interface components {
             inputs: {
                 [key: string]: boolean;
             };
+            /** @description The program that a stop cut short, and with which resume would go on; or null. */
+            interrupted: components["schemas"]["Interruption"];
             /** @description A stable name for what holds the motion back, or empty. */
             limiter: string;
             limiter_message: string;
@@ -621,8 +655,14 @@ export interface components {
             period: number;
             /** @description Of the tool point in the world, from the encoders. */
             position: number[];
+            /** @description The last ten lines that programs have printed, oldest first. */
+            printed: string[];
             /** @description The program that runs or is paused, or null. */
             program: {
+                /** @description The chain of calls, outermost first. The last is this line. */
+                calls: components["schemas"]["ProgramLine"][];
+                /** @description It has been handed to the cell, and outlives the client that started it. */
+                detached: boolean;
                 /**
                  * Format: int64
                  * @description The line that runs; or when paused between lines, the next.
@@ -633,6 +673,8 @@ export interface components {
                 paused: boolean;
                 text: string;
             } | null;
+            /** @description How the last program ended, until the next starts; or null. */
+            program_end: components["schemas"]["ProgramEnd"];
             /** @description Why the last program ended early, until the next starts. */
             program_error: string;
             /** @description The encoders. */
@@ -670,6 +712,8 @@ export interface components {
             tool: string;
             /** @description Of each joint, in N·m or N. It is absent unless every joint's drive reports it. */
             torque?: number[];
+            /** @description The variables of scripts, in the order of their names. */
+            variables: components["schemas"]["Variable"][];
             /** @description Of each joint, as its drive reports it, or else from its last two positions. */
             velocity: number[];
             /** @description What the operator should know of, though it is no fault. Each is a sentence with the way out. */
@@ -719,6 +763,8 @@ export interface components {
              * @description servo: follow timed setpoints this many seconds late, up to 0.5, and so overshoot less
              */
             delay?: number;
+            /** @description run: hand the program of a play or resume to the cell, so that it outlives this client; automatic mode only */
+            detach?: boolean;
             /** @description servo: world or a user frame, or for a twist also tool; world if left out */
             frame?: string;
             /**
@@ -762,6 +808,21 @@ export interface components {
         Unreadable: {
             message: string;
             name: string;
+        };
+        Variable: {
+            /** @description It survives a restart. */
+            kept: boolean;
+            /** @description As in scripts. */
+            name: string;
+            /** @description The value as a person would type it, such as 120mm. */
+            text: string;
+            /** @description Its SI unit, such as m or rad/s; empty for a plain number or a percentage. */
+            unit: string;
+            /**
+             * Format: double
+             * @description In SI units. True is 1 and false is 0.
+             */
+            value: number;
         };
         Zone: {
             name: string;

@@ -180,7 +180,9 @@ func (c *session) run(ctx context.Context, r *api.Request) error {
 	if err := c.admit(r); err != nil {
 		return err
 	}
-	job, err := c.server.cell.Start(c.lines, c.command(line))
+	command := c.command(line)
+	command.Detach = r.Detach
+	job, err := c.server.cell.Start(c.lines, command)
 	if err != nil {
 		c.places.give()
 		return err

@@ -44,6 +44,7 @@ type Options struct {
 // An Interpreter runs the jobs of one cell.
 type Interpreter struct {
 	Options
+	Registers Registers
 
 	jobs    []*Job
 	running int       // jobs that are not waiting
@@ -70,6 +71,9 @@ type Request struct {
 	Script  Script
 	Receipt authority.Receipt // zero for a request that arrives now
 	Lease   *authority.Lease  // nil lets motion run for as long as the request does
+	// Detach hands the program of a "play" or "resume" to the cell, so that it outlives the
+	// request and its client. The request ends once the program runs. It needs automatic mode.
+	Detach bool
 	// Progress, if set, gets each message as it arises, and the result stays empty. It must
 	// not block, nor call the supervisor.
 	Progress func(Message)
@@ -160,6 +164,7 @@ func (in *Interpreter) Busy() error {
 
 // Describe fills in what a status says of programs.
 func (in *Interpreter) Describe(status *api.Status) {
+	status.Variables, status.Printed = []api.Variable{}, []string{}
 	status.ProgramError = in.programError
 	status.Paused = in.Core.PausedMotion() != nil || slices.ContainsFunc(in.jobs, (*Job).held)
 	if j := in.active; j != nil && j.at.program != "" {
