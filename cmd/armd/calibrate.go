@@ -15,17 +15,23 @@ func init() { register(groupCommission, newCalibrateCommand) }
 func newCalibrateCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "calibrate --out FIT.toml POINTS.csv",
-		Short: "Fit a robot's geometry to measured tool points",
+		Short: "Fit a robot's geometry to measured tool points, or its masses to its torques",
 		Long: `Fit the links, joint offsets, base and tool of a robot to tool points that an instrument has
 measured, and write a robot file that --robot and a cell's robot key take.
 
 POINTS.csv has the columns q1 … qn, x, y and z; - is standard input. Values are radians and metres
 unless a heading gives its unit, as in "q1 (deg)" and "x (mm)". The instrument may stand anywhere.
 
-With --propose, print poses to measure instead. They are not checked for collisions.`,
+With --propose, print poses to measure instead. They are not checked for collisions.
+
+With --gravity, fit the masses and friction of an arm with torque motors. With --payload, weigh what it
+carries, and print the payload line for it. Both MOVE THE ARM of the running daemon, slowly, about the
+pose that it stands in: enable it first, with room all round. Given a trace, they read that instead.`,
 		Example: `  armd calibrate --robot arm.urdf --propose 80 > points.csv     # then measure, and fill in x, y, z
   armd calibrate --robot arm.urdf --out fit.toml points.csv
-  armd calibrate --config cell.toml --keep-base --keep-tool --out fit.toml tracker.csv`,
+  armd calibrate --config cell.toml --keep-base --keep-tool --out fit.toml tracker.csv
+  armd calibrate --arm yam --gravity --out fit.toml
+  armd calibrate --arm yam --payload`,
 	}
 	var job calib.Job
 	robot, flags := addRobotFlags(cmd), cmd.Flags()
@@ -37,7 +43,11 @@ With --propose, print poses to measure instead. They are not checked for collisi
 	flags.BoolVar(&job.Keep.Tool, "keep-tool", false, "keep the present tool point, and not the instrument's target")
 	count := flags.Int("propose", 0, "print `N` well-spread poses to measure, as CSV")
 	cmd.MarkFlagsMutuallyExclusive("propose", "out")
+	weighing := addMassFlags(cmd)
 	cmd.RunE = func(cmd *cobra.Command, args []string) (err error) {
+		if weighing.chosen() {
+			return weighing.run(cmd, robot, &job, args)
+		}
 		proposing := flags.Changed("propose")
 		if err := checkCalibrateUsage(&job, args, proposing); err != nil {
 			return err

@@ -52,6 +52,8 @@ type Status struct {
 	Inputs   map[string]bool `json:"inputs" doc:"The general inputs, by name."`
 	Outputs  map[string]bool `json:"outputs" doc:"The general outputs, by name."`
 
+	Forces
+
 	Revision uint64 `json:"revision" doc:"Changes whenever a point, frame, tool or program does."`
 }
 

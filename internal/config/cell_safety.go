@@ -33,6 +33,7 @@ func (c *Cell) readSafety(top *table.Table) {
 	// The fastest joint jog of an arm that is not referenced.
 	s.Unreferenced = readAmount(t, "unreferenced_speed", units.AngularSpeed, units.Speed, s.Unreferenced)
 	readBounds(t, &s.Bounds, c.Period)
+	c.readDynamics(top, t)
 
 	c.readZones(top)
 }

@@ -90,6 +90,7 @@ func (c *Core) changeMode(mode safety.Mode) {
 	}
 	c.status.Mode = mode
 	c.halt(safety.ModeChange)
+	c.stopFingers()
 	if c.interlock() == safety.DoorOpen {
 		c.disable(safety.ModeChange) // nobody opened the door on a running arm, so this is no fault
 	}
@@ -106,6 +107,7 @@ func (c *Core) checkDrives() {
 		c.tripForRack()
 	}
 	switch {
+	case s.Support == Sinking, s.Support == Holding && s.State() == safety.StateFault:
 	case c.rack.Enabled():
 		c.checkFollowing()
 	case s.Phase == safety.Disabled:
@@ -123,7 +125,7 @@ func (c *Core) checkMeasured() {
 	switch {
 	case c.source == fromHoming:
 		c.monitor.Forgive()
-	case !c.rack.Enabled() || s.Cause.Reason.IsFault():
+	case !c.rack.Enabled() || s.Cause.Reason.IsFault() || s.Support == Sinking:
 		c.monitor.Skip(s.Off)
 	default:
 		if cause := c.monitor.Check(s.Time, s.Report.Cartesian); cause.Exists() {
@@ -135,11 +137,15 @@ func (c *Core) checkMeasured() {
 // checkFollowing goes on through a stop, in which another joint may strike something.
 func (c *Core) checkFollowing() {
 	for j := range c.cfg.Robot.Joints {
-		if cause := c.encoders.Following(j, c.gate, &c.status.Drives[j]); cause.Exists() {
+		switch cause := c.encoders.Following(j, c.gate, &c.status.Drives[j]); {
+		case !cause.Exists():
+		case cause.Reason != safety.FollowingError:
 			c.trip(cause)
-			if cause.Reason == safety.FollowingError {
-				c.rack.Withdraw(j)
-			}
+		case c.falls:
+			c.giveWay(cause)
+		default:
+			c.trip(cause)
+			c.rack.Withdraw(j)
 		}
 	}
 }
@@ -193,7 +199,7 @@ var rackReasons = [drives.NumCodes]safety.Reason{
 // checkSupervisor stops an arm that nobody is asking for any more.
 func (c *Core) checkSupervisor() {
 	s, timeout := &c.status, c.cfg.Safety.SupervisorTimeout
-	if c.unheard > timeout && s.Phase.Powered() {
+	if c.unheard > timeout && (s.Phase.Powered() || s.Support == Holding && !c.lowering) {
 		c.trip(safety.Cause{Reason: safety.SupervisorLost, Bound: timeout.Seconds()})
 	}
 	if c.deadline != 0 && s.Time >= c.deadline {

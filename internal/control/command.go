@@ -45,6 +45,11 @@ const (
 	ExpectAt    // Q: where the arm stood when armd last ran; while disabled
 	Unreference // Index: that joint's offset cannot be trusted; while disabled
 
+	Guide      // Deadline, For: a person moves the arm
+	SetGrip    // Value, Force: the gripper's width; a force of 0 is the cell's own
+	SetPayload // Value, Tool.P: its mass, and its centre in the flange's frame
+	SetContact // Force: the threshold; 0 is no check
+
 	endOfOps
 )
 
@@ -68,6 +73,7 @@ type Command struct {
 	Index uint8 // from 0
 	On    bool
 	Value float64
+	Force float64 // N
 
 	Tool    kin.Pose // flangeFromTool
 	Q       kin.Joints
@@ -80,7 +86,7 @@ func (op Op) known() bool { return op >= Heartbeat && op < endOfOps }
 // mayMove reports whether the operation could start or prolong motion, of the arm or a gripper.
 func (op Op) mayMove() bool {
 	switch op {
-	case Enable, Reset, Resume, Move, Renew, Home, SetOutput:
+	case Enable, Reset, Resume, Move, Renew, Home, SetOutput, Guide, SetGrip, SetPayload:
 		return true
 	default:
 		return false

@@ -34,6 +34,8 @@ type Core struct {
 	traffic  Traffic // here so that logging one does not allocate
 	panel    *safety.Panel
 	encoders *safety.EncoderMonitor
+	torque   *torqueControl // nil if the drives take only positions
+	gripper  gripper
 
 	// The arm runs in one of two pipelines, as it is referenced or not.
 	referenced, unreferenced pipeline
@@ -58,6 +60,9 @@ type Core struct {
 	resetSent   bool // the rack has been told of the reset that is under way
 	wasEnabling bool // the enabling switch was held in the last cycle
 	closing     bool
+
+	falls    bool // the arm has no brakes
+	lowering bool // its torque is to go, so it may not just hold
 }
 
 // New returns the core of a cell, in phase Starting. The Config must not change afterwards.
@@ -77,6 +82,10 @@ func New(cfg *Config) (*Core, error) {
 		referenced: newPipeline(cfg, &counts), unreferenced: newPipeline(cfg.unreferenced(), &counts),
 		corrector: newCorrector(cfg, &counts),
 		stopLimit: cfg.StopLimit(),
+		torque:    newTorqueControl(cfg), falls: cfg.Falls(),
+	}
+	if c.torque != nil {
+		c.status.ContactLimit = cfg.Safety.ContactForce
 	}
 	c.status.Override, c.status.Off = 1, true
 	c.status.Cause.Reason = safety.WaitingForDrives
@@ -95,11 +104,13 @@ func (c *Core) Cycle(now time.Duration) *Status {
 	c.checkDeadline(gap)
 	c.checkSwitches()
 	c.checkDrives()
+	c.checkContact()
 	c.checkSupervisor()
 	c.handleCommands()
 
 	c.advance()
 	c.progress()
+	c.support()
 
 	c.write(now)
 	c.report()
@@ -162,6 +173,8 @@ func (c *Core) write(now time.Duration) {
 	for j := range c.cfg.Robot.Joints {
 		c.demand.Axes[j].Position, c.demand.Axes[j].Speed = c.gate.Output(j), c.gate.Velocity(j)
 	}
+	c.demandTorque()
+	c.demandGrip()
 	c.rack.Write(now, &c.demand, &c.Out)
 	s.Off = c.rack.Off()
 
@@ -174,12 +187,13 @@ func (c *Core) write(now time.Duration) {
 }
 
 // power is what the drives are asked for. In a category 1 stop they keep it until
-// the targets stand still; the rack then closes the brakes before it lets go.
+// the targets stand still; the rack then closes the brakes before it lets go. An arm without
+// brakes keeps it for as long as it is supported.
 func (c *Core) power() drives.Power {
 	switch phase := c.status.Phase; {
 	case c.cut:
 		return drives.PowerCut
-	case phase.Powered(), phase == safety.Faulting, phase == safety.Disabling && !c.atRest():
+	case phase.Powered(), phase == safety.Faulting, phase == safety.Disabling && !c.atRest(), c.status.Support != Unsupported:
 		return drives.PowerOn
 	default:
 		return drives.PowerOff
@@ -188,7 +202,7 @@ func (c *Core) power() drives.Power {
 
 func (c *Core) report() {
 	s := &c.status
-	s.Target = *c.gate.Target()
+	s.Target, s.Guided = *c.gate.Target(), c.source == fromHand
 	s.Pose, s.SigmaMin = c.generator.Posture().Tool, c.generator.SigmaMin()
 	s.ActualTool = c.monitor.Tool()
 	c.reportCorrection()

@@ -68,6 +68,12 @@ func (c *Core) execute(command *Command) Refusal {
 		if command.Motion == c.status.Motion {
 			c.halt(safety.StopCommand)
 		}
+	case Guide:
+		return Refusal{Cause: c.guide(command)}
+	case SetGrip:
+		return Refusal{Cause: c.grip(command.Value, command.Force)}
+	case SetPayload:
+		return Refusal{Cause: c.setPayload(command.Value, command.Tool.P)}
 	case Home:
 		return Refusal{Cause: c.home(command)}
 	default:
@@ -100,19 +106,20 @@ func (c *Core) enable() safety.Cause {
 		return safety.Cause{}
 	case s.Phase == safety.Disabling:
 		return safety.Cause{Reason: safety.Busy}
-	case s.Phase != safety.Disabled:
+	case s.State() != safety.StateDisabled:
 		return s.Cause
 	case c.interlock() != safety.None:
 		return safety.Cause{Reason: c.interlock()}
 	}
 	// An ExpectAt or a SetOffset in this very cycle has not been looked at yet.
-	if c.checkDrives(); s.Phase != safety.Disabled {
+	if c.checkDrives(); s.State() != safety.StateDisabled {
 		return s.Cause
 	}
 	if cause := c.encoders.TurnOff(c.feedback()); cause.Exists() {
 		return cause
 	}
 	c.fire(safety.Enable)
+	c.lowering = false
 	c.because(safety.PoweringOn)
 	return safety.Cause{}
 }
@@ -121,7 +128,7 @@ func (c *Core) enable() safety.Cause {
 func (c *Core) reset() safety.Reason {
 	s := &c.status
 	switch {
-	case s.Phase == safety.Faulting:
+	case s.Phase == safety.Faulting, s.Phase == safety.Faulted && s.Support == Sinking:
 		return safety.Busy
 	case s.Phase != safety.Faulted:
 		return safety.None
@@ -144,11 +151,12 @@ func (c *Core) stop() {
 		c.disable(safety.StopCommand)
 	}
 	c.halt(safety.StopCommand)
+	c.stopFingers()
 }
 
 func (c *Core) pause() {
-	if c.source == fromHoming {
-		c.halt(safety.StopCommand) // a drive's search cannot be taken up again
+	if c.source == fromHoming || c.source == fromHand {
+		c.halt(safety.StopCommand) // a drive's search, or guiding, cannot be taken up again
 	}
 	c.generator.Pause()
 	c.status.Report = c.generator.Report()
@@ -163,7 +171,7 @@ func (c *Core) obstacle() safety.Cause {
 		return s.Cause
 	case c.interlock() != safety.None:
 		return safety.Cause{Reason: c.interlock()}
-	case c.source == fromHoming || c.capped != s.Mode:
+	case c.source == fromHoming || c.source == fromHand || c.capped != s.Mode:
 		return safety.Cause{Reason: safety.Busy}
 	}
 	return safety.Cause{}

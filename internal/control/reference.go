@@ -32,6 +32,7 @@ const (
 	fromGenerator source = iota // a jog, a setpoint or a path, through the gate; or rest
 	fromGate                    // the gate has refused a target, and brakes by itself
 	fromHoming                  // a drive moves its joint by itself, and the reference goes with it
+	fromHand                    // likewise while a person moves the arm
 )
 
 // advance moves the reference on by one period, through the gate.
@@ -41,11 +42,13 @@ func (c *Core) advance() {
 		c.brake()
 	case c.source == fromHoming:
 		c.followHoming()
+	case c.source == fromHand:
+		c.followHand()
 	case c.rack.Enabled():
 		if !c.awaitsFeedback() {
 			c.step()
 		}
-		if c.source == fromGenerator {
+		if c.source == fromGenerator && !c.yields() {
 			c.correct()
 		}
 	case c.status.Phase == safety.Enabling:
@@ -171,5 +174,5 @@ func (c *Core) atRest() bool {
 
 // inHand reports whether there is a motion to stop, be it paused.
 func (c *Core) inHand() bool {
-	return c.source == fromHoming || c.status.Report.Activity != motion.Idle
+	return c.source == fromHoming || c.source == fromHand || c.status.Report.Activity != motion.Idle
 }

@@ -25,6 +25,8 @@ func (c *Core) set(command *Command) safety.Reason {
 		return c.setTool(&command.Tool)
 	case SetOutput:
 		return c.setOutput(int(command.Index), command.On)
+	case SetContact:
+		return c.setContact(command.Force)
 	case SetOffset:
 		return c.setOffset(int(command.Index), command.Value)
 	case Unreference:
@@ -69,6 +71,9 @@ func (c *Core) setTool(flangeFromTool *kin.Pose) safety.Reason {
 		e.generator.SetTool(*flangeFromTool)
 		e.gate.SetTool(*flangeFromTool)
 		e.monitor.Forgive()
+	}
+	if c.torque != nil {
+		c.torque.chain.SetTool(*flangeFromTool)
 	}
 	return safety.None
 }

@@ -40,6 +40,14 @@ type Status struct {
 	Correction kin.Joints // what the drives are sent on top of Target
 	Shortfalls [kin.MaxJoints]Shortfall
 
+	Torque  kin.Joints  // the feed-forward, as it left the torque gate
+	Payload kin.Inertia // in the flange's frame
+	// Contact is the force at the TCP that the model does not explain. Above ContactLimit, unless that is 0, it is a fault.
+	Contact, ContactLimit float64
+	Support               Support
+	Guided                bool // a person moves the arm
+	Grip                  Grip
+
 	Motion   uint64        // the ID of the latest Move or Home that was accepted
 	Report   motion.Report // on that motion
 	CutShort safety.Reason // the stop or fault that ended it, if one did
@@ -70,10 +78,10 @@ func (s *Status) State() safety.State { return s.Phase.State() }
 // and no enable, disable, reset or stop is under way.
 func (s *Status) Settled() bool {
 	switch s.Phase {
-	case safety.Starting, safety.Disabled, safety.Ready:
+	case safety.Starting, safety.Disabled, safety.Holding, safety.Ready:
 		return true
 	case safety.Faulted:
-		return s.Off
+		return s.Off || s.Support == Holding
 	default:
 		return false
 	}

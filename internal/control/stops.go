@@ -27,6 +27,7 @@ func (c *Core) raiseStop(reason safety.Reason) {
 		s.LastStop = reason
 	}
 	c.stoppedAt = s.Time
+	c.stopFingers()
 }
 
 // endMotion brakes on the path. Every stop begins with it.
@@ -36,6 +37,9 @@ func (c *Core) endMotion(reason safety.Reason) {
 		s.CutShort = reason
 	}
 	c.deadline, c.remaining = 0, 0
+	if c.source == fromHand {
+		c.source = fromGenerator
+	}
 	c.generator.Stop()
 	c.rack.StopHoming()
 	s.Report = c.generator.Report()
@@ -51,6 +55,8 @@ func (c *Core) halt(reason safety.Reason) {
 
 // disable is a category 1 stop that needs no reset.
 func (c *Core) disable(reason safety.Reason) {
+	c.lowering = true
+	c.stopFingers()
 	if c.fire(safety.Disable) {
 		c.endMotion(reason)
 		c.because(reason)
@@ -63,6 +69,7 @@ func (c *Core) trip(cause safety.Cause) bool {
 	s := &c.status
 	again := s.Phase == safety.Resetting && s.Cause.Reason == cause.Reason
 	first := c.fire(safety.Trip)
+	c.lowering = c.lowering || cause.Reason.RemovesTorque()
 	if first {
 		c.endMotion(cause.Reason)
 		s.Cause, s.Problem = cause, drives.Problem{}
@@ -145,6 +152,12 @@ func (c *Core) awaitRest() {
 
 func (c *Core) awaitReset() {
 	switch phase := c.rack.Phase(); {
+	case c.status.Support == Holding && !c.lowering:
+		// A drive can be set up afresh only without torque.
+		if c.lowering = phase != drives.Ready && !c.rack.Forgive(); !c.lowering {
+			c.fire(safety.StillHeld)
+			c.because(safety.MotorsHold)
+		}
 	case !c.status.Off:
 	case phase == drives.Starting:
 		c.fire(safety.NoDrives)

@@ -214,7 +214,11 @@ func (d *Daemon) Wait(ctx context.Context) error {
 	d.Core.Stop()
 	if !d.options.patient {
 		cfg := d.options.Cell.Control()
-		defer time.AfterFunc(cfg.StopLimit()+2*cfg.Safety.DriveTimeout, d.Core.Kill).Stop()
+		patience := cfg.StopLimit() + 2*cfg.Safety.DriveTimeout
+		if cfg.Falls() {
+			patience += control.LongestSinking
+		}
+		defer time.AfterFunc(patience, d.Core.Kill).Stop()
 	}
 	<-d.pumped
 	err := d.outcome()

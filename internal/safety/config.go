@@ -64,6 +64,8 @@ type Bounds struct {
 	// the target covers in FollowingLag.
 	FollowingError Amount
 	FollowingLag   time.Duration
+	SoftJoints     bool    // a torque motor may also be as far off as half its peak torque bends it
+	ContactForce   float64 // N that the model does not explain; 0 is no check
 	MovedWhileOff  Amount
 
 	// By the encoders, a joint may be this far beyond a limit, and a point this many metres inside a zone.
@@ -108,6 +110,7 @@ func DefaultConfig() Config {
 			CommandAge:         200 * time.Millisecond,
 			SupervisorTimeout:  500 * time.Millisecond,
 			DriveTimeout:       5 * time.Second,
+			ContactForce:       12,
 		},
 	}
 }

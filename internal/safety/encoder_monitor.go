@@ -57,6 +57,9 @@ func NewEncoderMonitor(robot *kin.Robot, cfg *Config, rack *drives.Config) *Enco
 			Joint: j, following: cfg.FollowingError.Of(j), moved: cfg.MovedWhileOff.Of(j),
 			braked: drive.Brake.Kind != drives.NoBrake,
 		})
+		if motor := &drive.Motor; cfg.SoftJoints && motor.Gains.Stiffness > 0 {
+			m.joints[i].following = max(m.joints[i].following, motor.PeakTorque/2/motor.Gains.Stiffness)
+		}
 	}
 	return m
 }

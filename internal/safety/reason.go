@@ -23,6 +23,7 @@ const (
 	EncoderJump
 	FollowingError
 	MovedWhileOff
+	Contact
 
 	MeasuredPosition
 	MeasuredZone
@@ -57,6 +58,7 @@ const (
 	GateSpeed
 	GateAcceleration
 	GateJerk
+	GateTorque
 	GateSingularity
 	GateZone
 	GateZoneSpeed
@@ -75,6 +77,7 @@ const (
 	LeaseExpired
 	WaitingForDrives
 	PoweringOn
+	MotorsHold
 
 	// Refusals. A command may also be refused for a fault or a stop above.
 
@@ -84,6 +87,9 @@ const (
 	ModeKeyed
 	Unreferenced
 	HomingTooFast
+	NeedsTorque
+	NoGripper
+	TooHeavy
 	TurnOff
 	NoMotion
 	ShuttingDown
@@ -170,6 +176,12 @@ var reasonNames = [numReasons]string{
 	ShuttingDown:         "shutting_down",
 	MotionRefused:        "motion_refused",
 	StaleCommand:         "stale_command",
+	Contact:              "contact",
+	GateTorque:           "gate_torque",
+	MotorsHold:           "holding",
+	NeedsTorque:          "needs_torque",
+	NoGripper:            "no_gripper",
+	TooHeavy:             "too_heavy",
 	BadCommand:           "bad_command",
 }
 
@@ -191,6 +203,12 @@ func (r Reason) Category() Category {
 	default:
 		return Category2
 	}
+}
+
+// RemovesTorque reports whether the fault takes the torque even from an arm without brakes, which other
+// faults leave holding: it is an emergency stop, or none could be seen, or nobody is left to give a command.
+func (r Reason) RemovesTorque() bool {
+	return r == EStop || r == EStopDiscrepancy || r == InputFailed || r == OutputFailed || r == SupervisorLost
 }
 
 // Reasons lists every reason but None, faults first.

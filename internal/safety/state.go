@@ -14,6 +14,8 @@ package safety
 //	              │  └── Disabling ◄── disable, in any powered phase
 //	          Resetting ◄── Faulted ◄── Faulting ◄── a fault, in any phase
 //
+// Holding stands for Disabled after a reset that has left an arm without brakes on its motors.
+//
 // Only Next changes it.
 type Phase uint8
 
@@ -29,11 +31,12 @@ const (
 	Faulting               // braking for a fault
 	Faulted                // latched until reset; the brakes close and torque goes
 	Resetting              // the drives are being cleared and set up again
+	Holding                // not enabled, but the motors keep an arm without brakes from falling
 	numPhases
 )
 
 var phaseNames = [numPhases]string{
-	"Starting", "Disabled", "Enabling", "Ready", "Moving", "Stopping", "Disabling", "Faulting", "Faulted", "Resetting",
+	"Starting", "Disabled", "Enabling", "Ready", "Moving", "Stopping", "Disabling", "Faulting", "Faulted", "Resetting", "Holding",
 }
 
 // String names the phase for developers. Users see its State.
@@ -54,6 +57,7 @@ const (
 	Disable                // a category 1 stop that is no fault
 	Trip                   // a fault
 	Reset                  // asked for, and allowed
+	StillHeld              // a reset is done, and the motors have held the arm throughout
 	numEvents
 )
 
@@ -69,7 +73,8 @@ var transitions = [numPhases][numEvents]transition{
 	Disabling: {DrivesUp: to(Disabled), Trip: to(Faulting)},
 	Faulting:  {Rest: to(Faulted)},
 	Faulted:   {Reset: to(Resetting)},
-	Resetting: {DrivesUp: to(Disabled), NoDrives: to(Starting), Trip: to(Faulted)},
+	Resetting: {DrivesUp: to(Disabled), NoDrives: to(Starting), StillHeld: to(Holding), Trip: to(Faulted)},
+	Holding:   {Enable: to(Enabling), Disable: to(Disabling), Trip: to(Faulted)},
 }
 
 type transition struct {
@@ -108,7 +113,7 @@ const (
 var States = []State{StateStarting, StateDisabled, StateReady, StateMoving, StateStopping, StateFault}
 
 var states = [numPhases]State{
-	Starting: StateStarting, Disabled: StateDisabled, Enabling: StateDisabled,
+	Starting: StateStarting, Disabled: StateDisabled, Enabling: StateDisabled, Holding: StateDisabled,
 	Ready: StateReady, Moving: StateMoving,
 	Stopping: StateStopping, Disabling: StateStopping, Faulting: StateStopping,
 	Faulted: StateFault, Resetting: StateFault,

@@ -132,7 +132,7 @@ func ParseSim(verbs []SimVerb) func(*Words) Statement {
 }
 
 func parseSim(w *Words, verbs []SimVerb) Statement {
-	devices := []string{"estop", "enabling", "door", "key", "reset", "input", "drive", "bus", "host"}
+	devices := []string{"estop", "enabling", "door", "key", "reset", "input", "drive", "bus", "host", "push", "load", "object"}
 	switch device := devices[w.choose("device", devices...)]; device {
 	case "door":
 		return SimSwitch{Switch: device, On: w.choose("position", "open", "closed", "close") > 0}
@@ -142,6 +142,8 @@ func parseSim(w *Words, verbs []SimVerb) Statement {
 		return SimSwitch{Switch: device, Input: w.next("the input's name"), On: w.onOff()}
 	case "drive", "bus":
 		return parseSimFault(w, device, verbs)
+	case "push", "load", "object":
+		return parseSimForce(w, device)
 	case "host":
 		w.choose("action", "stall")
 		return SimStall{w.duration(w.next("the time"))}

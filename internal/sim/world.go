@@ -52,7 +52,9 @@ type Truth = plant.Truth
 // World is the simulated hardware of one arm.
 type World struct {
 	stations []station
+	fingers  *plant.Joint // nil without a gripper
 	wires    []*wire.Wire
+	arm      *plant.Arm // nil without torque motors
 	now      time.Duration
 	permit   bool
 }
@@ -78,6 +80,14 @@ func NewWorld(robot *kin.Robot, cfg *drives.Config, start kin.Joints) (*World, e
 		}
 		w.wires[d.Bus].Attach(s.port, s.drive)
 		w.stations = append(w.stations, s)
+	}
+	var joints []*plant.Joint
+	for _, s := range w.stations {
+		joints = append(joints, s.joint)
+	}
+	w.arm = plant.Couple(robot, joints)
+	if cfg.Gripper != nil {
+		w.fingers = w.stations[cfg.Gripper.Axis].joint
 	}
 	return w, nil
 }
@@ -120,6 +130,7 @@ func (w *World) Advance(now time.Duration) {
 		for _, link := range w.wires {
 			link.Advance(w.now)
 		}
+		w.arm.Advance(w.now)
 		for i := range w.stations {
 			if s := &w.stations[i]; s.unpowered {
 				s.joint.Advance(w.now)

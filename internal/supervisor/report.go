@@ -74,6 +74,7 @@ func (s *Supervisor) Status() api.Status {
 	status.Cycles, status.Overruns, status.Faults = now.Cycles, now.Overruns, uint64(now.Faults)
 	s.describeArm(&status, &now, tool)
 	s.describeHardware(&status, &now, &meter)
+	s.describeForces(&status, &now)
 	return status
 }
 

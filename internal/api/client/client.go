@@ -62,9 +62,9 @@ func (c *Client) Get(ctx context.Context, path string) ([]byte, error) {
 }
 
 // Run runs one script line to its end, and returns what it had to say. The line's motion stops when ctx
-// ends or this process dies. A jog is held on a lease, and so also stops if this process freezes.
+// ends or this process dies. A jog, or guiding, is held on a lease, and so also stops if this process freezes.
 func (c *Client) Run(ctx context.Context, line string) (result api.Result, err error) {
-	if script.FirstWord(line) == "jog" {
+	if word := script.FirstWord(line); word == "jog" || word == "guide" {
 		return c.hold(ctx, line)
 	}
 	request, err := json.Marshal(api.Command{Command: line})

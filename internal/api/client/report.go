@@ -22,7 +22,7 @@ func WriteStatus(w io.Writer, s *api.Status, robot *api.Robot) error {
 			fmt.Fprintf(&report, "%-10s%s\n", label, strings.Join(parts, ", "))
 		}
 	}
-	row("state", s.State, when(s.Paused, "paused"))
+	row("state", s.State, when(s.Paused, "paused"), when(s.Guided, "guided by hand"))
 	row("reason", when(s.Reason != "", s.Reason+": ")+s.Message)
 	for _, warning := range s.Warnings {
 		row("warning", warning)
@@ -38,6 +38,10 @@ func WriteStatus(w io.Writer, s *api.Status, robot *api.Robot) error {
 	row("position", spatial.FormatPosition(kin.Vec(s.Position), 2))
 	row("rotation", spatial.FormatRotation(kin.FromRows(s.Rotation), 2))
 	row("sigma_min", units.Fixed(s.SigmaMin, 4), when(s.SigmaMin < s.SigmaSlow, "near a singularity"))
+	row("payload", when(s.Payload > 0, units.FormatDecimals(s.Payload, units.Mass, 3)))
+	if g := s.Gripper; g != nil {
+		row("gripper", units.Format(g.Width, units.Length), g.State, when(g.Holding, units.Format(g.Force, units.Force)))
+	}
 	row("switches", when(s.Switches.EStop, "emergency stop pressed"), when(!s.Switches.Enabling, "enabling switch let go"), when(!s.Switches.DoorClosed, "door open"))
 	row("inputs", levels(s.Inputs)...)
 	row("outputs", levels(s.Outputs)...)

@@ -2,6 +2,7 @@
 package narrate
 
 import (
+	"cmp"
 	"fmt"
 
 	"armd/internal/control"
@@ -75,7 +76,7 @@ func (n *Narrator) sentence(c safety.Cause) string {
 	if text, ok := plainSentences[c.Reason]; ok || !c.Exists() {
 		return text
 	}
-	if text := n.measuredSentence(c); text != "" {
+	if text := cmp.Or(n.measuredSentence(c), n.forceSentence(c)); text != "" {
 		return text
 	}
 	value, bound := units.Format(c.Value, units.Time), units.Format(c.Bound, units.Time)

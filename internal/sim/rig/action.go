@@ -10,10 +10,11 @@ import (
 	"armd/internal/sim"
 )
 
-// An Action is one `sim` line. It is plain data. Exactly one of Plant, Contacts
+// An Action is one `sim` line. It is plain data. Exactly one of Plant, Force, Contacts
 // and Stall is set.
 type Action struct {
 	Plant sim.Action // on a drive or a bus
+	Force sim.Force  // on the arm or its gripper
 
 	Contacts safety.Levels // inputs to open or close
 	Closed   bool

@@ -71,6 +71,8 @@ func (r *Rig) Apply(a Action) bool {
 	case r.Peer != nil:
 		r.err = errPeerHasThePlant
 		return false
+	case a.Force.Kind != 0:
+		return r.Plant.Exert(a.Force)
 	}
 	return r.Plant.Apply(a.Plant)
 }

@@ -85,7 +85,7 @@ func (r *Recorder) Add(s *control.Status, frames []control.Traffic) {
 		r.faults, r.lastBusy = s.Faults, s.Time
 		r.begin(s.Cause.Reason.String(), r.narrator.Reason(s))
 	}
-	if s.Cause.Reason.IsFault() && !s.Off {
+	if s.Cause.Reason.IsFault() && !s.Off && s.Support != control.Holding {
 		r.lastBusy = s.Time
 	}
 	if len(r.open) > 0 && (s.Time-r.lastBusy >= after || s.Time-r.open[0].faultAt >= longestStop) {

@@ -113,7 +113,7 @@ var (
 // The table names functions that read it, so it cannot be filled where it is declared.
 func init() {
 	noLine = *meaning[script.Statement]{check: unhandled[*checker], run: unhandled[*Job]}.handler()
-	Lines = slices.Concat(stateLines(), motionLines(), teachingLines(), flowLines(), commissioningLines(), simulationLines())
+	Lines = slices.Concat(stateLines(), motionLines(), forceLines(), teachingLines(), flowLines(), commissioningLines(), simulationLines())
 	all := wrappers()
 	for _, r := range Lines {
 		grammar, all = append(grammar, r.Form), append(all, r.handlers...)

@@ -209,12 +209,16 @@ func simulationLines() []Row {
 				"sim estop|enabling on|off", "sim door open|closed", "sim key manual|auto", "sim reset on|off",
 				"sim input NAME on|off", "sim drive JOINT mute|unmute|fault|reboot|jam|free", "sim drive JOINT jump STEP",
 				"sim bus off|on", "sim bus drop PERCENT", "sim host stall TIME",
+				"sim push FX FY FZ for TIME", "sim load MASS", "sim object WIDTH|none",
 			},
 			Examples: []string{"sim estop on", "sim drive 3 jump 10deg", "sim bus drop 1%", "sim host stall 20ms"},
 		},
 			does(traits{access: simulates}, checkSimulation[script.SimSwitch], simulate[script.SimSwitch]),
 			does(traits{access: simulates}, checkSimulation[script.SimFault], simulate[script.SimFault]),
 			does(traits{access: simulates}, checkSimulation[script.SimStall], simulate[script.SimStall]),
+			does(traits{access: simulates}, checkSimulation[script.SimPush], simulate[script.SimPush]),
+			does(traits{access: simulates}, checkSimulation[script.SimLoad], simulate[script.SimLoad]),
+			does(traits{access: simulates}, checkSimulation[script.SimObject], simulate[script.SimObject]),
 		),
 	}
 }

@@ -55,10 +55,11 @@ func (s Script) IsStop() bool {
 // EndsMotion reports a lone "stop" or "disable".
 func (s Script) EndsMotion() bool { return s.lone() == script.Stop || s.lone() == script.Disable }
 
-// IsJog reports a lone jog.
+// IsJog reports a lone jog, or guiding, which is held like one.
 func (s Script) IsJog() bool {
 	_, jog := s.lone().(script.Jog)
-	return jog
+	_, guide := s.lone().(script.Guide)
+	return jog || guide
 }
 
 // NeedsControl reports a script with a line that does more than stop, look or work the simulator.

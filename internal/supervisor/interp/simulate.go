@@ -28,7 +28,7 @@ type simulation struct {
 }
 
 // simulate takes no time for a drive or a bus, so that a script can break one for an exact
-// number of cycles. A switch is worked for long enough to be seen, and a stall is sat out.
+// number of cycles. A switch is worked for long enough to be seen, and a stall or a push is sat out.
 func simulate[S script.Statement](j *Job, statement S) error {
 	action, err := j.in.simAction(statement)
 	if err != nil {
@@ -46,6 +46,8 @@ func simulate[S script.Statement](j *Job, statement S) error {
 		_, err = j.awaitFor(time.Second, func() bool { return j.core.Now.Switches.Levels&wired == want })
 	case action.Stall > 0:
 		_, err = j.awaitFor(action.Stall, func() bool { return false })
+	case action.Force.Lasts > 0 && !j.at.Background:
+		_, err = j.awaitFor(action.Force.Lasts, func() bool { return false })
 	}
 	j.simulation = simulation{j.core.Now.Time + injectionTime, j.at.Try}
 	return err
@@ -96,6 +98,8 @@ func (in *Interpreter) simAction(statement script.Statement) (action rig.Action,
 		return in.switchAction(st)
 	case script.SimFault:
 		action.Plant, err = PlantAction(in.Catalog.Cell, st)
+	case script.SimPush, script.SimLoad, script.SimObject:
+		action.Force, err = in.simForce(st)
 	case script.SimStall:
 		if action.Stall = seconds(st.Seconds); action.Stall <= 0 || action.Stall > rig.MaxStall {
 			err = api.Errorf(api.CodeSyntax, "a stall must last above zero and at most %v", rig.MaxStall)

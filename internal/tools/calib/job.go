@@ -30,7 +30,10 @@ func PlotBeside(robotFile string) string {
 
 // Run calibrates, and writes both files. A refusal leaves them as they were.
 func (j *Job) Run() (*Result, error) {
-	if err := j.checkOutputs(); err != nil {
+	if filepath.Clean(j.Out) == filepath.Clean(j.Plot) {
+		return nil, fmt.Errorf("%s cannot be both the robot file and the plot", j.Out)
+	}
+	if err := j.checkOutputs(j.Out, j.Plot); err != nil {
 		return nil, err
 	}
 	name, content, err := j.read()
@@ -67,14 +70,11 @@ func (j *Job) read() (name, content string, err error) {
 }
 
 // checkOutputs keeps the measurements and the nominal robot from being written over.
-func (j *Job) checkOutputs() error {
-	if filepath.Clean(j.Out) == filepath.Clean(j.Plot) {
-		return fmt.Errorf("%s cannot be both the robot file and the plot", j.Out)
-	}
+func (j *Job) checkOutputs(outputs ...string) error {
 	if slices.Contains([]string{".urdf", ".xacro", ".xml", ".csv"}, strings.ToLower(filepath.Ext(j.Out))) {
 		return fmt.Errorf("the result is a robot file in TOML: end its name in .toml, not %s", filepath.Ext(j.Out))
 	}
-	for _, output := range []string{j.Out, j.Plot} {
+	for _, output := range outputs {
 		if _, err := os.Stat(filepath.Dir(output)); err != nil {
 			return text.IOError(filepath.Dir(output), err)
 		}

@@ -4,6 +4,7 @@ import { adoptLinkToken, get, route, setToken, token } from "./api.js";
 import { Diagnostics } from "./diagnostics.js";
 import { byId, onSubmit, setText } from "./dom.js";
 import { Frames } from "./frames.js";
+import { Hand } from "./hand.js";
 import { Header } from "./header.js";
 import { Incidents } from "./incidents.js";
 import { Jog } from "./jog.js";
@@ -27,7 +28,7 @@ const jog = new Jog(link, keys, view);
 
 /** @type {Part[]} */
 const parts = [
-  new Header(link, keys), new Readout(), jog, new Speed(link), new Points(keys, view), new Solutions(keys, view),
+  new Header(link, keys), new Readout(), jog, new Hand(link, keys), new Speed(link), new Points(keys, view), new Solutions(keys, view),
   new Frames(link), new Programs(link), new Diagnostics(link), new Incidents(), new Simulator(link),
 ];
 

@@ -1,0 +1,140 @@
+package control
+
+import (
+	"math"
+	"time"
+
+	"armd/internal/drives"
+	"armd/internal/safety"
+)
+
+// A Grip is the gripper's state. It is plain data.
+type Grip struct {
+	Width, Target float64 // m between the fingers, as measured and as asked for
+	Force, Limit  float64 // N: with which it squeezes, and the most that it may
+	State         GripState
+}
+
+// GripState is what the fingers are doing.
+type GripState uint8
+
+// The states of the fingers.
+const (
+	GripOff     GripState = iota // without torque
+	GripResting                  // at their target
+	GripMoving
+	GripHolding // something has stopped them as they closed, and they squeeze it
+	GripBlocked // something has stopped them as they opened
+)
+
+// String is the state's stable name.
+func (s GripState) String() string {
+	return [...]string{"off", "resting", "moving", "holding", "blocked"}[s]
+}
+
+const (
+	gripTolerance = 0.001  // m from the target at which the fingers are there
+	gripApproach  = 0.002  // m from the target at which the motor's own stiffness takes over
+	stallTravel   = 0.0002 // m; fingers that move less in stallTime have stopped
+	stallTime     = 150 * time.Millisecond
+)
+
+// gripper is what the core remembers of the fingers between cycles.
+type gripper struct {
+	still   time.Duration
+	stillAt float64
+	ramp    float64 // on its way to the target, for a drive that takes only positions
+}
+
+// grip gives the fingers a new width, and the force with which they may go there. It works beside any motion of the arm.
+func (c *Core) grip(width, force float64) safety.Cause {
+	g, s := c.cfg.Drives.Gripper, &c.status
+	switch {
+	case g == nil:
+		return safety.Cause{Reason: safety.NoGripper}
+	case !(width >= 0 && width <= g.Width && force >= 0 && force <= g.MaxForce):
+		return safety.Cause{Reason: safety.BadCommand}
+	case s.Phase == safety.Disabled || s.Phase == safety.Disabling:
+		return safety.Cause{Reason: safety.NotEnabled}
+	case s.Support == Holding && s.Settled() && width > s.Grip.Width && c.wiringFault() == safety.None:
+		// A part, or a hand, can be freed after a fault.
+	case !s.Phase.Powered() || s.Phase == safety.Enabling:
+		return s.Cause
+	}
+	if c.interlock() != safety.None {
+		return safety.Cause{Reason: c.interlock()}
+	}
+	if force == 0 {
+		force = g.Force
+	}
+	// A stream repeats its width, and must not keep a grip from being noticed.
+	gripping := s.Grip.State == GripHolding && width < s.Grip.Width-gripTolerance
+	if !gripping && (s.Grip.State != GripMoving && width != s.Grip.Target) {
+		s.Grip.State, c.gripper.still = GripMoving, 0
+	}
+	s.Grip.Target, s.Grip.Limit = width, force
+	return safety.Cause{}
+}
+
+// stopFingers is a stop for the gripper. Fingers that travel stay where they are; a grip is kept.
+func (c *Core) stopFingers() {
+	grip := &c.status.Grip
+	pressing := grip.Target < grip.Width && c.gripper.still >= stallTime/5 && grip.Force > grip.Limit/2
+	if grip.State == GripMoving && !pressing || grip.State == GripBlocked {
+		grip.State, grip.Target, c.gripper.ramp = GripResting, grip.Width, grip.Width
+	}
+}
+
+// demandGrip follows the fingers, and adds their part to the demand.
+func (c *Core) demandGrip() {
+	g := c.cfg.Drives.Gripper
+	if g == nil {
+		return
+	}
+	grip, f := &c.status.Grip, &c.status.Drives[g.Axis]
+	grip.Width, grip.Force = f.Position, max(-f.Torque, 0)
+	if c.demand.Power != drives.PowerOn || !c.rack.Enabled() || f.State <= drives.Idle {
+		*grip = Grip{Width: f.Position, Target: f.Position, Limit: g.Force}
+		c.gripper = gripper{ramp: f.Position}
+		c.demand.Axes[g.Axis].MaxTorque = g.Force
+		return
+	}
+	c.judgeFingers()
+
+	step, left := g.Speed*c.period.Seconds(), grip.Target-grip.Width
+	c.gripper.ramp = min(max(grip.Target, c.gripper.ramp-step), c.gripper.ramp+step)
+	command, drive := drives.Command{Position: c.gripper.ramp, MaxTorque: grip.Limit}, &c.cfg.Drives.Drives[g.Axis]
+	if drive.TakesTorque() {
+		command.Position, command.MaxTorque = grip.Target, grip.Limit+drive.Motor.Friction
+		// A constant force against damping: the fingers run at Speed, and press with that force wherever they stop.
+		if closing := grip.Target == 0 && grip.State != GripResting; closing || math.Abs(left) > gripApproach {
+			command.Torque = math.Copysign(command.MaxTorque, left)
+			if closing {
+				command.Torque = -command.MaxTorque
+			}
+			command.Compliant, command.Gains.Damping = true, min(grip.Limit/g.Speed, drive.Motor.MaxGains.Damping)
+		}
+	}
+	c.demand.Axes[g.Axis] = command
+}
+
+func (c *Core) judgeFingers() {
+	grip, g := &c.status.Grip, &c.gripper
+	if g.still += c.period; math.Abs(grip.Width-g.stillAt) > stallTravel {
+		g.still, g.stillAt = 0, grip.Width
+	}
+	switch left := grip.Target - grip.Width; {
+	case grip.State == GripOff:
+		grip.State = GripResting
+	case g.still < stallTime:
+		if grip.State == GripHolding && left > -gripTolerance { // the part is gone
+			grip.State = GripMoving
+		}
+	case math.Abs(left) <= gripTolerance:
+		grip.State = GripResting
+	case left < 0:
+		grip.State = GripHolding
+	default:
+		grip.State = GripBlocked
+	}
+}

@@ -1,0 +1,161 @@
+package control
+
+import (
+	"math"
+	"time"
+
+	"armd/internal/drives"
+	"armd/internal/kin"
+	"armd/internal/safety"
+)
+
+// Support is what the motors do for an arm without brakes that has been stopped.
+type Support uint8
+
+// The kinds of support.
+const (
+	Unsupported Support = iota // the arm is enabled, has brakes, or has no torque
+	Holding                    // after a fault: it stays where it is
+	Sinking                    // on the way to no torque: it is lowered until something carries it
+)
+
+// String is the stable name, which is empty for Unsupported.
+func (s Support) String() string { return [...]string{"", "holding", "sinking"}[s] }
+
+// LongestSinking is how long an arm may take to come to rest on something. Then its power is cut.
+const LongestSinking = 40 * time.Second
+
+const (
+	sinkingShare = 0.6                    // of manual mode's speed caps
+	sinkingRamp  = 300 * time.Millisecond // in which that speed is reached
+	relaxation   = 25.0                   // 1/s: how fast a joint that is carried loses its torque
+	blindFade    = 5 * time.Second        // in which a joint whose position is unknown loses its torque
+
+	// The arm has landed when, for landedTime, no motor gives more than landedShare of its peak torque
+	// and no joint moves by more than landedTravel.
+	landedTime   = 300 * time.Millisecond
+	landedShare  = 0.004
+	landedTravel = 0.002 // rad or m
+)
+
+// sinking is the state of an arm that is being lowered.
+//
+// Each motor keeps its stiffness, and the point to which it pulls creeps in the direction that relieves it. A free
+// joint so follows at a set speed, whatever its load. One that meets something stops, and its torque fades. No motor
+// ever pushes the arm down, and no model is needed. The planned targets stay where the arm stopped.
+type sinking struct {
+	lasted, still time.Duration
+	torque        kin.Joints // that each motor gives at the position last
+	last, stillAt kin.Joints
+	fade          kin.Joints // of a joint that is no longer seen, each cycle
+}
+
+// Falls reports whether the arm has joints that nothing but their motors holds up.
+func (c *Config) Falls() bool {
+	for j := range c.Robot.Joints {
+		if d := &c.Drives.Drives[j]; d.TakesTorque() && d.Brake.Kind == drives.NoBrake {
+			return true
+		}
+	}
+	return false
+}
+
+// support decides what carries an arm without brakes once it is no longer enabled, and lowers it if torque must go.
+func (c *Core) support() {
+	s := &c.status
+	switch {
+	case !c.falls || s.Phase.Powered() || !c.rack.Enabled() || c.cut:
+		s.Support = Unsupported
+	case s.Support == Sinking:
+		c.sink()
+	case !c.lowering || !c.atRest():
+		s.Support = Holding
+	case c.torque == nil: // its drives lower it by themselves
+		s.Support = Unsupported
+	default:
+		c.beginSinking()
+	}
+}
+
+// yields reports that an arm without brakes is stopped and stays where it is, so that no correction may push it.
+func (c *Core) yields() bool { return c.status.Support != Unsupported && c.atRest() }
+
+func (c *Core) beginSinking() {
+	t := c.torque
+	t.sinking = sinking{torque: *t.gate.Torque(), last: c.held()}
+	c.forgetCorrection()
+	c.status.Support = Sinking
+	c.sink()
+}
+
+// sink runs one cycle of it.
+func (c *Core) sink() {
+	t, k, dt := c.torque, &c.torque.sinking, c.period.Seconds()
+	c.inPhase = 0 // the time that a stop may take does not include this
+	k.lasted += c.period
+	var creep kin.Joints
+	for j, f := range c.feedback() {
+		switch stiffness := t.drives[j].Motor.Gains.Stiffness; {
+		case f.State <= drives.Idle || stiffness == 0:
+			k.torque[j] = 0
+		case !f.Valid:
+			k.fade[j] = max(k.fade[j], math.Abs(k.torque[j])*dt/blindFade.Seconds())
+			k.torque[j] = math.Copysign(max(math.Abs(k.torque[j])-k.fade[j], 0), k.torque[j])
+		default:
+			k.torque[j] -= stiffness * (f.Position - k.last[j])
+			k.last[j] = f.Position
+			creep[j] = -k.torque[j] / stiffness * min(relaxation, 0.25/dt)
+		}
+	}
+	c.capCreep(&creep, sinkingShare*min(k.lasted.Seconds()/sinkingRamp.Seconds(), 1))
+	for j := range t.drives {
+		k.torque[j] += t.drives[j].Motor.Gains.Stiffness * creep[j] * dt
+	}
+	if c.landed() {
+		c.status.Support = Unsupported
+		c.monitor.Forgive()
+	} else if k.lasted > LongestSinking {
+		c.trip(safety.Cause{Reason: safety.StopOverdue, Bound: LongestSinking.Seconds()})
+	}
+}
+
+// capCreep holds joint speeds to a share of manual mode's caps.
+func (c *Core) capCreep(speeds *kin.Joints, share float64) {
+	t, defaults := c.torque, safety.DefaultConfig() // a cell's lower caps would only leave the arm powered for longer
+	caps := safety.Amount{Angle: defaults.ManualJointSpeed, Length: defaults.ManualSpeed}
+	for j := range t.drives {
+		most := share * caps.Of(&c.cfg.Robot.Joints[j])
+		speeds[j] = min(max(speeds[j], -most), most)
+	}
+	// Joints stop one by one as they land, so the speeds that they give the tool are not trusted to cancel.
+	t.chain.Evaluate(&t.sinking.last, &t.posture)
+	_, flange, elbow := t.chain.PointSpeeds(&t.posture, speeds)
+	var tool float64
+	for j := range t.drives {
+		tool += t.posture.Jacobian[j].Linear.Norm() * math.Abs(speeds[j])
+	}
+	if fastest := max(tool, flange, elbow); fastest > share*caps.Length {
+		speeds.Scale(share*caps.Length/fastest, len(t.drives))
+	}
+}
+
+func (c *Core) landed() bool {
+	k := &c.torque.sinking
+	k.still += c.period
+	for j := range c.torque.drives {
+		if math.Abs(k.torque[j]) > landedShare*c.torque.drives[j].Motor.PeakTorque || math.Abs(k.last[j]-k.stillAt[j]) > landedTravel {
+			k.still, k.stillAt = 0, k.last
+		}
+	}
+	return k.still >= landedTime
+}
+
+// sinkingTorque is the demand's part for it. A joint whose position is unknown only resists motion, as hard as it can.
+func (c *Core) sinkingTorque(torque *kin.Joints) {
+	*torque = c.torque.sinking.torque
+	for j, f := range c.feedback() {
+		if c.demand.Axes[j].Position = c.torque.sinking.last[j]; !f.Valid {
+			c.demand.Axes[j].Compliant, c.demand.Axes[j].Gains = true, drives.Gains{Damping: c.torque.drives[j].Motor.MaxGains.Damping}
+		}
+	}
+}
