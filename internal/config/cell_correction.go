@@ -11,6 +11,9 @@ func (c *Cell) readCorrections(top *table.Table, byJoint []*table.Table) {
 	all := top.Table("correction")
 	for joint := range c.Robot.Joints {
 		settings := &c.Safety.Corrections[joint]
+		if joint < len(c.Drives.Drives) {
+			softenCorrection(settings, &c.Drives.Drives[joint].Motor)
+		}
 		on := readCorrection(all, settings, true)
 		if joint < len(byJoint) && byJoint[joint] != nil {
 			on = readCorrection(byJoint[joint].Table("correction"), settings, on)

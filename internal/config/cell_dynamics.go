@@ -3,6 +3,7 @@ package config
 import (
 	"cmp"
 
+	"armd/internal/drives"
 	"armd/internal/format/table"
 	"armd/internal/format/units"
 	"armd/internal/safety"
@@ -26,4 +27,16 @@ func (c *Cell) readDynamics(top, section *table.Table) {
 		joint, motor := &c.Robot.Joints[j], &c.Drives.Drives[j].Motor
 		joint.RotorInertia, joint.Friction = cmp.Or(joint.RotorInertia, motor.Inertia), cmp.Or(joint.Friction, motor.Friction)
 	}
+}
+
+// softenCorrection widens a correction's defaults for a torque motor, whose joint a load or friction bends far
+// more than a servo's. They are shares of how far its peak torque would.
+func softenCorrection(c *safety.Correction, motor *drives.Motor) {
+	const boundShare, slackShare = 0.2, 0.04
+	if motor.Gains.Stiffness == 0 {
+		return
+	}
+	bend := motor.PeakTorque / motor.Gains.Stiffness
+	c.Bound = safety.Amount{Angle: max(c.Bound.Angle, min(boundShare*bend, 10*degree)), Length: c.Bound.Length}
+	c.Slack = safety.Amount{Angle: max(c.Slack.Angle, min(slackShare*bend, 2*degree)), Length: c.Slack.Length}
 }

@@ -56,4 +56,4 @@ func (g *TorqueGate) Admit(asked *kin.Joints) (cause Cause) {
 }
 
 // Acceleration is a joint's commanded acceleration.
-func (g *Gate) Acceleration(joint int) float64 { return g.joints[joint].accel / (g.dt * g.dt) }
+func (g *Gate) Acceleration(joint int) float64 { return g.joints[joint].Accel / (g.dt * g.dt) }

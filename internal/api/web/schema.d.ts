@@ -381,6 +381,35 @@ export interface components {
         FrameList: {
             frames: components["schemas"]["NamedPlacement"][];
         };
+        Gripper: {
+            /**
+             * Format: double
+             * @description With which its motor squeezes, in N.
+             */
+            force: number;
+            /** @description It squeezes something. */
+            holding: boolean;
+            /**
+             * Format: double
+             * @description Fully open.
+             */
+            max_width: number;
+            /**
+             * @description Holding is stopped by something while closing, and blocked while opening.
+             * @enum {string}
+             */
+            state: "off" | "resting" | "moving" | "holding" | "blocked";
+            /**
+             * Format: double
+             * @description The width that was last asked for.
+             */
+            target: number;
+            /**
+             * Format: double
+             * @description Between the fingers, as measured.
+             */
+            width: number;
+        };
         IKRequest: {
             /** @description Also list the solutions outside the limits */
             all?: boolean;
@@ -606,6 +635,18 @@ export interface components {
             /** @description Of the tool in the world, by the encoders. It equals rotation. */
             actual_rotation: number[][];
             buses: components["schemas"]["BusStatus"][];
+            /** @description The robot has a park pose. */
+            can_park: boolean;
+            /**
+             * Format: double
+             * @description The force at the TCP that the model does not explain, in N, less the model's own uncertainty.
+             */
+            contact_force: number;
+            /**
+             * Format: double
+             * @description The contact_force that raises the fault contact; 0 while the check is off.
+             */
+            contact_limit: number;
             /** @description Who has control, or null. */
             control: {
                 id: string;
@@ -622,6 +663,10 @@ export interface components {
              * @description Since the start.
              */
             faults: number;
+            /** @description Absent if the cell has no gripper on its bus. */
+            gripper?: components["schemas"]["Gripper"];
+            /** @description A person is moving the arm. */
+            guided: boolean;
             /** @description The general inputs, by name. */
             inputs: {
                 [key: string]: boolean;
@@ -651,6 +696,11 @@ export interface components {
             overruns: number;
             /** @description A move or program waits for resume. */
             paused: boolean;
+            /**
+             * Format: double
+             * @description The mass that the last payload line gave, in kg.
+             */
+            payload: number;
             /** Format: double */
             period: number;
             /** @description Of the tool point in the world, from the encoders. */
@@ -700,6 +750,11 @@ export interface components {
             simulated: boolean;
             /** @enum {string} */
             state: "starting" | "disabled" | "ready" | "moving" | "stopping" | "fault";
+            /**
+             * @description What the motors do for an arm without brakes that is no longer enabled; empty otherwise.
+             * @enum {string}
+             */
+            support: "" | "holding" | "sinking";
             switches: components["schemas"]["Switches"];
             /** @description The joint targets. */
             target: number[];
@@ -712,6 +767,8 @@ export interface components {
             tool: string;
             /** @description Of each joint, in N·m or N. It is absent unless every joint's drive reports it. */
             torque?: number[];
+            /** @description The arm has torque motors, so it can be guided by hand and feels a contact. */
+            torque_control: boolean;
             /** @description The variables of scripts, in the order of their names. */
             variables: components["schemas"]["Variable"][];
             /** @description Of each joint, as its drive reports it, or else from its last two positions. */

@@ -19,6 +19,7 @@ type Writer struct {
 
 	out    *bufio.Writer
 	joints int
+	torque bool
 	cells  []number // one for each numeric column after t
 }
 
@@ -37,8 +38,13 @@ func (n *number) appendTo(row []byte, value float64) []byte {
 }
 
 // NewWriter starts a trace of an arm with this many joints. Call Flush at its end.
-func NewWriter(out io.Writer, joints int) *Writer {
-	w := &Writer{out: bufio.NewWriterSize(out, 64<<10), joints: joints, cells: make([]number, 3*joints+7)}
+func NewWriter(out io.Writer, joints int) *Writer { return newWriter(out, joints, false) }
+
+// NewTorqueWriter is NewWriter with further columns, for the torques that the motors report.
+func NewTorqueWriter(out io.Writer, joints int) *Writer { return newWriter(out, joints, true) }
+
+func newWriter(out io.Writer, joints int, torque bool) *Writer {
+	w := &Writer{out: bufio.NewWriterSize(out, 64<<10), joints: joints, torque: torque, cells: make([]number, 4*joints+7)}
 	each := func(column string) (names string) {
 		for joint := range joints {
 			names += fmt.Sprintf(",%s_%d", column, joint+1)
@@ -46,6 +52,9 @@ func NewWriter(out io.Writer, joints int) *Writer {
 		return names
 	}
 	header := "t,state,reason" + each("cmd") + each("act") + ",sigma_min,limiter,x,y,z,mode,act_x,act_y,act_z" + each("correction")
+	if torque {
+		header += each("torque")
+	}
 	_, _ = w.out.WriteString(header + "\n") // the buffer has room
 	return w
 }
@@ -71,6 +80,9 @@ func (w *Writer) Write(s *control.Status) error {
 	word(s.Mode.String())
 	numbers(s.ActualTool.X, s.ActualTool.Y, s.ActualTool.Z)
 	numbers(s.Correction[:w.joints]...)
+	for j := 0; j < w.joints && w.torque; j++ {
+		numbers(s.Drives[j].Torque)
+	}
 	_, err := w.out.Write(append(row, '\n'))
 	return err
 }

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"path/filepath"
 
+	"armd/internal/format/text"
 	"armd/internal/tools/calib/masses"
 )
 
@@ -19,5 +20,5 @@ func (j *Job) FitGravity(samples []masses.Sample) (string, error) {
 	fitted := j.Cell.Arm
 	fitted.Robot = robot
 	comment := fmt.Sprintf("Written by armd calibrate --gravity, from %q and %d samples of its motion.", filepath.Base(fitted.Source), len(samples))
-	return report, save(j.Out, []byte(fitted.RobotFile(comment)))
+	return report, text.WriteFile(j.Out, []byte(fitted.RobotFile(comment)))
 }

@@ -135,7 +135,11 @@ func (r *recorder) open(o Options) (err error) {
 	if r.file, err = os.Create(o.Trace); err != nil {
 		return fmt.Errorf("the trace cannot be written: %w", err)
 	}
-	r.trace = trace.NewWriter(r.file, len(o.Cell.Robot.Joints))
+	newWriter := trace.NewWriter
+	if new(o.Cell.Control()).TakesTorque() {
+		newWriter = trace.NewTorqueWriter
+	}
+	r.trace = newWriter(r.file, len(o.Cell.Robot.Joints))
 	return nil
 }
 
