@@ -16,7 +16,7 @@ func TestOnlyACommandLeadsTowardMotion(t *testing.T) {
 	eachTransition(func(from Phase, e Event, to Phase) {
 		switch {
 		case to == Moving && (e != Move || !from.Powered() || from == Enabling),
-			to.Powered() && !from.Powered() && (e != Enable || from != Disabled || to != Enabling),
+			to.Powered() && !from.Powered() && (e != Enable || from != Disabled && from != Holding || to != Enabling),
 			from == Faulting && to != Faulted,
 			from == Faulted && e != Reset,
 			from == Resetting && to.Powered():
