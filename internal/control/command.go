@@ -37,7 +37,7 @@ const (
 
 	SetMode     // Mode
 	SetOverride // Value: 0.01 to 1
-	SetTool     // Tool; at rest
+	SetTool     // Tool, and as Index its kin.Chain.Fitted; at rest
 	SetOutput   // Index, On
 
 	Home        // Index, Deadline: that joint's drive searches for its reference point

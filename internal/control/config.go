@@ -40,7 +40,7 @@ func (c *Config) StopLimit() time.Duration {
 }
 
 // unreferenced returns the cell as it is while the joints' zeros are unknown:
-// limits and zones would be in the wrong place, so low speed stands in for them.
+// limits, zones and links would be in the wrong place, so low speed stands in for them.
 func (c *Config) unreferenced() *Config {
 	const noLimit = 1e4 // rad or m
 	robot, loose := *c.Robot, *c
@@ -52,6 +52,7 @@ func (c *Config) unreferenced() *Config {
 		j.Velocity = min(j.Velocity, c.Safety.Unreferenced.Of(&j))
 		robot.Joints = append(robot.Joints, j)
 	}
+	robot.Shape = kin.Shape{}
 	loose.Robot, loose.Safety.Zones = &robot, nil
 	return &loose
 }

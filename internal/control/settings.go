@@ -22,7 +22,7 @@ func (c *Core) set(command *Command) safety.Reason {
 	case SetOverride:
 		return c.setOverride(command.Value)
 	case SetTool:
-		return c.setTool(&command.Tool)
+		return c.setTool(&command.Tool, command.Index)
 	case SetOutput:
 		return c.setOutput(int(command.Index), command.On)
 	case SetContact:
@@ -60,9 +60,9 @@ func (c *Core) setOverride(fraction float64) safety.Reason {
 	return safety.None
 }
 
-func (c *Core) setTool(flangeFromTool *kin.Pose) safety.Reason {
+func (c *Core) setTool(flangeFromTool *kin.Pose, fitted uint8) safety.Reason {
 	switch {
-	case !flangeFromTool.Valid() || flangeFromTool.P.Norm() > longestTool:
+	case !flangeFromTool.Valid() || flangeFromTool.P.Norm() > longestTool || int(fitted) > len(c.cfg.Robot.Shape.Tools):
 		return safety.BadCommand
 	case !c.idle() || c.generator.SetTool(*flangeFromTool) != motion.Accepted:
 		return safety.Busy
@@ -70,6 +70,8 @@ func (c *Core) setTool(flangeFromTool *kin.Pose) safety.Reason {
 	for _, e := range c.pipelines() {
 		e.generator.SetTool(*flangeFromTool)
 		e.gate.SetTool(*flangeFromTool)
+		e.generator.Fit(fitted)
+		e.gate.Fit(fitted)
 		e.monitor.Forgive()
 	}
 	if c.torque != nil {

@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"armd/internal/kin"
+	"armd/internal/kin/collide"
 	"armd/internal/safety/zone"
 )
 
@@ -26,6 +27,7 @@ const (
 type arm struct {
 	*Settings
 	chain  *kin.Chain
+	shape  *collide.Model
 	n      int
 	joints []kin.Joint
 	weight kin.Joints
@@ -36,6 +38,7 @@ func newArm(chain *kin.Chain, settings Settings) *arm {
 	own := *chain
 	settings.Zones = settings.Zones[:min(len(settings.Zones), zone.MaxZones)]
 	a := &arm{Settings: &settings, chain: &own, n: chain.N, joints: chain.Robot.Joints}
+	a.shape = collide.NewModel(a.chain, zone.Barriers(settings.Zones))
 	weakest := effort{math.Inf(1), math.Inf(1)}
 	for _, joint := range a.joints {
 		weakest.acceleration = min(weakest.acceleration, joint.Acceleration)

@@ -2,6 +2,7 @@ package motion
 
 import (
 	"armd/internal/kin"
+	"armd/internal/kin/collide"
 	"armd/internal/safety/zone"
 )
 
@@ -38,13 +39,14 @@ func (s *survey) clearOf(z *zone.Zone, point zone.Point, clearance float64) bool
 		z.ClearAlong(s[1].points[point], s[2].points[point], clearance)
 }
 
-// bounds decide where the arm may go: joint limits, zones and the σ_min threshold.
+// bounds decide where the arm may go: joint limits, zones, its own links and the σ_min threshold.
 //
 // An arm may start on the wrong side of any of them. That bound then stands where the arm is, and
 // follows it back in like a ratchet. So the arm is never stuck, and can only get better.
 type bounds struct {
 	*arm
 	ik          *kin.CLIK
+	guard       *collide.Guard
 	jointMargin float64
 	margins     float64 // the share of the zone and σ_min margins that is kept
 
@@ -68,11 +70,13 @@ func (b *bounds) begin(at *Knot, jointMargin, margins float64) {
 	for i := range b.joints {
 		b.low[i], b.high[i] = -mostValue, mostValue
 	}
+	b.guard.Begin(&at.Q, guardRule(margins))
 	b.ratchet(&at.Q, &b.last)
 }
 
 // ratchet moves each bound toward its proper place, as far as an arm at q allows.
 func (b *bounds) ratchet(q *kin.Joints, at *sample) {
+	b.guard.Reached(q)
 	for i := range b.joints {
 		b.low[i] = max(b.low[i], min(b.joints[i].Min+b.jointMargin, q[i]))
 		b.high[i] = min(b.high[i], max(b.joints[i].Max-b.jointMargin, q[i]))
@@ -111,8 +115,12 @@ func (b *bounds) admit(from, to *Knot, p *piece, seen *survey) Limit {
 		b.look(&from.Q, &from.DQ, to.Cartesian, &b.last)
 		b.ratchet(&from.Q, &b.last)
 	}
-	limit := b.check(p, seen, 1)
-	if limit.Limiter != Nothing {
+	limit := b.cutAtContact(from, to, p)
+	if p.span == 0 {
+		return limit
+	}
+	if crossed := b.check(p, seen, 1); crossed.Limiter != Nothing {
+		limit = crossed
 		whole := *p
 		cut := func(t float64) bool {
 			*to = whole.knot(t)

@@ -44,7 +44,7 @@ func NewGenerator(chain *kin.Chain, settings Settings) *Generator {
 	a := newArm(chain, settings)
 	g := &Generator{arm: a, ik: kin.NewCLIK(a.chain), manual: true, override: 1}
 	ahead := g.ik
-	g.lookahead.bounds, g.tracker.bounds = bounds{arm: a, ik: &ahead}, bounds{arm: a, ik: &ahead}
+	g.lookahead.bounds, g.tracker.bounds = newBounds(a, &ahead), newBounds(a, &ahead)
 	g.ik.Linearise(&g.q)
 	return g
 }
@@ -92,6 +92,9 @@ func (g *Generator) SetOverride(share float64) {
 		g.override = share
 	}
 }
+
+// Fit says which tool's links are on the flange, as kin.Chain.Fitted does, while no motion is in hand.
+func (g *Generator) Fit(tool uint8) { g.chain.Fitted = tool }
 
 // SetTool moves the tool point, while no motion is in hand.
 func (g *Generator) SetTool(flangeFromTool kin.Pose) Refusal {

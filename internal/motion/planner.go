@@ -70,7 +70,7 @@ type Planner struct {
 func NewPlanner(chain *kin.Chain, settings Settings) *Planner {
 	a := newArm(chain, settings)
 	ik := kin.NewCLIK(a.chain)
-	return &Planner{arm: a, lookahead: lookahead{bounds: bounds{arm: a, ik: &ik}}}
+	return &Planner{arm: a, lookahead: lookahead{bounds: newBounds(a, &ik)}}
 }
 
 // SetTool moves the tool point for the routes that follow.
@@ -129,6 +129,7 @@ func (p *Planner) traceJoints(from *kin.Joints, m *Move) ([]Knot, error) {
 		pathSpeed *= min(m.Speed, 1)
 	}
 	p.lookahead.beginStraight(from, &step, 1, pathSpeed, 0)
+	p.lookahead.headFor(from, &m.Joints)
 	return p.walk(m.Tag)
 }
 

@@ -1,6 +1,9 @@
 package motion
 
-import "armd/internal/safety/zone"
+import (
+	"armd/internal/kin/collide"
+	"armd/internal/safety/zone"
+)
 
 // Activity is what a Generator is doing.
 type Activity uint8
@@ -27,12 +30,13 @@ const (
 // Limiter is what holds a motion back.
 type Limiter uint8
 
-// The limiters. The first four can end a motion; the others only slow it or qualify it.
+// The limiters. The first five can end a motion; the others only slow it or qualify it.
 const (
 	Nothing Limiter = iota
 	JointLimit
 	Singularity
 	Zone
+	Collision   // a link would touch another, or a zone
 	Unreachable // the arm has no joint motion that goes this way
 	JointSpeed
 	JointAcceleration // or jerk, in a bend of the path
@@ -44,7 +48,7 @@ const (
 )
 
 var limiterNames = [...]string{
-	"", "joint_limit", "singularity", "zone", "unreachable", "joint_speed", "joint_acceleration",
+	"", "joint_limit", "singularity", "zone", "collision", "unreachable", "joint_speed", "joint_acceleration",
 	"manual_cap", "slow_zone", "planner", "orientation", "approach",
 }
 
@@ -59,9 +63,10 @@ func (l Limiter) String() string {
 // Limit is a Limiter and the thing that it concerns.
 type Limit struct {
 	Limiter Limiter
-	Index   uint8      // the joint or the zone
-	Upper   bool       // which end of a joint's range
-	Point   zone.Point // which point of the arm a zone or cap holds
+	Index   uint8        // the joint or the zone
+	Upper   bool         // which end of a joint's range
+	Point   zone.Point   // which point of the arm a zone or cap holds
+	Pair    collide.Pair // of a Collision
 }
 
 // Report is the state of a Generator after a step.

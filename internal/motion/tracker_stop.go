@@ -68,6 +68,9 @@ func (p *tracker) checkStop(s *stop) Limit {
 			return Limit{Limiter: cause, Index: uint8(i)}
 		}
 	}
+	if limit := p.checkContact(s); limit.Limiter != Nothing {
+		return limit
+	}
 	return p.checkSamples(s)
 }
 

@@ -132,7 +132,7 @@ func (g *Gate) wayIsClear(from, to *kin.Joints, points *zone.Points) bool {
 	g.chain.Place(to, &g.posture)
 	before := *points
 	*points = zone.PointsOf(&g.posture)
-	return !g.checkBorders(&before, points).Exists()
+	return !g.checkBorders(&before, points).Exists() && !g.checkLinks(from, to).Exists()
 }
 
 // BrakingTime bounds the time in which an arm stops on its path from these joint

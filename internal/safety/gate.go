@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"armd/internal/kin"
+	"armd/internal/kin/collide"
 	"armd/internal/safety/zone"
 )
 
@@ -33,6 +34,7 @@ type Gate struct {
 	posture kin.Posture // scratch
 	// An arm that starts on the wrong side of a zone may go no deeper than it is.
 	zoneFloors [zone.MaxZones][zone.PointCount]float64
+	guard      *collide.Guard // the same for the links
 	sigma      sigmaFloor
 	correction kin.Joints
 	stop       stop // while the gate brakes
@@ -61,6 +63,7 @@ func NewGate(chain *kin.Chain, cfg *Config, period time.Duration) *Gate {
 			maxCorrection: cfg.Corrections[i].Bound.Of(j),
 		})
 	}
+	g.guard = collide.NewModel(&g.chain, zone.Barriers(cfg.Zones)).NewGuard()
 	g.SetTool(chain.Tool())
 	return g
 }
@@ -130,6 +133,9 @@ func (g *Gate) Admit(q *kin.Joints, cartesian bool) Cause {
 	}
 	points := zone.PointsOf(&g.posture)
 	if cause := g.checkPoints(&points); cause.Exists() {
+		return cause
+	}
+	if cause := g.checkLinks(&g.target, q); cause.Exists() {
 		return cause
 	}
 	g.points = points
@@ -210,6 +216,7 @@ func (g *Gate) advance(q *kin.Joints) {
 
 // place finds the watched points at the target, and forgives the zones that they are in.
 func (g *Gate) place() {
+	g.guard.Begin(&g.target, collide.Gating)
 	g.chain.Place(&g.target, &g.posture)
 	g.points = zone.PointsOf(&g.posture)
 	for i := range g.cfg.Zones {
@@ -221,6 +228,7 @@ func (g *Gate) place() {
 
 // tighten keeps, at rest, the ground that an arm beyond a limit has won back.
 func (g *Gate) tighten() {
+	g.guard.Ratchet(&g.target)
 	g.sigma.known = false
 	for i := range g.joints {
 		j := &g.joints[i]

@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"armd/internal/kin"
+	"armd/internal/kin/collide"
 	"armd/internal/safety/zone"
 )
 
@@ -24,7 +25,7 @@ const (
 )
 
 // A MeasuredMonitor holds the arm, where its encoders say it is, to what the gate holds the targets to:
-// joint limits, zones, speeds and σ_min. It does not need the targets to move, so it also guards an arm
+// joint limits, zones, its own links, speeds and σ_min. It does not need the targets to move, so it also guards an arm
 // that a person moves.
 //
 // An arm may start on the wrong side of a bound. The bound then stands where the arm is, and follows it
@@ -46,6 +47,8 @@ type MeasuredMonitor struct {
 	checked    kin.Joints // where it was last checked
 	low, high  kin.Joints
 	zoneFloors [zone.MaxZones][zone.PointCount]float64
+	guard      *collide.Guard
+	linkPace   float64       // as pace, of any link
 	pace       float64       // m/s of the fastest planned point, fading because the servos lag
 	beyond     time.Duration // for which the resting arm has been beyond a bound
 
@@ -67,7 +70,7 @@ func NewMeasuredMonitor(gate *Gate, counts *kin.Joints) *MeasuredMonitor {
 	lag := gate.cfg.Lag(gate.period)
 	m := &MeasuredMonitor{
 		gate: gate, lag: lag, fade: math.Exp(-gate.dt / lag.Seconds()), window: max(speedWindow, windowCycles*gate.period),
-		counts: *counts, forgiven: true,
+		counts: *counts, forgiven: true, guard: gate.guard.NewGuard(),
 	}
 	for i := range gate.joints {
 		m.grain += counts[i] * Reach(&gate.chain, i)
@@ -108,6 +111,7 @@ func (m *MeasuredMonitor) Check(now time.Duration, cartesian bool) Cause {
 		m.pace = 0 // before it fades into the slow subnormal numbers
 	}
 	m.pace = max(m.pace, m.gate.pace)
+	m.paceLinks()
 	if cause := m.checkPlace(); cause.Exists() {
 		return cause
 	}
@@ -148,6 +152,7 @@ func (m *MeasuredMonitor) checkPlace() Cause {
 
 // openBounds lets findBreach draw the bounds in to where the arm is.
 func (m *MeasuredMonitor) openBounds() {
+	m.guard.Open(measuredRule)
 	for i := range m.gate.joints {
 		m.low[i], m.high[i] = math.Inf(-1), math.Inf(1)
 	}
@@ -160,8 +165,8 @@ func (m *MeasuredMonitor) openBounds() {
 
 // findBreach returns a limit or zone that the arm is beyond by more than a share of its margin. On the way
 // it keeps the ground that both the arm and its target have won back.
-func (m *MeasuredMonitor) findBreach(share float64) (breach Cause) {
-	g := m.gate
+func (m *MeasuredMonitor) findBreach(share float64) Cause {
+	g, breach := m.gate, m.findContact(share)
 	for i := range g.joints {
 		j, q, margin := &g.joints[i], m.q[i], m.jointMargin(i, share)
 		if m.low[i] < j.Min || m.high[i] > j.Max {

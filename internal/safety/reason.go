@@ -1,6 +1,9 @@
 package safety
 
-import "armd/internal/safety/zone"
+import (
+	"armd/internal/kin/collide"
+	"armd/internal/safety/zone"
+)
 
 // A Reason says why the arm stopped, or why a command was refused. Its name is
 // public and stable; its number is neither.
@@ -27,6 +30,7 @@ const (
 
 	MeasuredPosition
 	MeasuredZone
+	MeasuredCollision
 	MeasuredSingularity
 	MeasuredJointSpeed
 	MeasuredManualSpeed
@@ -61,6 +65,7 @@ const (
 	GateTorque
 	GateSingularity
 	GateZone
+	GateCollision
 	GateZoneSpeed
 	GateManualSpeed
 	GateManualJointSpeed
@@ -124,6 +129,7 @@ var reasonNames = [numReasons]string{
 	FollowingError:       "following_error",
 	MovedWhileOff:        "moved_while_off",
 	MeasuredPosition:     "measured_position",
+	MeasuredCollision:    "measured_collision",
 	MeasuredZone:         "measured_zone",
 	MeasuredSingularity:  "measured_singularity",
 	MeasuredJointSpeed:   "measured_joint_speed",
@@ -154,6 +160,7 @@ var reasonNames = [numReasons]string{
 	GateAcceleration:     "gate_acceleration",
 	GateJerk:             "gate_jerk",
 	GateSingularity:      "gate_singularity",
+	GateCollision:        "gate_collision",
 	GateZone:             "gate_zone",
 	GateZoneSpeed:        "gate_zone_speed",
 	GateManualSpeed:      "gate_manual_speed",
@@ -224,11 +231,12 @@ func Reasons() []Reason {
 // no cause at all.
 type Cause struct {
 	Reason Reason
-	Joint  uint8      // from 0, for a reason that concerns a joint
-	Point  zone.Point // which point of the arm, for a reason that concerns one
-	Zone   uint8      // from 0, for a reason that concerns a zone
-	Value  float64    // what was seen, in SI
-	Bound  float64    // what was allowed
+	Joint  uint8        // from 0, for a reason that concerns a joint
+	Point  zone.Point   // which point of the arm, for a reason that concerns one
+	Zone   uint8        // from 0, for a reason that concerns a zone
+	Pair   collide.Pair // for a reason that concerns a collision
+	Value  float64      // what was seen, in SI
+	Bound  float64      // what was allowed
 }
 
 // Exists reports whether there is a cause.

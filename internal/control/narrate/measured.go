@@ -7,7 +7,10 @@ import (
 	"armd/internal/control"
 	"armd/internal/format/spatial"
 	"armd/internal/format/units"
+	"armd/internal/kin"
+	"armd/internal/kin/collide"
 	"armd/internal/safety"
+	"armd/internal/safety/zone"
 )
 
 // Shortfalls has a sentence for each joint whose correction cannot bring it to its target.
@@ -33,6 +36,10 @@ func (n *Narrator) Shortfalls(s *control.Status) []string {
 	return sentences
 }
 
+func (n *Narrator) pair(c safety.Cause) string {
+	return collide.NewModel(kin.NewChain(n.cfg.Robot), zone.Barriers(n.cfg.Safety.Zones)).Describe(c.Pair)
+}
+
 // measuredSentence words a fault of the measured monitor. It is empty for any other.
 func (n *Narrator) measuredSentence(c safety.Cause) string {
 	const (
@@ -47,6 +54,8 @@ func (n *Narrator) measuredSentence(c safety.Cause) string {
 		text = fmt.Sprintf("%s is at %s, beyond its limit of %s", joint, units.Format(c.Value, kind), units.Format(c.Bound, kind)) + pushed
 	case safety.MeasuredZone:
 		text = fmt.Sprintf("the %s is %s past the border of zone %q", c.Point, units.Format(c.Value, units.Length), n.cfg.Safety.Zones[c.Zone].Name) + pushed
+	case safety.MeasuredCollision:
+		text = fmt.Sprintf("%s overlap by %s", n.pair(c), units.Format(c.Value, units.Length)) + pushed
 	case safety.MeasuredSingularity:
 		text = fmt.Sprintf("σ_min is %.4f, well below %g: reset, enable, and jog a joint away from the singularity", c.Value, c.Bound)
 	case safety.MeasuredJointSpeed:

@@ -89,6 +89,8 @@ func (n *Narrator) sentence(c safety.Cause) string {
 		return fmt.Sprintf("a stop was not over after %s, so power was cut: check the drives and brakes, then reset", bound)
 	case safety.StaleCommand:
 		return "the command came too late, and was dropped: give it again"
+	case safety.GateCollision:
+		return "the gate refused a target at which " + n.pair(c) + " would touch" + gateAdvice
 	case safety.GateSingularity, safety.GateZone, safety.GateZoneSpeed, safety.GateManualSpeed:
 		return "the gate refused a target that " + n.pointBreach(c) + gateAdvice
 	}

@@ -62,25 +62,38 @@ func (m *Model) NewGuard() *Guard {
 
 // Begin puts the floors where an arm at q needs them.
 func (g *Guard) Begin(q *kin.Joints, rule Rule) {
-	g.rule = rule
+	g.Open(rule)
 	for i := range g.pairs {
-		p, w := &g.pairs[i], &g.watches[i]
-		w.floor, w.relieved = math.Inf(-1), false
-		w.relieved = p.relief > 0 && (rule.Rest || g.atLeast(p, w, q, Margin) < Margin/2)
+		if p, w := &g.pairs[i], &g.watches[i]; p.relief > 0 && !rule.Rest {
+			w.relieved = g.atLeast(p, w, q, Margin) < Margin/2
+		}
 	}
 	g.Ratchet(q)
 }
 
+// Open takes the floors away, for a ratchet to put them back.
+func (g *Guard) Open(rule Rule) {
+	g.rule = rule
+	for i := range g.pairs {
+		g.watches[i].floor, g.watches[i].relieved = math.Inf(-1), rule.Rest && g.pairs[i].relief > 0
+	}
+}
+
 // Ratchet raises each floor toward the margin, as far as an arm at q allows.
-func (g *Guard) Ratchet(q *kin.Joints) {
+func (g *Guard) Ratchet(q *kin.Joints) { g.RatchetBoth(q, q) }
+
+// RatchetBoth is Ratchet as far as both of two places allow.
+func (g *Guard) RatchetBoth(q, other *kin.Joints) {
 	for i := range g.pairs {
 		p, w := &g.pairs[i], &g.watches[i]
 		if w.relieved && !g.rule.Rest {
 			w.relieved = false
 			w.relieved = g.atLeast(p, w, q, Margin) < Margin
 		}
-		if w.floor < g.rule.Margin {
-			w.floor = max(w.floor, min(g.rule.Margin, g.atLeast(p, w, q, g.rule.Margin+g.rule.Give)-g.rule.Give))
+		if w.floor < g.rule.Margin && g.present(p) {
+			wanted := g.rule.Margin + g.rule.Give
+			clearance := min(g.atLeast(p, w, other, wanted), g.atLeast(p, w, q, wanted))
+			w.floor = max(w.floor, min(g.rule.Margin, clearance-g.rule.Give))
 		}
 	}
 }

@@ -36,7 +36,8 @@ type Model struct {
 	links   []link
 	regions []Region
 	pairs   []pair
-	rest    []float64 // the pose in which the arm may lie on itself, or nil
+	levers  kin.Joints // the longest of any pair
+	rest    []float64  // the pose in which the arm may lie on itself, or nil
 }
 
 // axis is a kin.Axis between frames that are turned so that each moves about or along its own z.
@@ -86,6 +87,11 @@ func NewModel(chain *kin.Chain, regions []Region) *Model {
 	for i := range m.links {
 		m.addSelfPairs(i)
 		m.addZonePairs(i)
+	}
+	for i := range m.pairs {
+		for j, lever := range m.pairs[i].lever {
+			m.levers[j] = max(m.levers[j], lever)
+		}
 	}
 	return m
 }
@@ -178,6 +184,9 @@ func (m *Model) present(p *pair) bool { return p.tool == 0 || p.tool == m.chain.
 
 // Empty reports that there is nothing to keep apart.
 func (m *Model) Empty() bool { return len(m.pairs) == 0 }
+
+// Lever bounds how much any clearance changes, in metres, for each radian or metre of a joint.
+func (m *Model) Lever(joint int) float64 { return m.levers[joint] }
 
 // Nearest finds the pair with the least clearance at q, in metres. That is +Inf if there is no pair.
 func (m *Model) Nearest(q *kin.Joints) (nearest Pair, clearance float64) {

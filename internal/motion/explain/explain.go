@@ -27,6 +27,8 @@ func Limit(chain *kin.Chain, settings *motion.Settings, limit motion.Limit, q *k
 			dexterity(chain, q), settings.SigmaSlow, settings.SigmaStop, freeingJog(chain, settings, q))
 	case motion.Zone:
 		return fmt.Sprintf("the %s is at the edge of zone %s: jog it away", limit.Point, zoneName(settings, limit.Index))
+	case motion.Collision:
+		return contact(chain, settings, limit.Pair, q)
 	case motion.Unreachable:
 		return "the joints of this arm cannot move the tool that way from here: try another direction, or jog a joint"
 	case motion.JointSpeed:
@@ -64,6 +66,8 @@ func Obstacle(chain *kin.Chain, settings *motion.Settings, limit motion.Limit, s
 			settings.SigmaStop)
 	case motion.Zone:
 		return fmt.Sprintf("the %s would cross the edge of zone %s: go round it", limit.Point, zoneName(settings, limit.Index))
+	case motion.Collision:
+		return collision(chain, settings, limit.Pair, start, q)
 	default:
 		return "the path leaves the workspace of this arm's joints: choose another target, or use movej"
 	}

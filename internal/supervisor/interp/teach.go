@@ -73,7 +73,7 @@ func (j *Job) selectTool(line script.UseTool) error {
 	}
 	// Nothing moves and this job is the active one, so the core takes it even after a stop.
 	j.in.Setup.Select(tool)
-	return j.answer(j.core.Send(&control.Command{Op: control.SetTool, Tool: tool.Chain.Tool()}))
+	return j.answer(j.core.Send(&control.Command{Op: control.SetTool, Tool: tool.Chain.Tool(), Index: tool.Chain.Fitted}))
 }
 
 func (j *Job) fit(line script.Fit) error {

@@ -38,6 +38,7 @@ type Tool struct {
 func newTool(robot *kin.Robot, name string, flangeFromTool kin.Pose) *Tool {
 	chain := kin.NewChain(robot)
 	chain.SetTool(flangeFromTool)
+	chain.Fitted = robot.Shape.Fitting(name)
 	return &Tool{name, chain, sync.OnceValue(func() *ik.Solver { return ik.New(chain) })}
 }
 

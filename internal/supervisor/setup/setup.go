@@ -132,7 +132,7 @@ func (s *Setup) identify(joint int) string {
 func (s *Setup) restore() {
 	if !s.toolSent {
 		s.toolSent = true
-		s.Core.Send(&control.Command{Op: control.SetTool, Tool: s.Tool.Chain.Tool()})
+		s.Core.Send(&control.Command{Op: control.SetTool, Tool: s.Tool.Chain.Tool(), Index: s.Tool.Chain.Fitted})
 	}
 	if s.restored || s.Core.Now.Phase != safety.Disabled {
 		return
