@@ -10,7 +10,6 @@ import (
 	"github.com/spf13/cobra"
 
 	"armd/internal/api"
-	"armd/internal/config"
 	"armd/internal/daemon"
 	"armd/internal/supervisor/backup"
 	"armd/internal/supervisor/store"
@@ -35,7 +34,7 @@ They come from the running daemon, or with --state from a folder. FILE must be n
 	}
 	connect := addSocketFlag(cmd)
 	state := cmd.Flags().String("state", "", "read the state folder `DIR`, which needs no daemon")
-	cellFile := cmd.Flags().String("config", "", "with --state: also save this cell `FILE`, and those that it names")
+	cellFile := addCellFlags(cmd, "with --state: also save this cell `FILE`, and those that it names")
 	cmd.RunE = func(cmd *cobra.Command, args []string) (err error) {
 		file := args[0]
 		if _, err := os.Lstat(file); err == nil {
@@ -43,9 +42,9 @@ They come from the running daemon, or with --state from a folder. FILE must be n
 		}
 		switch {
 		case *state != "":
-			err = backUpFolder(file, *state, *cellFile)
-		case *cellFile != "":
-			return usagef("--config goes with --state; a running daemon saves its own cell")
+			err = backUpFolder(file, *state, cellFile)
+		case cellFile.given():
+			return usagef("--config and --arm go with --state; a running daemon saves its own cell")
 		default:
 			var content []byte
 			if content, err = connect().Get(cmd.Context(), api.Prefix+"/backup"); err == nil {
@@ -64,12 +63,10 @@ They come from the running daemon, or with --state from a folder. FILE must be n
 	return cmd
 }
 
-func backUpFolder(file, state, cellFile string) (err error) {
-	var cell *config.Cell
-	if cellFile != "" {
-		if cell, err = config.LoadCell(cellFile); err != nil {
-			return err
-		}
+func backUpFolder(file, state string, source *cellFlags) error {
+	cell, err := source.load()
+	if err != nil {
+		return err
 	}
 	archive, err := backup.Take(state, cell)
 	if err != nil {

@@ -8,7 +8,6 @@ import (
 	"github.com/spf13/cobra"
 	"golang.org/x/term"
 
-	"armd/internal/config"
 	"armd/internal/core"
 	"armd/internal/daemon"
 )
@@ -25,25 +24,25 @@ func init() {
 
 func newRunCommand() *cobra.Command {
 	cmd := &cobra.Command{
-		Use:   "run --config FILE",
+		Use:   "run {--config FILE | --arm ARM}",
 		Short: "Control an arm over SocketCAN and GPIO",
 		Long: `Control an arm over SocketCAN and GPIO.
 
 armd waits for the cell's drives, and then stays disabled until "armd enable".
 Ctrl-C and SIGTERM brake the arm, disable it and exit.`,
-		Example: `  armd run --config /etc/armd/cell.toml
+		Example: `  armd run --arm yam
+  armd run --config /etc/armd/cell.toml
   armd run --config configs/vcan.toml --state ./state --listen 127.0.0.1:8471`,
 		Args: cobra.NoArgs,
 	}
-	path := cmd.Flags().String("config", "", "the cell `FILE`")
-	_ = cmd.MarkFlagRequired("config")
+	source := requireCellFlags(cmd, "the cell `FILE`")
 	where := addDaemonFlags(cmd, false)
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
 		places, err := where.places()
 		if err != nil {
 			return err
 		}
-		cell, err := config.LoadCell(*path)
+		cell, err := source.load()
 		if err != nil {
 			return err
 		}

@@ -8,7 +8,6 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"armd/internal/config"
 	"armd/internal/format/spatial"
 	"armd/internal/kin"
 	"armd/internal/tools/simhost"
@@ -17,14 +16,15 @@ import (
 func init() { register(groupDaemon, newSimDrivesCommand) }
 
 type simDrivesFlags struct {
-	config, start, deviceFile string
-	interactive               bool
+	source            *cellFlags
+	start, deviceFile string
+	interactive       bool
 }
 
 func newSimDrivesCommand() *cobra.Command {
 	var f simDrivesFlags
 	cmd := &cobra.Command{
-		Use:   "sim-drives --config FILE",
+		Use:   "sim-drives {--config FILE | --arm ARM}",
 		Short: "Simulate a cell's drives on its CAN interfaces",
 		Long: `Simulate a cell's drives and joints on its CAN interfaces, for 'armd run', 'armd scan'
 or any other master to talk to. It runs until Ctrl-C or SIGTERM.
@@ -40,16 +40,15 @@ built-in dictionary. With --interactive, each line of stdin gets one line in ans
 		RunE: func(cmd *cobra.Command, _ []string) error { return f.run(cmd) },
 	}
 	flags := cmd.Flags()
-	flags.StringVar(&f.config, "config", "", "the cell `FILE`, which names the buses and drives")
+	f.source = requireCellFlags(cmd, "the cell `FILE`, which names the buses and drives")
 	flags.StringVar(&f.start, "start", "", "where the joints are at first, as `Q1,Q2,...` (default: a working pose)")
 	flags.StringVar(&f.deviceFile, "device-file", "", "an EDS or DCF `FILE` with the objects of every CiA 402 drive, whatever the cell says")
 	flags.BoolVar(&f.interactive, "interactive", false, "take faults and questions from stdin")
-	cobra.CheckErr(cmd.MarkFlagRequired("config"))
 	return cmd
 }
 
 func (f *simDrivesFlags) run(cmd *cobra.Command) error {
-	cell, err := config.LoadCell(f.config)
+	cell, err := f.source.load()
 	if err != nil {
 		return err
 	}
@@ -68,7 +67,7 @@ func (f *simDrivesFlags) run(cmd *cobra.Command) error {
 	}
 	ctx, stop := signal.NotifyContext(cmd.Context(), syscall.SIGINT, syscall.SIGTERM)
 	defer stop()
-	fmt.Fprintf(cmd.ErrOrStderr(), "%s\nNext, in another terminal: armd run --config %s\n", host, f.config)
+	fmt.Fprintf(cmd.ErrOrStderr(), "%s\nNext, in another terminal: armd run %s\n", host, f.source)
 	if f.interactive {
 		go host.Converse(cmd.InOrStdin(), cmd.OutOrStdout())
 	}

@@ -18,35 +18,30 @@ import (
 
 // readDrive reads one [[drive]] entry.
 func readDrive(t *table.Table, joint *kin.Joint, buses []drives.Bus) drives.Drive {
-	kind, names := positionKind(joint), protocols.Names()
-	protocol := protocols.Find(t.Choice("protocol", names[0], names...))
-	t.Require("bus", "node")
-	return drives.Drive{
-		Joint:    joint.Name,
-		Protocol: protocol.Name,
-		Variant:  t.Choice(protocol.VariantKey, protocol.Variants[0], protocol.Variants...),
-		Bus:      readBusName(t, interfaces(buses)),
-		Node:     uint8(t.Int("node", 0, int(protocol.MinNode), int(protocol.MaxNode))),
+	kind := positionKind(joint)
+	d, protocol := readAddress(t, joint.Name, buses)
 
-		CountsPerUnit: readScale(t, kind, protocol.CountsPerTurn),
-		Sign:          readSign(t),
-		Offset:        t.Quantity("offset", kind, 0),
-		Referenced:    t.Has("offset"),
-		Wrap:          readWrap(t),
+	d.CountsPerUnit = readScale(t, kind, protocol)
+	d.Sign = readSign(t)
+	d.Offset = t.Quantity("offset", kind, 0)
+	d.Referenced = t.Has("offset")
+	d.Wrap = readWrap(t)
 
-		Prismatic:       joint.Type == kin.Prismatic,
-		Centre:          joint.Middle(),
-		MaxSpeed:        joint.Velocity,
-		MaxAcceleration: joint.Acceleration,
-		FollowingWindow: t.Between("following_window", kind, 0, 1e-6, 1),
+	d.Prismatic = joint.Type == kin.Prismatic
+	d.Centre = joint.Middle()
+	d.Travel = joint.Max - joint.Min
+	d.MaxSpeed = joint.Velocity
+	d.MaxAcceleration = joint.Acceleration
+	d.FollowingWindow = t.Between("following_window", kind, 0, 1e-6, 1)
 
-		Brake:            readBrake(t),
-		Homing:           readHoming(t.Table("homing"), joint),
-		NodeGuarding:     t.Bool("node_guarding", false),
-		AcceptNoWatchdog: t.Bool("accept_no_watchdog", false),
-		DeviceFile:       t.Path("device_file"),
-		Startup:          readStartup(t.Tables("startup")),
-	}
+	d.Brake = readBrake(t)
+	d.Homing = readHoming(t.Table("homing"), joint)
+	d.NodeGuarding = t.Bool("node_guarding", false)
+	d.AcceptNoWatchdog = t.Bool("accept_no_watchdog", false)
+	d.DeviceFile = t.Path("device_file")
+	d.Startup = readStartup(t.Tables("startup"))
+	readMotor(t, &d, protocol)
+	return d
 }
 
 func readBusName(t *table.Table, names []string) int {
@@ -61,10 +56,10 @@ func readBusName(t *table.Table, names []string) int {
 	return bus
 }
 
-// readScale returns the drive's position units in a radian or metre. perTurn is the protocol's own
-// number of them in a turn of the motor, or 0.
-func readScale(t *table.Table, kind units.Kind, perTurn float64) float64 {
+// readScale returns the drive's position units in a radian or metre.
+func readScale(t *table.Table, kind units.Kind, protocol *drives.Protocol) float64 {
 	const least, most = 1e-6, 1e12
+	perTurn := protocol.CountsPerTurn
 	byTurns := t.Has("counts_per_turn") || t.Has("gear_ratio") || t.Has("lead")
 	turns := t.Between("counts_per_turn", units.Number, perTurn, least, most) * t.Between("gear_ratio", units.Number, 1, least, 1e6)
 	lead := t.Between("lead", units.Length, 0, 1e-6, 10)
@@ -73,7 +68,7 @@ func readScale(t *table.Table, kind units.Kind, perTurn float64) float64 {
 		t.Errorf("counts_per_unit", "counts_per_unit takes the place of counts_per_turn, gear_ratio and lead; give one or the other")
 	case t.Has("counts_per_unit"):
 		return t.Between("counts_per_unit", units.Number, 0, least, most)
-	case turns == 0 || !byTurns:
+	case turns == 0 || !byTurns && !protocol.Geared:
 		t.Errorf("", "the drive needs its scale: %s, or counts_per_unit for the counts in a radian or metre", scaleKeys(perTurn))
 	case kind == units.Angle && lead != 0:
 		t.Errorf("lead", "lead is for a prismatic joint, and this one turns; remove it")
@@ -187,7 +182,13 @@ func spellValue(value any) string {
 func driveWarnings(cfg *drives.Config, index int, joint *kin.Joint) []string {
 	var warnings []string
 	d := &cfg.Drives[index]
-	if d.Brake.Kind == drives.NoBrake {
+	switch first := &cfg.Drives[0]; {
+	case d.Brake.Kind != drives.NoBrake:
+	case protocols.Find(first.Protocol).Geared && !slices.ContainsFunc(cfg.Drives, func(d drives.Drive) bool { return d.Brake.Kind != drives.NoBrake }):
+		if d == first {
+			warnings = append(warnings, "the arm has no brakes: it falls if its power is cut, so keep clear of the space under it")
+		}
+	default:
 		warnings = append(warnings, fmt.Sprintf("joint %d (%s) has no brake: it can fall whenever its drive is off", index+1, d.Joint))
 	}
 	span := d.Wrap.Span

@@ -44,8 +44,12 @@ func (c *Cell) readDrives(top *table.Table) {
 		}
 	}
 	c.readCorrections(top, byJoint)
+	gripper := top.Table("gripper")
+	if gripper.Present() {
+		c.readGripper(gripper)
+	}
 	if !top.Failed() {
-		c.validateDrives(buses, byJoint)
+		c.validateDrives(buses, byJoint, gripper)
 	}
 }
 
@@ -57,6 +61,10 @@ func (c *Cell) readSupervision(t *table.Table) {
 	c.Drives.MissedMoving = t.Int("missed_moving", drives.DefaultMissedMoving, 0, 100)
 	c.Drives.MissedAtRest = t.Int("missed_at_rest", max(drives.DefaultMissedAtRest, c.Drives.MissedMoving), c.Drives.MissedMoving, 1000)
 
+	c.Drives.MarkedAs = t.String("marked_as", "")
+	if !text.Printable(c.Drives.MarkedAs) {
+		t.Errorf("marked_as", "marked_as must be one line of printable text")
+	}
 	const markedPose = "marked_pose"
 	values := t.TypedList(markedPose)
 	if t.Has(markedPose) && len(values) != len(c.Robot.Joints) {
@@ -88,6 +96,7 @@ func (c *Cell) readBus(t *table.Table) {
 		QueueLength: t.Int("queue_length", drives.DefaultQueueLength, 1, 10_000),
 		MasterNode:  uint8(t.Int("master_node", drives.DefaultMasterNode, 1, 127)),
 	}
+	bus.DataBitRate = int(t.Between("data_bitrate", units.BitRate, 0, float64(bus.BitRate), 8_000_000))
 	t.Check("interface", drives.CheckInterfaceName(bus.Interface))
 	switch {
 	case slices.Contains(interfaces(c.Drives.Buses), bus.Interface):
@@ -149,7 +158,7 @@ func jointOfDrive(entry *table.Table, joints []kin.Joint, place int) int {
 }
 
 // validateDrives puts what the protocols refuse, the bus budget included, on the line of its entry.
-func (c *Cell) validateDrives(buses, byJoint []*table.Table) {
+func (c *Cell) validateDrives(buses, byJoint []*table.Table, gripper *table.Table) {
 	cfg := &c.Drives
 	for joint, entry := range byJoint {
 		if err := protocols.ValidateDrive(cfg, joint); err != nil {
@@ -157,6 +166,12 @@ func (c *Cell) validateDrives(buses, byJoint []*table.Table) {
 			return
 		}
 		c.Warnings = append(c.Warnings, driveWarnings(cfg, joint, &c.Robot.Joints[joint])...)
+	}
+	if cfg.Gripper != nil {
+		if err := protocols.ValidateDrive(cfg, cfg.Gripper.Axis); err != nil {
+			gripper.Errorf("", "the gripper's drive: %w", err)
+			return
+		}
 	}
 	for bus, entry := range buses {
 		if err := protocols.ValidateBus(cfg, bus); err != nil {

@@ -28,6 +28,7 @@ type Axis struct {
 	steady              bool    // the next sample must be continuous with the last
 	away                bool    // it was silent before a reset, so it may have lost power unseen
 	counts              float64 // raw, unwrapped
+	turns               float64 // what a single-turn encoder lacks of counts
 	position            float64
 	speed, torque       float64
 	hasSpeed, hasTorque bool // the drive reports them
@@ -73,7 +74,7 @@ func (a *Axis) FeedForward() (speed, torque float64) {
 // Target is the position to send, in the drive's units and within Wrap, but not rounded unless it wraps.
 // Without torque it is where the drive stands, so that enabling moves nothing.
 func (a *Axis) Target() float64 {
-	counts := a.Drive.Counts(a.target + a.preloaded)
+	counts := a.Drive.Counts(a.target+a.preloaded) - a.turns
 	if a.Wrap.Span == 0 {
 		return counts
 	}
@@ -133,11 +134,14 @@ func (a *Axis) Distance(from, to float64) float64 {
 
 // track unwraps the latest sample into counts and position.
 func (a *Axis) track() {
+	if a.Drive.TakesTorque() && (!a.tracking || !a.steady && a.stage == off) {
+		a.turns = a.findTurns()
+	}
 	if !a.tracking {
 		a.counts, a.tracking = a.Drive.Counts(a.Drive.Centre), true
 	}
 	if a.Wrap.Span == 0 {
-		a.counts = a.raw
+		a.counts = a.raw + a.turns
 	} else {
 		last := math.RoundToEven(a.counts)
 		a.counts = last + a.Distance(last, a.raw)

@@ -15,6 +15,8 @@ type Flow struct {
 	Name     string        // in the singular, such as "SYNC" or "target"
 	Count    int           // frames each time
 	Bytes    int           // of data in each
+	Extended bool          // it has a 29-bit identifier
+	Flags    uint8         // as a [Frame]'s
 	Every    time.Duration // 0 means every cycle
 	FromHost bool          // it passes through the host's transmit queue
 }
@@ -26,9 +28,18 @@ type Budget struct {
 	Flows  []Flow
 }
 
+// bits is the length of one of a flow's frames.
+func (b Budget) bits(flow Flow) int {
+	f := Frame{Len: uint8(flow.Bytes), Flags: flow.Flags}
+	if flow.Extended {
+		f.ID = FlagExtended
+	}
+	return b.Bus.Bits(&f)
+}
+
 // perCycle is the wire time that a flow takes in an average cycle.
 func (b Budget) perCycle(f Flow) time.Duration {
-	t := WireTime(f.Count*FrameBits(f.Bytes), b.Bus.BitRate)
+	t := WireTime(f.Count*b.bits(f), b.Bus.BitRate)
 	if f.Every > b.Period {
 		return time.Duration(int64(t) * int64(b.Period) / int64(f.Every))
 	}
@@ -66,12 +77,19 @@ func (b Budget) String() string {
 	for _, f := range b.Flows {
 		if f.Every == 0 {
 			cyclic += b.perCycle(f)
-			terms = append(terms, fmt.Sprintf("%d × %s %s", f.Count, micros(WireTime(FrameBits(f.Bytes), b.Bus.BitRate)), f.Name))
+			terms = append(terms, fmt.Sprintf("%d × %s %s", f.Count, micros(WireTime(b.bits(f), b.Bus.BitRate)), f.Name))
 		}
 	}
-	return fmt.Sprintf("%s at %d kbit/s: %s = %s of each %s cycle (%.0f%%); %.0f%% with heartbeats",
-		b.Bus.Interface, b.Bus.BitRate/1000, strings.Join(terms, " + "), micros(cyclic), micros(b.Period),
-		100*float64(cyclic)/float64(b.Period), 100*b.Load())
+	rate := fmt.Sprintf("%d kbit/s", b.Bus.BitRate/1000)
+	if b.Bus.DataBitRate > 0 {
+		rate += fmt.Sprintf(", CAN FD data at %d kbit/s", b.Bus.DataBitRate/1000)
+	}
+	text := fmt.Sprintf("%s at %s: %s = %s of each %s cycle (%.0f%%)",
+		b.Bus.Interface, rate, strings.Join(terms, " + "), micros(cyclic), micros(b.Period), 100*float64(cyclic)/float64(b.Period))
+	if cyclic != b.Busy() {
+		text += fmt.Sprintf("; %.0f%% with heartbeats", 100*b.Load())
+	}
+	return text
 }
 
 // Check refuses a bus that cannot carry its traffic.

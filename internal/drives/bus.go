@@ -15,6 +15,7 @@ type BusStatus struct {
 type line struct {
 	BusStatus
 	index   uint8
+	bus     *Bus
 	master  Master
 	axes    []*Axis
 	spare   Spare
@@ -60,7 +61,7 @@ func (l *line) receive(now time.Duration, f *Frame) {
 		l.Malformed++
 		return
 	}
-	l.Bits += uint64(FrameBits(int(f.Len)))
+	l.Bits += uint64(l.bus.Bits(f))
 	switch l.master.Receive(now, f) {
 	case Accepted:
 	case Foreign:
@@ -90,6 +91,6 @@ func (l *line) write(now time.Duration, out *Outbox) {
 	l.master.Send(now, out, &l.spare)
 	l.Sent += uint64(out.N)
 	for i := range out.N {
-		l.Bits += uint64(FrameBits(int(out.Frames[i].Len)))
+		l.Bits += uint64(l.bus.Bits(&out.Frames[i]))
 	}
 }

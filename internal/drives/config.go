@@ -33,6 +33,7 @@ type Config struct {
 	Gripper *Gripper // nil if the cell has none
 
 	MarkedPose []float64 // the joint positions at the arm's mastering marks; nil if it has none
+	MarkedAs   string    // that pose in words, for whoever puts the arm in it
 	Imagined   bool      // the cell file describes no drives, and these exist only in simulation
 }
 
@@ -43,6 +44,14 @@ type Bus struct {
 	DataBitRate int   // bit/s of a CAN FD frame's data; 0 on a classic bus
 	QueueLength int   // frames that the interface's transmit queue holds
 	MasterNode  uint8 // armd's own CANopen node id, for its heartbeat
+}
+
+// FrameFlags are those of the frames that armd sends on the bus.
+func (b *Bus) FrameFlags() uint8 {
+	if b.DataBitRate > 0 {
+		return FD | BitRateSwitch
+	}
+	return 0
 }
 
 // CheckInterfaceName refuses a name that Linux would not give a network interface.
@@ -62,6 +71,7 @@ type Drive struct {
 	Variant  string // one of the protocol's variants: "csp" or "interpolated"; "0.6" or "0.5"
 	Bus      int    // index into Config.Buses
 	Node     uint8
+	ReplyID  uint16 // the identifier on which it answers, where that is a setting
 
 	CountsPerUnit float64 // the drive's position units (counts; motor turns for ODrive) in a radian or metre
 	Sign          float64 // +1 or −1
@@ -72,6 +82,7 @@ type Drive struct {
 	Auxiliary       bool // it is no joint of the arm, as a gripper is not: the arm is referenced without it
 	Prismatic       bool
 	Centre          float64 // middle of the joint's range: a wrapping count is first taken on the lap nearest it
+	Travel          float64 // the length of that range
 	MaxSpeed        float64 // the joint's speed limit: feedback that moves much faster has jumped
 	MaxAcceleration float64 // its acceleration limit, for the time that a stop may take
 	FollowingWindow float64 // rad or m, for the drive's own following-error check; 0 leaves the drive's setting
@@ -84,6 +95,14 @@ type Drive struct {
 	AcceptNoWatchdog bool    // run even if the drive cannot be made to stop when armd dies
 	DeviceFile       string  // path of the drive's EDS or DCF file, or empty
 	Startup          []Write // written after armd's own settings, in order
+}
+
+// RefuseCANopenKeys is for the Validate of a protocol that has no homing, object dictionary or wrapping count.
+func (d *Drive) RefuseCANopenKeys() error {
+	if d.Homing != nil || d.DeviceFile != "" || len(d.Startup) > 0 || d.Wrap.Span != 0 || d.NodeGuarding {
+		return fmt.Errorf("homing, device_file, startup, wrap and node_guarding are not for %s drives; remove them", d.Protocol)
+	}
+	return nil
 }
 
 // Counts converts a joint position to the drive's units, before any wrapping.

@@ -9,6 +9,9 @@ import (
 // Name introduces a joint's drive to people. It allocates.
 func (c *Config) Name(joint int) string {
 	d := &c.Drives[joint]
+	if d.Auxiliary {
+		return fmt.Sprintf("the %s, node %d on %s", d.Joint, d.Node, c.Buses[d.Bus].Interface)
+	}
 	return fmt.Sprintf("joint %d (%s), node %d on %s", joint+1, d.Joint, d.Node, c.Buses[d.Bus].Interface)
 }
 
@@ -44,7 +47,14 @@ var driveSentences = [NumCodes][2]string{
 // Describe words a problem; detail is the protocol's explanation, or empty. It allocates.
 func (c *Config) Describe(p Problem, detail string) string {
 	if p.Code.OfBus() {
-		return describeBus(c.Buses[p.Bus].Interface, p)
+		text := describeBus(c.Buses[p.Bus].Interface, p)
+		switch {
+		case p.Code == InterfaceDown && c.Buses[p.Bus].DataBitRate > 0:
+			text += "; an interface that is not set to CAN FD counts as down, and armd check tells which it is"
+		case detail != "":
+			text += "; " + detail
+		}
+		return text
 	}
 	what, remedy := driveSentences[p.Code][0], driveSentences[p.Code][1]
 	switch {
@@ -77,7 +87,7 @@ func describeBus(name string, p Problem) string {
 	case InterfaceDown:
 		return fmt.Sprintf("%s is down or missing: bring it up (ip link set %s up), then reset", name, name)
 	default:
-		return fmt.Sprintf("another master is commanding the drives on %s (frame 0x%03X): stop it, then reset", name, p.Detail&0x7FF)
+		return fmt.Sprintf("another master is commanding the drives on %s (frame 0x%03X): stop it, then reset", name, p.Detail&^(FlagExtended|FlagRemote))
 	}
 }
 

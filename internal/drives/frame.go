@@ -87,6 +87,29 @@ func (f Frame) String() string {
 // with stuffing and the gap after it.
 func FrameBits(n int) int { return 55 + 10*n }
 
+// Bits is the longest that a frame takes on the bus, with stuffing and the gap after it, in bits at BitRate.
+func (b *Bus) Bits(f *Frame) int {
+	const (
+		extendedClassic, extendedFD = 25, 23 // what a 29-bit identifier adds
+		slowFD                      = 33     // before and after the data phase
+	)
+	n, extended := int(f.Len), int(f.ID>>31)
+	if f.Flags&FD == 0 {
+		if f.ID&FlagRemote != 0 {
+			n = 0
+		}
+		return FrameBits(n) + extended*extendedClassic
+	}
+	fast := 34 + 10*n
+	if n > 16 { // a longer checksum
+		fast += 5
+	}
+	if f.Flags&BitRateSwitch != 0 && b.DataBitRate > 0 {
+		fast = (fast*b.BitRate + b.DataBitRate - 1) / b.DataBitRate
+	}
+	return slowFD + extended*extendedFD + fast
+}
+
 // WireTime is how long that many bits take at a bit rate.
 func WireTime(bits, bitRate int) time.Duration {
 	return time.Duration(bits) * time.Second / time.Duration(bitRate)

@@ -19,7 +19,7 @@ func record(wait byte, id uint32, data ...byte) []byte {
 	return append(append(append(r, byte(len(data))), data...), make([]byte, 8-len(data))...)
 }
 
-// FuzzFrames mixes any frames into a running bus of any kind of drive, during set-up or under torque.
+// FuzzFrames mixes any frames into a running bus of servo drives, during set-up or under torque.
 // Whatever they are, positions stay finite, the queue does not overflow, a problem has words, and
 // torque is never given unasked.
 func FuzzFrames(f *testing.F) {
@@ -33,7 +33,7 @@ func FuzzFrames(f *testing.F) {
 	f.Fuzz(func(t *testing.T, setting byte, records []byte) {
 		cell, robot := *template, *template.Robot
 		robot.Joints, cell.Robot = robot.Joints[:1], &robot
-		protocol := protocols.Table[int(setting>>2)%len(protocols.Table)]
+		protocol := protocols.Find([...]string{"cia402", "odrive"}[setting>>2&1])
 		drive := cell.Drives.Drives[0]
 		drive.Protocol, drive.Variant, drive.Brake.Kind = protocol.Name, protocol.Variants[int(setting>>1&1)%len(protocol.Variants)], drives.OutputBrake
 		if protocol.CountsPerTurn != 0 {

@@ -1,5 +1,7 @@
 package drives
 
+import "math"
+
 // Gains are those of the law that a torque motor runs by itself:
 //
 //	torque = Stiffness × position error + Damping × speed error + feed-forward
@@ -8,10 +10,25 @@ type Gains struct {
 	Damping   float64 // N·m·s/rad or N·s/m
 }
 
+// Ranges are what the fields of a motor's frames span: ± each of the first three, and from zero to each gain.
+type Ranges struct {
+	Position, Speed, Torque float64 // rad, rad/s, N·m
+	Gains
+}
+
+// MotorModel is a motor as its maker describes it, at the output shaft. A figure that is not known is zero.
+type MotorModel struct {
+	Name                    string
+	Ranges                  Ranges
+	RatedTorque, PeakTorque float64 // N·m
+	Inertia                 float64 // kg·m²
+}
+
 // Motor describes a drive that is commanded by position, speed, gains and torque together. All but the
-// model's name is in the joint's units. It is zero for a drive that takes only positions.
+// ranges are in the joint's units. It is zero for a drive that takes only positions.
 type Motor struct {
-	Model string // a name in its protocol's Motors
+	Model  string // a name in its protocol's Motors
+	Ranges Ranges // at the motor's shaft
 
 	Gains    Gains // in force unless a [Command] brings its own
 	MaxGains Gains // the most that its frames can carry
@@ -37,6 +54,12 @@ type Gripper struct {
 	MaxForce float64 // N
 }
 
+// OwnGripper describes a gripper that takes a width and limits its force by itself.
+type OwnGripper struct {
+	CountsPerMetre float64
+	MaxForce       float64 // N
+}
+
 // Impedance is one cycle's command to a torque motor, at its output shaft and in its direction.
 type Impedance struct {
 	Position, Speed float64 // rad, rad/s
@@ -51,7 +74,7 @@ func (a *Axis) Impedance() Impedance {
 	if a.Request < QuickStop {
 		return Impedance{Position: a.Target()}
 	}
-	gains, target := d.Motor.Gains, a.target
+	gains, target := d.Motor.Gains, a.target+a.preloaded
 	switch {
 	case a.Request == QuickStop: // it trusts no position, and only resists motion
 		gains.Stiffness = 0
@@ -65,7 +88,7 @@ func (a *Axis) Impedance() Impedance {
 	speed, torque := a.FeedForward()
 	gear := d.CountsPerUnit
 	return Impedance{
-		Position: d.Counts(target), Speed: speed,
+		Position: d.Counts(target) - a.turns, Speed: speed,
 		Gains:  Gains{Stiffness: gains.Stiffness / (gear * gear), Damping: gains.Damping / (gear * gear)},
 		Torque: min(max(torque, -d.Motor.PeakTorque), d.Motor.PeakTorque) / gear,
 	}
@@ -73,3 +96,22 @@ func (a *Axis) Impedance() Impedance {
 
 // MaxTorque is the command's MaxTorque, for a gripper that limits its force by itself.
 func (a *Axis) MaxTorque() float64 { return a.command.MaxTorque }
+
+// endSlack is how far past the end of its travel a joint may rest, in radians of the motor.
+const endSlack = 0.06
+
+// findTurns is the whole turns to add to what a single-turn encoder has woken up with, so that the joint is
+// within its travel. A gripper may travel more than a turn. It is then taken to be at an end if it can be.
+func (a *Axis) findTurns() float64 {
+	d := &a.Drive
+	turn := 2 * math.Pi
+	off, half := a.raw-d.Counts(d.Centre), d.Travel*d.CountsPerUnit/2
+	atEnd := func(off float64) bool { return math.Abs(math.Abs(off)-half) < endSlack }
+	switch other := -math.Copysign(turn, off); {
+	case d.Auxiliary && !atEnd(off) && atEnd(off+other):
+		return other
+	case math.Abs(off) < half+endSlack:
+		return 0
+	}
+	return -turn * math.Round(off/turn)
+}

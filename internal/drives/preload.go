@@ -35,8 +35,12 @@ func (a *Axis) applyPreload(now time.Duration, commanded bool) {
 
 // Count is the step of an axis's encoder, in radians or metres. It is zero if the drive reports fractions.
 func (r *Rack) Count(axis int) float64 {
-	if a := &r.axes[axis]; a.Wrap.Span != 0 {
+	const motorCodes = 1 << 16 // across a torque motor's range
+	switch a := &r.axes[axis]; {
+	case a.Wrap.Span != 0:
 		return 1 / a.Drive.CountsPerUnit
+	case a.Drive.TakesTorque():
+		return 2 * a.Drive.Motor.Ranges.Position / motorCodes / a.Drive.CountsPerUnit
 	}
 	return 0
 }

@@ -8,8 +8,15 @@ type Protocol struct {
 	Variants         []string // the first is the default
 	VariantKey       string   // what a cell file calls the variant
 	MinNode, MaxNode uint8
-	CountsPerTurn    float64 // position units in a turn of the motor, if the protocol fixes that
-	Wrap             Range   // where positions wrap, unless the cell or the drive says otherwise
+	CountsPerTurn    float64       // position units in a turn of the motor, if the protocol fixes that
+	Geared           bool          // that turn is one of the output shaft, so a joint needs no scale
+	Wrap             Range         // where positions wrap, unless the cell or the drive says otherwise
+	Motors           []MotorModel  // those that a cell may name, if the drives are torque motors
+	ReplyOffset      uint16        // what makes a node id its usual reply id, if that is a setting
+	FD               bool          // it can use CAN FD
+	TellsRanges      bool          // the master reads each motor's ranges from it
+	Gripper          OwnGripper    // zero if it has none
+	SinkTime         time.Duration // the longest that it lowers the arm by itself, when it is told to settle
 
 	// Validate refuses a drive's settings that the protocol cannot honour.
 	Validate func(cfg *Config, d *Drive) error
@@ -19,10 +26,15 @@ type Protocol struct {
 	NewMaster func(cfg *Config, bus *Bus, axes []*Axis) Master
 	// Explain words the protocol's own part of a problem: an error code, an abort or a status. It may return "".
 	Explain func(d *Drive, p Problem) string
+	// ExplainBus gives a likely cause of a bus's problem that is the protocol's own, or "". It may be nil.
+	ExplainBus func(code Code) string
 	// Warnings words the bits of [Axis.Skipped]. It may be nil.
 	Warnings func(d *Drive, skipped uint32) []string
 	// Scan finds the protocol's nodes on a bus, given the frames overheard on it, and enables nothing. It may be nil.
 	Scan func(port Port, overheard []Frame) ([]Node, error)
+	// Gauge reads one drive, and Zero makes one that has no torque count from where it stands, for good. Both may be nil.
+	Gauge func(port Port, d *Drive) (Reading, error)
+	Zero  func(port Port, d *Drive) error
 }
 
 // Master speaks one protocol to all the drives of one bus. It talks to the rack through their [Axis] values.

@@ -87,8 +87,11 @@ func NewRack(cfg Config, protocols []*Protocol) *Rack {
 	}
 	for b := range r.lines {
 		l, bus := &r.lines[b], &r.cfg.Buses[b]
-		l.index = uint8(b)
+		l.index, l.bus = uint8(b), bus
 		l.master = protocols[b].NewMaster(&r.cfg, bus, l.axes)
+		for _, a := range l.axes {
+			a.stopTimeout += protocols[b].SinkTime
+		}
 		l.spare = Spare{
 			perCycle: int(MaxLoad * cfg.Period.Seconds() * float64(bus.BitRate)),
 			queue:    min(bus.QueueLength, MaxSent),

@@ -1,6 +1,10 @@
 package drives
 
-import "time"
+import (
+	"errors"
+	"slices"
+	"time"
+)
 
 // Port is a CAN bus as the commissioning tools use it: one frame at a time, and blocking.
 type Port interface {
@@ -39,6 +43,20 @@ func Ask(port Port, request Frame, timeout time.Duration, answers func(*Frame) b
 	}
 }
 
+// OtherThan reports whether any of the frames is not one of a protocol's own.
+func OtherThan(frames []Frame, own func(*Frame) bool) bool {
+	return slices.ContainsFunc(frames, func(f Frame) bool { return f.ID&FlagError == 0 && !own(&f) })
+}
+
+// ErrNoAnswer says that a drive did not answer a commissioning tool.
+var ErrNoAnswer = errors.New("the drive does not answer")
+
+// Reading is what a drive tells a commissioning tool.
+type Reading struct {
+	Counts float64 // its position, in its own units
+	Torque bool
+}
+
 // Node is a device that a scan found. What it would not tell is left out.
 type Node struct {
 	Interface string `json:"interface"`
@@ -46,11 +64,14 @@ type Node struct {
 	Protocol  string `json:"protocol,omitempty"` // empty if it is not a drive
 	Variant   string `json:"variant,omitempty"`  // the best one that it supports
 
-	Name     string `json:"name,omitempty"`
-	Vendor   uint32 `json:"vendor,omitempty"`
-	Product  uint32 `json:"product,omitempty"`
-	Revision uint32 `json:"revision,omitempty"`
-	Serial   uint32 `json:"serial,omitempty"`
+	Name     string  `json:"name,omitempty"`
+	Vendor   uint32  `json:"vendor,omitempty"`
+	Product  uint32  `json:"product,omitempty"`
+	Revision uint32  `json:"revision,omitempty"`
+	Serial   uint32  `json:"serial,omitempty"`
+	Motor    string  `json:"motor,omitempty"` // the model of a torque motor
+	ReplyID  *uint16 `json:"reply_id,omitempty"`
+	FD       bool    `json:"fd,omitempty"` // it answers in CAN FD
 
 	Modes         []string `json:"modes,omitempty"`
 	State         string   `json:"state,omitempty"`

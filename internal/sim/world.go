@@ -10,12 +10,9 @@ import (
 	"time"
 
 	"armd/internal/drives"
-	"armd/internal/drives/eds"
-	"armd/internal/format/text"
 	"armd/internal/kin"
 	"armd/internal/sim/plant"
-	"armd/internal/sim/sim402"
-	"armd/internal/sim/simodrive"
+	"armd/internal/sim/simpiper"
 	"armd/internal/sim/wire"
 )
 
@@ -54,7 +51,8 @@ type World struct {
 	stations []station
 	fingers  *plant.Joint // nil without a gripper
 	wires    []*wire.Wire
-	arm      *plant.Arm // nil without torque motors
+	arm      *plant.Arm                     // nil without torque motors
+	pipers   [drives.MaxBuses]*simpiper.Arm // the controller that a bus's drives share, if they do
 	now      time.Duration
 	permit   bool
 }
@@ -62,20 +60,24 @@ type World struct {
 // NewWorld returns the hardware that cfg describes, just switched on at time 0, with the arm at start.
 // Each drive holds the target 0, as real ones do.
 func NewWorld(robot *kin.Robot, cfg *drives.Config, start kin.Joints) (*World, error) {
-	if len(cfg.Drives) != len(robot.Joints) {
-		return nil, fmt.Errorf("%d drives cannot move %d joints; give each joint one drive", len(cfg.Drives), len(robot.Joints))
+	ofArm := len(cfg.Drives)
+	if cfg.Gripper != nil {
+		ofArm--
+	}
+	if ofArm != len(robot.Joints) {
+		return nil, fmt.Errorf("%d drives cannot move %d joints; give each joint one drive", ofArm, len(robot.Joints))
 	}
 	w := &World{permit: true}
 	for b, bus := range cfg.Buses {
-		w.wires = append(w.wires, wire.New(bus.BitRate, bus.QueueLength, uint64(b)))
+		w.wires = append(w.wires, wire.New(bus, uint64(b)))
 	}
 	for j, d := range cfg.Drives {
 		s := station{
-			joint: plant.NewJoint(robot.Joints[j], d.Brake, start[j]), port: w.wires[d.Bus].NewPort(),
+			joint: newJoint(robot, &d, j, &start), port: w.wires[d.Bus].NewPort(),
 			bus: d.Bus, outputBrake: d.Brake.Kind == drives.OutputBrake,
 		}
 		var err error
-		if s.drive, err = newDrive(cfg, d, s.joint, s.port); err != nil {
+		if s.drive, err = w.newDrive(cfg, d, s.joint, s.port); err != nil {
 			return nil, fmt.Errorf("%s: %w", cfg.Name(j), err)
 		}
 		w.wires[d.Bus].Attach(s.port, s.drive)
@@ -90,34 +92,6 @@ func NewWorld(robot *kin.Robot, cfg *drives.Config, start kin.Joints) (*World, e
 		w.fingers = w.stations[cfg.Gripper.Axis].joint
 	}
 	return w, nil
-}
-
-func newDrive(cfg *drives.Config, d drives.Drive, joint *plant.Joint, port *wire.Port) (drive, error) {
-	switch d.Protocol {
-	case "cia402":
-		sheet, err := readSheet(d.DeviceFile)
-		if err != nil {
-			return nil, err
-		}
-		return sim402.New(d, sheet, joint, port), nil
-	case "odrive":
-		if d.AcceptNoWatchdog {
-			return simodrive.New(d, 0, joint, port), nil
-		}
-		return simodrive.New(d, cfg.Watchdog, joint, port), nil
-	}
-	return nil, fmt.Errorf("there is no simulated drive for the protocol %q", d.Protocol)
-}
-
-func readSheet(path string) (*eds.File, error) {
-	if path == "" {
-		return nil, nil
-	}
-	content, err := text.ReadFile(path)
-	if err != nil {
-		return nil, err
-	}
-	return eds.Parse(path, content)
 }
 
 // longestStep keeps the drives' timers and joints going while the host is stalled.

@@ -110,7 +110,7 @@ func TestEveryKindOfDriveConforms(t *testing.T) {
 func TestEveryProtocolAndVariantIsAKind(t *testing.T) {
 	for _, protocol := range protocols.Table {
 		for _, variant := range protocol.Variants {
-			if !slices.ContainsFunc(Kinds, func(kind Kind) bool {
+			if !slices.ContainsFunc(slices.Concat(Kinds, ReadyArms), func(kind Kind) bool {
 				drive := load(t, kind.Example).Drives.Drives[kind.Joint-1]
 				return drive.Protocol == protocol.Name && drive.Variant == variant
 			}) {

@@ -9,12 +9,16 @@ import (
 
 	"armd/internal/drives"
 	"armd/internal/drives/cia402"
+	"armd/internal/drives/damiao"
 	"armd/internal/drives/odrive"
+	"armd/internal/drives/piper"
+	"armd/internal/drives/robstride"
 )
 
-// Table lists every protocol that a cell may name. The first is the default.
+// Table lists every protocol that a cell may name. The first is the default. A scan tries them from the last,
+// so those that need only listen come last.
 var Table = []*drives.Protocol{
-	&cia402.Protocol, &odrive.Protocol,
+	&cia402.Protocol, &robstride.Protocol, &damiao.Protocol, &odrive.Protocol, &piper.Protocol,
 }
 
 // Names lists the protocols in the order of the table.
@@ -82,6 +86,8 @@ func ValidateDrive(cfg *drives.Config, joint int) error {
 		return fmt.Errorf("%s has no variant %q; it has %q", p.Name, d.Variant, p.Variants)
 	case d.Bus < 0 || d.Bus >= len(cfg.Buses):
 		return errors.New("it is on no bus")
+	case cfg.Buses[d.Bus].DataBitRate > 0 && !p.FD:
+		return fmt.Errorf("armd speaks classic CAN to %s drives; remove the data_bitrate of %s", p.Name, cfg.Buses[d.Bus].Interface)
 	case d.Node < p.MinNode || d.Node > p.MaxNode:
 		return fmt.Errorf("node %d is outside %d to %d, the range of %s", d.Node, p.MinNode, p.MaxNode, p.Name)
 	case !(d.CountsPerUnit > 0) || d.Sign*d.Sign != 1 || !(d.MaxSpeed > 0):
@@ -136,7 +142,13 @@ func Describe(cfg *drives.Config, p drives.Problem) string {
 	case p.Code >= drives.NumCodes || int(p.Joint) >= len(cfg.Drives) || int(p.Bus) >= len(cfg.Buses):
 		return p.Code.String()
 	case p.Code.OfBus():
-		return cfg.Describe(p, "")
+		advice := ""
+		if j := slices.IndexFunc(cfg.Drives, func(d drives.Drive) bool { return d.Bus == int(p.Bus) }); j >= 0 {
+			if explain := Find(cfg.Drives[j].Protocol).ExplainBus; explain != nil {
+				advice = explain(p.Code)
+			}
+		}
+		return cfg.Describe(p, advice)
 	}
 	d := &cfg.Drives[p.Joint]
 	return cfg.Describe(p, Find(d.Protocol).Explain(d, p))

@@ -66,7 +66,7 @@ func (w *Wire) stray(after *offer) drives.Frame {
 	switch kind := w.random.Uint64() % 3; {
 	case kind == 0 && after.from != nil && f.Len > 1:
 		f.Len = 1 + uint8(noise>>8)%min(f.Len-1, 6) // seven bytes are a whole heartbeat of an ODrive
-	case kind == 1:
+	case kind == 1 && f.ID&drives.FlagExtended == 0:
 		f.ID |= drives.FlagExtended
 	default:
 		f.ID = foreignID

@@ -1,4 +1,4 @@
-// Package wire simulates one classic CAN bus between a host and its drives: the bit rate, arbitration,
+// Package wire simulates one CAN or CAN FD bus between a host and its drives: the bit rate, arbitration,
 // the host's short transmit queue, and what goes wrong with them.
 //
 // Every frame takes as long as its worst bit stuffing would, so traffic that fits here fits a real wire.
@@ -11,12 +11,10 @@ import (
 	"time"
 
 	"armd/internal/drives"
-	"armd/internal/kin"
 )
 
 const (
 	turnaroundBits = 20 // a drive needs this long to answer
-	extendedBits   = 25 // what a 29-bit identifier adds to a frame
 	mailboxes      = 8  // frames that one drive can have waiting
 	never          = time.Duration(math.MaxInt64)
 )
@@ -58,6 +56,7 @@ type Wire struct {
 	// Tap, if set, sees every frame that the wire carries, as candump would.
 	Tap func(at time.Duration, f drives.Frame, fromHost bool)
 
+	bus    drives.Bus
 	bit    time.Duration
 	ports  []*Port
 	random rand.PCG
@@ -78,14 +77,15 @@ type Wire struct {
 }
 
 // New returns an idle wire. At a bit rate of zero, frames take no time. seed decides which frames are hit by faults.
-func New(bitRate, queueLength int, seed uint64) *Wire {
+func New(bus drives.Bus, seed uint64) *Wire {
 	w := &Wire{
-		queue:  make([]offer, 0, queueLength),
-		offers: make([]offer, 0, (kin.MaxJoints+1)*mailboxes),
+		bus:    bus,
+		queue:  make([]offer, 0, bus.QueueLength),
+		offers: make([]offer, 0, (drives.MaxAxes+2)*mailboxes),
 		random: *rand.NewPCG(seed, 0),
 	}
-	if bitRate > 0 {
-		w.bit = time.Second / time.Duration(bitRate)
+	if bus.BitRate > 0 {
+		w.bit = time.Second / time.Duration(bus.BitRate)
 	}
 	w.stranger.wire = w
 	return w
@@ -169,7 +169,7 @@ func (w *Wire) arbitrate(now time.Duration) bool {
 		w.carrying = w.offers[winner]
 		w.offers = remove(w.offers, winner)
 	}
-	w.busy, w.freeAt = true, start+time.Duration(bits(&w.carrying.frame))*w.bit
+	w.busy, w.freeAt = true, start+time.Duration(w.bus.Bits(&w.carrying.frame))*w.bit
 	return true
 }
 
@@ -229,17 +229,6 @@ func priority(id uint32) uint32 {
 		return id&0x7FF<<20 | remote
 	}
 	return id&0x1FFFFFFF<<2 | 2 | remote
-}
-
-func bits(f *drives.Frame) int {
-	n := drives.FrameBits(int(f.Len))
-	if f.ID&drives.FlagRemote != 0 {
-		n = drives.FrameBits(0)
-	}
-	if f.ID&drives.FlagExtended != 0 {
-		n += extendedBits
-	}
-	return n
 }
 
 // remove keeps the order of the rest. Lists this short are shifted faster by a loop than by copy.

@@ -27,7 +27,7 @@ func (r *responder) Receive(now time.Duration, f *drives.Frame) {
 var sync = drives.Frame{ID: 0x80}
 
 func newBus(ids ...uint32) (w *Wire, nodes []*responder) {
-	w = New(1_000_000, 10, 1)
+	w = New(drives.Bus{BitRate: 1_000_000, QueueLength: 10}, 1)
 	for _, id := range ids {
 		node := &responder{port: w.NewPort(), id: id}
 		w.Attach(node.port, node)

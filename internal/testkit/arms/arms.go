@@ -4,6 +4,7 @@ package arms
 
 import (
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 
@@ -46,12 +47,14 @@ func Path(t testing.TB, name string) string {
 	return name
 }
 
-// BuiltIn loads the built-in robots.
+// BuiltIn loads the built-in robots, but for those of the ready arms, which are tested in their cells.
 func BuiltIn(t testing.TB) []Arm {
 	t.Helper()
 	var all []Arm
 	for _, name := range configs.Robots() {
-		all = append(all, Arm{name, Load(t, name)})
+		if !slices.Contains(configs.Arms(), name) {
+			all = append(all, Arm{name, Load(t, name)})
+		}
 	}
 	return all
 }

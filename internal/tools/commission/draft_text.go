@@ -92,6 +92,11 @@ func (d *Draft) Save(path string) error {
 	if err != nil {
 		return err
 	}
+	return SaveCell(path, text)
+}
+
+// SaveCell writes a cell's text to a new file.
+func SaveCell(path, text string) error {
 	file, err := os.OpenFile(path, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o644)
 	if errors.Is(err, fs.ErrExist) {
 		return fmt.Errorf("%s exists, and may hold your work: remove it, or choose another name", path)

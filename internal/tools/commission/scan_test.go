@@ -34,7 +34,9 @@ func scanned(t *testing.T, b *bench.Bench) []drives.Node {
 		if b.Config.Drives[0].Protocol == "odrive" {
 			reads = s.ID&drives.FlagRemote != 0
 		}
-		if s.FromHost && !reads {
+		damiaoReads := s.ID == 0x7FF && (s.Data[2] == 0x33 || s.Data[2] == 0xCC)
+		robStrideReads := s.ID>>24 == 0x80 || s.ID>>24 == 0x80+17
+		if s.FromHost && !reads && !damiaoReads && !robStrideReads && s.ID != 0x7E6|drives.FlagRemote {
 			t.Fatalf("the scan sent %v", s.Frame)
 		}
 	}

@@ -8,10 +8,9 @@ import (
 	"armd/internal/tools/commission"
 )
 
-// Check reads a cell file and reports on it and on the machine.
-func (m *Machine) Check(path string) Report {
+// Check reports on a cell, or the error of loading it, and on the machine.
+func (m *Machine) Check(cell *config.Cell, err error) Report {
 	var r Report
-	cell, err := config.LoadCell(path)
 	if err == nil {
 		err = cell.RequireDrives()
 	}
@@ -19,7 +18,7 @@ func (m *Machine) Check(path string) Report {
 		r.add("cell file", Failed, err.Error(), "mend the file; the other checks need it")
 		return r
 	}
-	r.ok("cell file", "%s: %s, %d joints, at %.0f Hz", path, cell.Robot.Name, len(cell.Robot.Joints), 1/cell.Period.Seconds())
+	r.ok("cell file", "%s: %s, %d joints, at %.0f Hz", cell.Path, cell.Robot.Name, len(cell.Robot.Joints), 1/cell.Period.Seconds())
 	if err := cell.RequireStatedLimits(); err != nil {
 		r.add("joint limits", Failed, err.Error(), "take them from the arm's data sheet")
 	}

@@ -11,6 +11,7 @@ import (
 	"testing"
 	"testing/fstest"
 
+	"armd/internal/config"
 	"armd/internal/drives/socketcan"
 	"armd/internal/safety"
 	"armd/internal/testkit"
@@ -81,7 +82,7 @@ func (w *world) check(t *testing.T) Report {
 			t.Fatal(err)
 		}
 	}
-	return w.Check(filepath.Join(dir, "cell.toml"))
+	return w.Check(config.LoadCell(filepath.Join(dir, "cell.toml")))
 }
 
 // complaints leaves out what is fine, and the warning that every cell without wiring gets.

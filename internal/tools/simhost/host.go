@@ -104,6 +104,10 @@ func (h *Host) String() string {
 	robot, cfg := h.Cell.Robot, &h.Cell.Drives
 	lines := []string{fmt.Sprintf("Simulating the drives of %s:", robot.Name)}
 	for j, d := range cfg.Drives {
+		if d.Auxiliary {
+			lines = append(lines, fmt.Sprintf("  %s node %d, %s: the gripper, open", cfg.Buses[d.Bus].Interface, d.Node, d.Protocol))
+			continue
+		}
 		lines = append(lines, fmt.Sprintf("  %s node %d, %s: %s at %s", cfg.Buses[d.Bus].Interface, d.Node, d.Protocol,
 			spatial.JointLabel(robot, j), units.Format(h.Start[j], spatial.KindOf(&robot.Joints[j]))))
 	}
