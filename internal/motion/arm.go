@@ -9,8 +9,8 @@ import (
 )
 
 const (
-	// On a curved track, speeding up and slowing down get these shares of the joints' limits.
-	// The rest is kept for the bends, so that the arm can brake anywhere and stay on the path.
+	// Where the way ahead is not known yet, about these shares of the joints' limits can be counted on
+	// for speeding up and slowing down. Bends may take the rest.
 	accelerationShare = 0.6
 	jerkShare         = 0.5
 
@@ -31,7 +31,8 @@ type arm struct {
 	n      int
 	joints []kin.Joint
 	weight kin.Joints
-	curved effort // along a track that may bend
+	curved effort  // along a track that may bend
+	rise   float64 // seconds in which the slowest joint builds up its acceleration
 }
 
 func newArm(chain *kin.Chain, settings Settings) *arm {
@@ -48,6 +49,7 @@ func newArm(chain *kin.Chain, settings Settings) *arm {
 		weakest.jerk = min(weakest.jerk, joint.Jerk*a.weight[i])
 	}
 	a.curved = effort{accelerationShare * weakest.acceleration, jerkShare * weakest.jerk}
+	a.rise = weakest.acceleration / weakest.jerk
 	return a
 }
 

@@ -9,7 +9,7 @@ import (
 
 // blendPieces is the least number of pieces in a blend. Its bend peaks in the middle and its
 // change of bend at the ends, so short pieces get higher speed limits than one long one.
-const blendPieces = 8
+const blendPieces = 12
 
 // blend rounds the corner where one run of knots ends and the next begins. The curve is a quintic
 // in joint space, so it joins any two kinds of move. It takes at most reach of path length from

@@ -31,16 +31,21 @@ func (g *Generator) extend(knot Knot) Refusal {
 	case f.room() == 0:
 		return NoRoom
 	case g.report.Fed == 0:
-		offset := knot.Q
-		offset.AddScaled(-1, &g.q, g.n)
-		if norm(&offset, g.n) > closeEnough {
+		if !g.coincide(&knot.Q, &g.q) {
 			return WrongStart
 		}
 		bounds.begin(&knot, 0, fedMargins)
+		g.cornered = false
+	case knot.Span == 0:
+		if !g.coincide(&knot.Q, &g.lastFed.Q) {
+			return Malformed
+		}
+		bounds.look(&knot.Q, &knot.DQ, bounds.cartesian, &bounds.last)
+		g.cornered = true
 	default:
 		p := f.at(f.count)
 		p.join(&g.lastFed, &knot, g.n)
-		if !within(knot.Span, leastSpan/2, mostValue) || !g.carries(p, f.effort) || !g.short(p) {
+		if !within(knot.Span, leastSpan/2, mostValue) || !g.short(p) {
 			return Malformed
 		}
 		var seen survey
@@ -48,13 +53,21 @@ func (g *Generator) extend(knot Knot) Refusal {
 			f.seal(limit)
 		}
 		if p.span > 0 {
-			g.limitSpeed(p, f.effort, &seen, g.lookahead.manual)
+			g.limitSpeed(p, f.most, &seen, g.lookahead.manual)
+			p.ceiling = min(p.speed, pathSpeedSlack*max(p.pathSpeed[0], p.pathSpeed[1]))
+			p.corner, g.cornered = g.cornered, false
 			f.push()
 		}
 	}
 	g.lastFed = knot
 	g.report.Fed++
 	return Accepted
+}
+
+func (a *arm) coincide(q, other *kin.Joints) bool {
+	offset := *q
+	offset.AddScaled(-1, other, a.n)
+	return norm(&offset, a.n) <= closeEnough
 }
 
 // short reports whether the bounds' three samples can stand for the whole piece.

@@ -37,6 +37,7 @@ type Generator struct {
 	lookahead lookahead
 	tracker   tracker
 	lastFed   Knot
+	cornered  bool // lastFed turns a corner
 }
 
 // NewGenerator makes a generator at rest at zero, in manual mode. It keeps its own copy of the chain.
@@ -171,10 +172,10 @@ func (g *Generator) throttle() float64 {
 
 func (g *Generator) follow() {
 	f := &g.follower
-	if g.source == lookedAhead && !f.sealed && f.room() > 0 && f.length < f.horizon(g.Period) {
+	if g.source == lookedAhead && !f.sealed && f.room() > 0 && f.length < f.horizon(g.curved) {
 		var seen survey
 		if p := f.at(f.count); g.lookahead.advance(p, &seen) {
-			g.limitSpeed(p, f.effort, &seen, g.lookahead.manual)
+			g.limitSpeed(p, f.most, &seen, g.lookahead.manual)
 			f.push()
 		}
 		if g.lookahead.done {
@@ -184,7 +185,7 @@ func (g *Generator) follow() {
 	if f.count == 0 {
 		return
 	}
-	f.step(g.Period, throttle{g.gain, g.throttle()})
+	f.step(throttle{g.gain, g.throttle()})
 	f.position(&g.q)
 	g.report.Limit, g.report.Cartesian, g.report.Tag = f.limit, f.at(0).cartesian, f.at(0).tag
 	if g.throttle() == 0 || (g.source == lookedAhead && f.limit.Limiter == Starved) {

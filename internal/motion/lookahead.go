@@ -77,15 +77,6 @@ func (s *lookahead) begin(jointMargin float64) {
 	s.stride, s.done, s.limit = math.Inf(1), false, Limit{}
 }
 
-// effort is what a follower may use along this path alone.
-func (s *lookahead) effort() effort {
-	if s.way == wayStraight {
-		_, e := s.straight(&s.here.DQ)
-		return e
-	}
-	return s.curved
-}
-
 // advance tries once to lay the next piece. It may fail without being done, and then tries a
 // shorter one next time: that bounds the work of a cycle.
 func (s *lookahead) advance(p *piece, seen *survey) bool {

@@ -14,11 +14,16 @@ type piece struct {
 	tag       uint32
 	cartesian bool
 
+	limiter Limiter // why pathSpeed is less than was asked
+
 	// Set when it joins a track:
-	speed   float64 // the most vigour with which it may be run
+	corner  bool // the path has a kink at its start, where the arm must stop
+	loads   [kin.MaxJoints]load
+	crawl   effort  // what the joints allow along it at a speed near zero
+	speed   float64 // the most at which it may be run
 	limit   Limit   // what sets that speed
+	ceiling float64 // that speed, or less to keep a planned move from entering too fast
 	caution float64 // 1, or less while it leads toward a singularity
-	braced  bool    // the follower has begun to slow down for it
 }
 
 func (k *Knot) joint(i int) state { return state{k.Q[i], k.DQ[i], k.DDQ[i]} }
@@ -29,7 +34,7 @@ func (k *Knot) wellFormed() bool {
 
 // join makes p the piece between two knots of n joints.
 func (p *piece) join(from, to *Knot, n int) {
-	p.n, p.span, p.pathSpeed, p.tag, p.cartesian, p.braced = n, to.Span, [2]float64{from.PathSpeed, to.PathSpeed}, to.Tag, to.Cartesian, false
+	p.n, p.span, p.pathSpeed, p.tag, p.cartesian, p.limiter = n, to.Span, [2]float64{from.PathSpeed, to.PathSpeed}, to.Tag, to.Cartesian, to.Limiter
 	for i := range n {
 		p.joints[i] = hermite(from.joint(i), to.joint(i), to.Span)
 	}
@@ -47,18 +52,10 @@ func (p *piece) pathSpeedAt(t float64) float64 { return 1 / ((1-t)/p.pathSpeed[0
 
 // knot cuts the piece: from its start to the knot returned, the track is the same.
 func (p *piece) knot(t float64) Knot {
-	k := Knot{Span: t * p.span, PathSpeed: p.pathSpeedAt(t), Tag: p.tag, Cartesian: p.cartesian}
+	k := Knot{Span: t * p.span, PathSpeed: p.pathSpeedAt(t), Tag: p.tag, Cartesian: p.cartesian, Limiter: p.limiter}
 	for i := range p.n {
 		at := p.joints[i].at(t, p.span)
 		k.Q[i], k.DQ[i], k.DDQ[i] = at.p, at.v, at.a
 	}
 	return k
-}
-
-// steepness bounds the first three derivatives of one joint by path length.
-func (p *piece) steepness(joint int) (slope, bend, twist float64) {
-	first := p.joints[joint].derivative()
-	second := first.derivative()
-	third := second.derivative()
-	return first.magnitude() / p.span, second.magnitude() / (p.span * p.span), third.magnitude() / (p.span * p.span * p.span)
 }

@@ -18,7 +18,8 @@ type effort struct{ acceleration, jerk float64 }
 // ramp is the quickest change to a steady speed: acceleration builds, is held, and eases to zero.
 type ramp struct {
 	from              state
-	speed, jerk       float64 // the jerk is that of the first phase
+	speed             float64
+	onset, jerk       float64 // the jerk of the first phase, and minus that of the last
 	build, hold, ease float64 // seconds
 }
 
@@ -29,7 +30,7 @@ func (e effort) ramp(s state, speed float64) ramp {
 		sign = -1
 	}
 	start, gain := sign*s.a, sign*(speed-s.v)
-	r := ramp{from: s, speed: speed, jerk: sign * e.jerk}
+	r := ramp{from: s, speed: speed, onset: sign * e.jerk, jerk: sign * e.jerk}
 	peak := 0.0
 	if square := e.jerk*gain + start*start/2; square > 0 {
 		peak = math.Sqrt(square)
@@ -42,6 +43,16 @@ func (e effort) ramp(s state, speed float64) ramp {
 	return r
 }
 
+// settle is ramp, but an acceleration that is over the effort falls to it first.
+func (e effort) settle(s state, speed float64) ramp {
+	r := e.ramp(s, speed)
+	if start := math.Abs(s.a); s.a*r.jerk > 0 && start > e.acceleration {
+		r.onset, r.build, r.ease = -r.jerk, (start-e.acceleration)/e.jerk, e.acceleration/e.jerk
+		r.hold *= start / e.acceleration
+	}
+	return r
+}
+
 func (r *ramp) duration() float64 { return r.build + r.hold + r.ease }
 
 // at is the state t seconds into the ramp, or beyond its end.
@@ -50,22 +61,16 @@ func (r *ramp) at(t float64) state {
 	case t >= r.duration():
 		return state{p: r.end() + r.speed*(t-r.duration()), v: r.speed}
 	case t <= r.build:
-		return r.from.after(t, r.jerk)
+		return r.from.after(t, r.onset)
 	case t <= r.build+r.hold:
-		return r.from.after(r.build, r.jerk).after(t-r.build, 0)
+		return r.from.after(r.build, r.onset).after(t-r.build, 0)
 	}
-	return r.from.after(r.build, r.jerk).after(r.hold, 0).after(t-r.build-r.hold, -r.jerk)
+	return r.from.after(r.build, r.onset).after(r.hold, 0).after(t-r.build-r.hold, -r.jerk)
 }
 
 // end is the position at which the speed becomes steady.
 func (r *ramp) end() float64 {
-	return r.from.after(r.build, r.jerk).after(r.hold, 0).after(r.ease, -r.jerk).p
-}
-
-// stopPoint is where the quickest stop from s comes to rest.
-func (e effort) stopPoint(s state) float64 {
-	stop := e.ramp(s, 0)
-	return stop.end()
+	return r.from.after(r.build, r.onset).after(r.hold, 0).after(r.ease, -r.jerk).p
 }
 
 // stopDistance is the length of the quickest stop from a steady speed.
@@ -83,19 +88,6 @@ func (e effort) stoppableSpeed(distance float64) float64 {
 		return math.Cbrt(distance * distance * e.jerk)
 	}
 	return math.Sqrt(knee*knee/4+2*distance*e.acceleration) - knee/2
-}
-
-// vigour is v + a²/2j, for forward motion. It bounds speed and acceleration together, and never
-// grows during a stop, which makes it the thing for a piece of track to limit.
-func (e effort) vigour(s state) float64 { return s.v + s.a*s.a/(2*e.jerk) }
-
-// runOut is the distance that is left of any stop once its vigour has fallen to this value.
-func (e effort) runOut(vigour float64) float64 {
-	easing := e.acceleration / e.jerk
-	if vigour <= e.acceleration*easing {
-		return vigour * math.Sqrt(vigour/e.jerk) / 6
-	}
-	return e.acceleration*easing*easing/6 + vigour*(vigour-e.acceleration*easing)/(2*e.acceleration)
 }
 
 // bisect returns the largest x in [0, high] that it finds to be good, given that 0 is.

@@ -10,14 +10,14 @@ func TestRampIsContinuousAndWithinItsEffort(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 1))
 	for range 2000 {
 		e := effort{1 + 9*random.Float64(), 5 + 200*random.Float64()}
-		from, speed := state{random.NormFloat64(), random.NormFloat64(), e.acceleration * (2*random.Float64() - 1)}, float64(random.IntN(2))*random.NormFloat64()
-		r := e.ramp(from, speed)
+		from, speed := state{random.NormFloat64(), random.NormFloat64(), e.acceleration * (4*random.Float64() - 2)}, float64(random.IntN(2))*random.NormFloat64()
+		r := e.settle(from, speed)
 		dt := r.duration() / 199.5
 		before := from
 		for k := 1; k <= 200; k++ {
 			now := r.at(float64(k) * dt)
-			if math.Abs(now.a) > e.acceleration+1e-9 || math.Abs(now.a-before.a) > e.jerk*dt+1e-9 ||
-				math.Abs(now.v-before.v-dt*(now.a+before.a)/2) > e.jerk*dt*dt || math.Abs(now.p-before.p-dt*(now.v+before.v)/2) > e.acceleration*dt*dt {
+			if math.Abs(now.a) > max(e.acceleration, math.Abs(before.a)-e.jerk*dt)+1e-9 || math.Abs(now.a-before.a) > e.jerk*dt+1e-9 ||
+				math.Abs(now.v-before.v-dt*(now.a+before.a)/2) > e.jerk*dt*dt || math.Abs(now.p-before.p-dt*(now.v+before.v)/2) > 2*e.acceleration*dt*dt {
 				t.Fatalf("%+v from %+v to %g: %+v follows %+v", e, from, speed, now, before)
 			}
 			before = now
@@ -35,12 +35,6 @@ func TestStopFormulasAgreeWithTheRamp(t *testing.T) {
 		if got := e.stopDistance(speed); math.Abs(got-stop.end()) > 1e-14 || math.Abs(e.stoppableSpeed(got)-speed) > 1e-14 {
 			t.Errorf("from %g: distance %g, want %g; inverse %g", speed, got, stop.end(), e.stoppableSpeed(got))
 		}
-		for t0 := stop.build; t0 < stop.duration(); t0 += stop.duration() / 20 {
-			at := stop.at(t0)
-			if got, want := e.runOut(e.vigour(at)), stop.end()-at.p; math.Abs(got-want) > 1e-12 {
-				t.Errorf("from %g, at %+v: run-out %g, want %g", speed, at, got, want)
-			}
-		}
 	}
 }
 
@@ -55,12 +49,12 @@ func TestAwkwardStateComesToRestAtItsTarget(t *testing.T) {
 		positions = append(positions, stop.at(k*period).p)
 	}
 	var f follower
-	f.begin(e)
-	*f.at(0) = piece{span: stop.end(), pathSpeed: [2]float64{1, 1}, speed: 1, caution: 1}
+	f.begin(&arm{Settings: &Settings{Period: period}, rise: 0.1}, e)
+	*f.at(0) = piece{span: stop.end(), pathSpeed: [2]float64{1, 1}, crawl: e, speed: 1, ceiling: 1, caution: 1}
 	f.push()
 	f.seal(Limit{})
 	for !f.atEnd() && len(positions) < 2000 {
-		f.step(period, throttle{1, 1})
+		f.step(throttle{1, 1})
 		positions = append(positions, stop.end()-f.p)
 	}
 	if last := positions[len(positions)-1]; !f.atEnd() || math.Abs(last) > 1e-10 {

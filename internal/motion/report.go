@@ -45,11 +45,13 @@ const (
 	Starved     // the planner is behind
 	Orientation // an arm with fewer than six joints reached the position only
 	Approach    // the gap to a stream's setpoint is closed at manual mode's speeds
+	Corner      // the arm stops between two moves, since no blend that is allowed there would be quicker
+	Turning     // the tool turns as fast as a speed in m/s lets it
 )
 
 var limiterNames = [...]string{
 	"", "joint_limit", "singularity", "zone", "collision", "unreachable", "joint_speed", "joint_acceleration",
-	"manual_cap", "slow_zone", "planner", "orientation", "approach",
+	"manual_cap", "slow_zone", "planner", "orientation", "approach", "corner", "turning",
 }
 
 // String is the stable name that status and traces show as the limiter.

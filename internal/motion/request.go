@@ -56,17 +56,18 @@ type Request struct {
 	Speed           float64  // of the tool point toward Target, m/s; 0 leaves it to the limits
 	Setpoint        Setpoint // of Stream
 
-	Acceleration, Jerk float64 // of FollowPath, along the path, as its Route gives them
+	Acceleration, Jerk float64 // of FollowPath: the most along the path, even where the joints allow more
 }
 
 // Knot is a point of a track. Between two knots each joint is the quintic that matches both, so
 // position, speed and acceleration are continuous whatever a sender puts in them.
 type Knot struct {
-	Span       float64    // path length from the knot before; 0 in the first
+	Span       float64    // path length from the knot before; 0 in the first, and in one that gives a corner its new direction
 	Q, DQ, DDQ kin.Joints // the joints, and their first two derivatives by path length
 	PathSpeed  float64    // the path speed asked for here, per second
 	Tag        uint32     // the Move that the piece ending here belongs to
 	Cartesian  bool       // the σ_min thresholds apply to that piece
+	Limiter    Limiter    // why PathSpeed is less on it than was asked, if it is
 	Last       bool       // the path ends here
 }
 

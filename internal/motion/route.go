@@ -10,7 +10,6 @@ import (
 type Route struct {
 	planner *Planner
 	end     kin.Joints
-	effort  effort
 	// rest is what a blend may still change of the latest move. It starts with the last knot
 	// given out, and is empty until the first move.
 	rest   []Knot
@@ -19,14 +18,14 @@ type Route struct {
 }
 
 // Begin starts a route at q.
-func (p *Planner) Begin(q *kin.Joints) *Route { return &Route{planner: p, end: *q, effort: p.curved} }
+func (p *Planner) Begin(q *kin.Joints) *Route { return &Route{planner: p, end: *q} }
 
 // End is where the latest move ends.
 func (r *Route) End() kin.Joints { return r.end }
 
 // Request starts the route in a Generator, once Add has returned knots.
 func (r *Route) Request() Request {
-	return Request{Kind: FollowPath, Acceleration: r.effort.acceleration, Jerk: r.effort.jerk}
+	return Request{Kind: FollowPath, Acceleration: unlimited.acceleration, Jerk: unlimited.jerk}
 }
 
 // Add checks a move, and returns the knots that no later move can change. A move without a blend
@@ -41,9 +40,6 @@ func (r *Route) Add(m *Move) ([]Knot, error) {
 		end, length := knots[len(knots)-1].Q, lengthOf(knots)
 		if len(r.rest) == 0 {
 			final = []Knot{knots[0]}
-			if m.Kind == MoveJoints && m.Blend == 0 {
-				_, r.effort = r.planner.straight(&knots[0].DQ)
-			}
 		} else if final, knots, err = r.planner.blend(r.rest, knots, r.radius, min(r.length, length)/2); err != nil {
 			return nil, err
 		}

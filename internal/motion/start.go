@@ -97,7 +97,7 @@ func (g *Generator) launch() {
 	switch r.Kind {
 	case FollowPath:
 		g.source = fed
-		g.follower.begin(effort{r.Acceleration, r.Jerk})
+		g.follower.begin(g.arm, effort{r.Acceleration, r.Jerk})
 		return
 	case Stream:
 		g.beginTracking()
@@ -106,7 +106,7 @@ func (g *Generator) launch() {
 		twist := kin.PoseError(&r.Target, tool)
 		if g.size(twist) < leastSpan {
 			g.source = lookedAhead
-			g.follower.begin(g.curved)
+			g.follower.begin(g.arm, unlimited)
 			g.follower.seal(Limit{})
 			return
 		}
@@ -124,7 +124,7 @@ func (g *Generator) launch() {
 		g.lookahead.beginCourse(&g.q, c, goal, 1, jogMargin)
 	}
 	g.source = lookedAhead
-	g.follower.begin(g.lookahead.effort())
+	g.follower.begin(g.arm, unlimited)
 }
 
 // beginTracking sends the tracker after the active request's target, from rest.

@@ -31,3 +31,32 @@ func (t *track) pop() {
 }
 
 func (t *track) seal(why Limit) { t.sealed, t.end = true, why }
+
+// runsInto reports whether the arm may pass into the i-th piece without stopping first.
+func (t *track) runsInto(i int) bool { return i < t.count && !t.at(i).corner }
+
+// whyStop says why it may not.
+func (t *track) whyStop(i int) Limit {
+	switch {
+	case i < t.count:
+		return Limit{Limiter: Corner}
+	case !t.sealed:
+		return Limit{Limiter: Starved}
+	}
+	return t.end
+}
+
+// find goes on from a piece to the one that holds a position, or to the last before a stop.
+func (t *track) find(at place, position float64) place {
+	for position > at.start+t.at(at.index).span && t.runsInto(at.index+1) {
+		at = place{at.index + 1, at.start + t.at(at.index).span}
+	}
+	return at
+}
+
+// pathSpeedAt is the speed that the knots ask for at a position.
+func (t *track) pathSpeedAt(position float64) float64 {
+	at := t.find(place{}, position)
+	p := t.at(at.index)
+	return p.pathSpeedAt(min(max(position-at.start, 0)/p.span, 1))
+}

@@ -40,6 +40,10 @@ func Limit(chain *kin.Chain, settings *motion.Settings, limit motion.Limit, q *k
 			units.FormatDecimals(settings.ManualPointSpeed, units.Speed, 0), units.FormatDecimals(settings.ManualJointSpeed, units.AngularSpeed, 0))
 	case motion.SlowZone:
 		return fmt.Sprintf("the %s is in or near the reduced-speed zone %s", limit.Point, zoneName(settings, limit.Index))
+	case motion.Corner:
+		return "the arm stops at this corner, which is quicker than rounding it within its blend: give the move a larger blend"
+	case motion.Turning:
+		return "the tool's turning sets the pace, since each 10 mm/s of a move's speed allows it 5.7°/s: raise the speed, or give it in deg/s"
 	case motion.Starved:
 		return "the planner has not delivered the path ahead, so the arm stops on it: check the computer's load"
 	case motion.Approach:
