@@ -10,6 +10,7 @@ import (
 
 	"armd/internal/kin"
 	"armd/internal/motion"
+	"armd/internal/safety"
 	"armd/internal/safety/zone"
 	"armd/internal/testkit/arms"
 )
@@ -123,8 +124,14 @@ func (o *operator) tick() {
 func (o *operator) halt() {
 	o.note("stop")
 	o.Stop()
+	speeds, began, onTrack := o.past[0], o.cycles, !o.Pursuing()
+	speeds.AddScaled(-1, &o.past[1], o.chain.N)
+	speeds.Scale(1/period, o.chain.N)
 	for o.Report().Activity != motion.Idle {
 		o.tick()
+	}
+	if took, most := float64(o.cycles-began-2)*period, safety.BrakingTime(o.chain.Robot, &speeds).Seconds(); onTrack && took > most {
+		o.failf("the stop took %g s, where %g is promised", took, most)
 	}
 }
 
