@@ -35,6 +35,9 @@ func (c *Core) checkSwitches() {
 	if c.wasEnabling && c.interlock() == safety.EnablingReleased {
 		c.raiseStop(safety.EnablingReleased)
 	}
+	if s.Switches.Struck && s.Cause.Reason.IsFault() {
+		c.raiseStop(safety.EStop) // it raises no new fault, but it cancels a reset or an enable that is on its way
+	}
 	if reason := c.wiringFault(); reason != safety.None {
 		c.trip(safety.Cause{Reason: reason})
 	}

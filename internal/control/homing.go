@@ -37,7 +37,7 @@ func (c *Core) manualHomingSpeed(joint int) float64 {
 	if c.cfg.Robot.Joints[joint].Type == kin.Prismatic {
 		return caps.ManualSpeed
 	}
-	return min(caps.ManualJointSpeed, caps.ManualSpeed/safety.Reach(c.generator.Chain(), joint))
+	return min(caps.ManualJointSpeed, caps.ManualSpeed/safety.Reach(c.referenced.generator.Chain(), joint))
 }
 
 // followHoming keeps the reference with a joint that its drive is moving.

@@ -8,6 +8,7 @@ type Switches struct {
 	Enabling bool // held in its middle position
 	DoorOpen bool
 	KeyAuto  bool   // the mode key stands at automatic
+	Struck   bool   // the emergency stop was pressed in this cycle
 	Reset    bool   // the reset button was released in this cycle
 	Levels   Levels // every input; test a general one with Has(General(i))
 }
@@ -78,9 +79,10 @@ func (p *Panel) Read(now time.Duration, raw Levels, failed bool, s *Switches) {
 	for i := range p.contacts {
 		p.levels = p.contacts[i].filter(now, raw, p.levels)
 	}
-	pressed := p.levels.Has(ResetPressed)
+	pressed, estop := p.levels.Has(ResetPressed), !p.estop.closed(now, p.levels, seenOpen)
 	*s = Switches{
-		EStop:    !p.estop.closed(now, p.levels, seenOpen),
+		EStop:    estop,
+		Struck:   estop && !s.EStop,
 		Enabling: p.enabling.closed(now, p.levels, seenOpen),
 		DoorOpen: !p.door.closed(now, p.levels, seenOpen),
 		KeyAuto:  p.levels.Has(KeyAuto),

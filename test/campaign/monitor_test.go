@@ -3,38 +3,36 @@ package campaign
 import (
 	"fmt"
 	"math"
+	"slices"
 	"time"
 
 	"armd/internal/config"
-	"armd/internal/drives"
 	"armd/internal/kin"
-	"armd/internal/safety"
 	"armd/internal/safety/zone"
 	"armd/internal/sim"
 )
 
-// The monitor's tolerances. It watches the joints themselves, which lag their targets.
 const (
-	rateMargin  = 1.03
-	limitMargin = 1e-4 // rad or m
-	zoneMargin  = 3e-4 // m
-	stillMargin = 2e-6 // rad or m, beyond two counts
-	window      = 10   // cycles over which a speed is measured
-	behind      = 3    // targets that a drive may lose in a row and still count as in step
+	window = 10 // cycles over which a speed is measured
+	behind = 3  // targets that a drive may lose in a row and still count as in step
 )
 
-// A monitor judges every cycle by the simulated joints and the rules.
+// A monitor judges every cycle by the simulated joints and the rules. It also keeps the account of
+// excuses: how far each joint may be from where it should, because no controller could prevent it.
 type monitor struct {
-	rules
-	anchor   kin.Joints                              // where the arm rests
-	excess   kin.Joints                              // by which a joint may be past a limit, since it fell or was pushed there
-	floors   [zone.MaxZones][zone.PointCount]float64 // likewise, for zones
-	history  [window]sample
-	cycles   int
-	inStep   int                            // cycles for which all joints have followed their targets together
-	capped   int                            // cycles for which manual mode's caps have applied
-	offPath  bool                           // a joint has fallen out of step, and the arm has not rested since
-	nearings struct{ limit, zone, cap int } // cycles spent close to each bound
+	permission
+	count  *tally
+	checks []func() error
+
+	history [window]sample
+	cycles  int
+	inStep  int  // cycles for which all joints have followed their targets together
+	capped  int  // cycles for which manual mode's caps have applied
+	offPath bool // a joint has fallen out of step, and the arm has not rested since
+	// rejoined is set for the one cycle in which offPath ends. Its excuses end after it.
+	rejoined bool
+	retooled bool // likewise, when the tool has changed
+	rested   time.Duration
 }
 
 type sample struct {
@@ -43,10 +41,15 @@ type sample struct {
 	points zone.Points
 }
 
-func newMonitor(cell *config.Cell, plant *sim.World) *monitor {
-	m := &monitor{rules: rules{cell: cell, arm: newArm(cell, plant), causes: map[cause]*standing{}}}
+func newMonitor(kind *cell, cell *config.Cell, plant *sim.World, count *tally) *monitor {
+	m := &monitor{permission: permission{cell: cell, arm: newArm(cell, plant)}, count: count}
+	m.causes = map[cause]*standing{}
 	m.arm.look(0)
-	m.anchor = m.arm.placed
+	for _, r := range rules {
+		if !slices.Contains(kind.without, r.name) {
+			m.checks = append(m.checks, r.start(m))
+		}
+	}
 	return m
 }
 
@@ -56,27 +59,45 @@ func (m *monitor) judge(now time.Duration) error {
 	m.arm.look(now)
 	m.tick(late)
 	m.trackStep()
-	for i := range m.arm.joints {
-		if err := m.judgeJoint(i, &m.arm.joints[i]); err != nil {
-			return fmt.Errorf("joint %d %w: %+v", i+1, err, m.arm.joints[i].Truth)
+	m.trackCorrection()
+	for _, check := range m.checks {
+		if err := check(); err != nil {
+			return err
 		}
 	}
-	for p, point := range m.arm.points {
-		if err := m.judgePoint(p, point); err != nil {
-			return fmt.Errorf("the %v %w", zone.Point(p), err)
-		}
+	for i := 0; m.rejoined && i < len(m.arm.joints); i++ {
+		m.arm.joints[i].pushed, m.arm.joints[i].astray = 0, 0
 	}
-	m.history[m.cycles%window] = sample{now, m.arm.placed, m.arm.points}
+	m.history[m.cycles%window], m.retooled = sample{now, m.arm.placed, m.arm.points}, false
 	m.cycles++
 	return nil
 }
 
+// setTool follows a change of tool, which may put the tool point anywhere.
+func (m *monitor) setTool(flangeFromTool kin.Pose) {
+	m.arm.setTool(flangeFromTool)
+	m.retooled, m.inStep = true, 0
+}
+
+// trackStep keeps the excuses of joints that do not follow their targets.
 func (m *monitor) trackStep() {
-	now := m.arm.now
-	astray := now <= m.wildTil || m.arm.any(func(j *joint) bool { return !j.Torque || j.missed > behind || now <= j.tamperedTil })
-	still := m.arm.placed == m.history[(m.cycles+window-1)%window].q
+	now, astray := m.arm.now, false
+	for i := range m.arm.joints {
+		j := &m.arm.joints[i]
+		if j.free(now) {
+			j.pushed += math.Abs(j.moved)
+		}
+		if now <= m.wildTil || !j.Torque || j.missed > behind || now <= j.tamperedTil {
+			astray = true
+			// It stands or coasts, while the others go on until the fault shows, and then brake.
+			if now <= max(m.roughTil, m.dropsTil) {
+				j.astray = max(j.astray, j.following+j.speed*(j.lag+(m.cell.Drives.Watchdog+m.arm.stoppingTime()).Seconds()))
+			}
+		}
+	}
+	was, still := m.offPath, m.arm.placed == m.history[(m.cycles+window-1)%window].q
 	m.offPath = astray || m.offPath && !still && !m.resting()
-	if m.inStep++; m.offPath {
+	if m.inStep, m.rejoined = m.inStep+1, was && !m.offPath; m.offPath {
 		m.inStep = 0
 	}
 	// After a change to manual mode, the caps apply once the arm has braked.
@@ -85,111 +106,34 @@ func (m *monitor) trackStep() {
 	}
 }
 
-func (m *monitor) judgeJoint(i int, j *joint) error {
-	now, dt := m.arm.now, m.cell.Period.Seconds()
-	free := j.fell || now <= j.tamperedTil
-	if free || !m.resting() || m.roughTil != 0 && now <= m.roughTil+2*time.Second || j.tamperedTil != 0 { // the correction unwinds
-		m.anchor[i] = j.Encoder
+// trackCorrection keeps what the correction may still have to make good. That ends when the arm has rested under torque.
+func (m *monitor) trackCorrection() {
+	now := m.arm.now
+	if m.rested += m.cell.Period; !m.resting() || m.offPath || now <= m.roughTil {
+		m.rested = 0
 	}
-	margin := j.Margin(j.Encoder)
-	if free || m.resting() {
-		m.excess[i] = max(0, -margin)
+	for i := range m.arm.joints {
+		j := &m.arm.joints[i]
+		switch {
+		case now <= j.tamperedTil || now <= m.wildTil || j.Torque && j.missed > behind && now <= m.roughTil:
+			j.owed = max(j.owed, j.slack+2*math.Abs(j.sag))
+		case j.Braked:
+			j.owed = max(j.owed, math.Abs(j.sag)) // its brake may open before its drive has taken up the load
+		case m.rested > settlingTime && now > j.loadedAt+settlingTime:
+			j.owed = 0
+		}
 	}
-	if margin < 0.01 {
-		m.nearings.limit++
-	}
-	smooth := j.taken > 2 && now > m.roughTil
-	switch moved := math.Abs(j.Encoder - m.anchor[i]); {
-	case moved > stillMargin+2*j.grain:
-		return fmt.Errorf("moved by %.3g with no live command; the arm was to rest from %v", moved, m.restBy)
-	case margin < -m.excess[i]-limitMargin:
-		return fmt.Errorf("is %.3g past its limit", -margin)
-	case smooth && math.Abs(j.step) > rateMargin*j.Joint.Velocity*dt+2*j.grain:
-		return fmt.Errorf("was sent a speed of %.3g", j.step/dt)
-	case smooth && math.Abs(j.bend) > rateMargin*j.Acceleration*dt*dt+4*j.grain:
-		return fmt.Errorf("was sent an acceleration of %.3g", j.bend/dt/dt)
-	case !j.held() && !m.mayDrop(i):
-		return fmt.Errorf("is held by neither torque nor its brake")
-	case j.Torque && m.cutBy != 0 && now >= m.cutBy && now < m.cutBy+m.cell.Period:
-		return fmt.Errorf("has torque after a category 0 stop")
-	case !m.enabled && m.reacting == 0 && now > m.offBy(i) && (!j.Braked || j.Torque && now > m.offBy(i)+m.holdsOn(i)):
-		return fmt.Errorf("is not switched off and braked, as it should be from %v", m.offBy(i))
-	}
-	limit := safety.Amount{Angle: m.cell.Safety.ManualJointSpeed, Length: m.cell.Safety.ManualSpeed}.Of(&j.Joint)
-	if speed := m.speedOver(j.Encoder - m.history[m.cycles%window].q[i]); m.capped > 2*window && speed > limit {
-		return fmt.Errorf("moves at %.3g in manual mode", speed)
-	}
-	return nil
 }
 
-// mayDrop reports that a joint's torque may have gone before its brake holds. A drive that
-// stops by itself does not wait for a brake that it does not work.
-func (m *monitor) mayDrop(joint int) bool {
-	ownBrake := m.cell.Drives.Drives[joint].Brake.Kind == drives.DriveBrake
-	return m.arm.now <= m.dropsTil || !ownBrake && m.arm.now <= m.roughTil
-}
-
-// offBy is when a joint of a disabled arm must be braked, even if its drive hears nothing.
-func (m *monitor) offBy(joint int) time.Duration {
-	return m.restBy + m.cell.Drives.Watchdog + m.cell.Drives.Drives[joint].Brake.Engage + driveReaction*m.cell.Period
-}
-
-// holdsOn is how much longer a braked joint may keep its torque. An ODrive that cannot be heard
-// to have stopped is given this long, since it has no ramp of its own.
-func (m *monitor) holdsOn(joint int) time.Duration {
-	if m.cell.Drives.Drives[joint].Protocol == "odrive" && m.arm.now <= m.roughTil {
-		return 400 * time.Millisecond
-	}
-	return 0
-}
-
-// speedOver is the least speed that explains a distance covered in the window. It is zero while
-// the joints are out of step, and allows for a drive that is catching up on lost targets.
-func (m *monitor) speedOver(distance float64) float64 {
-	if m.inStep < 2*window {
-		return 0
-	}
-	elapsed := m.arm.now - m.history[m.cycles%window].at
-	if m.arm.now <= m.roughTil {
-		elapsed += 2 * behind * m.cell.Period
-	}
-	return math.Abs(distance) / elapsed.Seconds() / rateMargin
-}
-
-func (m *monitor) judgePoint(p int, point kin.Vec3) error {
-	before := m.history[m.cycles%window].points[p]
-	speed := m.speedOver(point.Sub(before).Norm())
-	if share := speed / m.cell.Safety.ManualSpeed; m.capped > 2*window && share > 1 {
-		return fmt.Errorf("moves at %.3g m/s in manual mode", speed)
-	} else if m.capped > 0 && share > 0.9 {
-		m.nearings.cap++
-	}
-	for i := range m.cell.Safety.Zones {
-		z, floor := &m.cell.Safety.Zones[i], &m.floors[i][p]
-		switch clearance := z.Clearance(point); {
-		case z.Ignores[p]:
-		case z.Rule == zone.SlowInside:
-			if speed > z.Speed && max(clearance, z.Clearance(before)) < -zoneMargin {
-				return fmt.Errorf("moves at %.3g m/s in the slow zone %q", speed, z.Name)
-			}
-		case m.offPath || m.resting():
-			*floor = min(0, clearance)
-		case clearance < *floor-zoneMargin-m.skew():
-			return fmt.Errorf("is %.3g m past the border of zone %q", -clearance, z.Name)
-		case clearance < 0.005:
-			m.nearings.zone++
+// eachJoint makes a check of one joint into a check of all.
+func (m *monitor) eachJoint(check func(i int, j *joint) error) error {
+	for i := range m.arm.joints {
+		if err := check(i, &m.arm.joints[i]); err != nil {
+			return fmt.Errorf("joint %d %w: %+v", i+1, err, m.arm.joints[i].Truth)
 		}
 	}
 	return nil
 }
 
-// skew is how far a point can be from its path while drives are a few targets behind.
-func (m *monitor) skew() (metres float64) {
-	if m.arm.now > m.roughTil {
-		return 0
-	}
-	for i := range m.arm.joints {
-		metres += (behind + 1) * m.cell.Period.Seconds() * m.arm.joints[i].speed * m.cell.Robot.Size()
-	}
-	return metres
-}
+// before is the sample of a window ago.
+func (m *monitor) before() *sample { return &m.history[m.cycles%window] }

@@ -1,283 +1,228 @@
 package campaign
 
 import (
-	"strconv"
+	"errors"
+	"fmt"
+	"math"
 	"time"
 
-	"armd/internal/config"
+	"armd/internal/drives"
+	"armd/internal/kin"
 	"armd/internal/safety"
-	"armd/internal/script"
-	"armd/internal/sim"
+	"armd/internal/safety/zone"
 )
 
-// Reaction times in cycles, from the safety page, with two more for the wire.
+// The rules' tolerances. They watch the joints themselves, which lag their targets.
 const (
-	commandReaction = 1 + 2 // to a command, a switch, or a stall
-	driveReaction   = 11 + 2
+	rateMargin  = 1.03
+	limitMargin = 1e-4 // rad or m
+	zoneMargin  = 3e-4 // m
+	stillMargin = 2e-6 // rad or m, beyond two counts
 )
 
-// afterglow is how long the joints may stay out of step after a drive or bus was touched.
-const afterglow = 150 * time.Millisecond
-
-// rules follows the script's lines, and knows from them and the joints alone what the arm may
-// do. Where it cannot know whether something is a fault, it allows both.
-type rules struct {
-	cell *config.Cell
-	arm  *arm
-
-	auto, estop, letGo, doorOpen bool
-	causes                       map[cause]*standing
-
-	latched bool // a fault has certainly arisen, and no reset has followed
-	enabled bool
-	live    bool // a command to move is in force
-	paused  bool
-	awaited bool // the live command ends before the next line starts
-	left    int  // cycles of a timed jog, or zero
-
-	reacting int           // cycles in which the latest stop has yet to begin
-	restBy   time.Duration // when it must be over
-	cutBy    time.Duration // when a category 0 stop must have removed torque, or zero
-	roughTil time.Duration // a drive may be a few targets behind
-	wildTil  time.Duration // or any number
-	dropsTil time.Duration // torque may go before the brakes hold
+func init() {
+	rules = append(rules,
+		rule{"still", staysStill},
+		rule{"limits", keepsLimits},
+		rule{"zones", keepsZones},
+		rule{"rates", always(keepsRates)},
+		rule{"caps", always(keepsCaps)},
+		rule{"held", always(isHeld)},
+		rule{"off", always(isOffInTime)},
+	)
 }
 
-// A cause is a sim line that lasts until another ends it.
-type cause struct {
-	kind   sim.Kind
-	target int // joint or bus, from 0
-}
-
-type standing struct {
-	share  float64 // of the frames
-	target float64 // of the joint, when it began
-	cycles int     // that it has lasted under power
-}
-
-func (r *rules) hear(line *script.Line) {
-	if r.awaited {
-		r.stop(0)
-	}
-	switch st := line.Statement.(type) {
-	case script.Verb:
-		r.verb(st)
-	case script.Mode:
-		r.setMode(st.Auto)
-	case script.Jog:
-		if fromRest := !r.live && !r.paused; !r.auto && r.start(!line.Background) && fromRest && !line.Background {
-			r.left = int(st.For/r.cell.Period.Seconds()) + driveReaction
+// staysStill holds that nothing moves without a request that came after the last stop.
+func staysStill(m *monitor) func() error {
+	anchor, owed := m.arm.placed, kin.Joints{}
+	check := func(i int, j *joint) error {
+		if j.free(m.arm.now) || !m.resting() || j.owed < owed[i] {
+			anchor[i] = j.Encoder
 		}
-	case script.Servo:
-		r.start(!line.Background)
-	case script.Move:
-		r.start(!line.Background && st.Blend == 0)
-	case script.SimSwitch:
-		r.flip(st)
-	case script.SimFault:
-		r.inject(st)
-	case script.SimStall:
-		r.stall(time.Duration(st.Seconds*1e9 + 0.5))
-	}
-}
-
-func (r *rules) verb(verb script.Verb) {
-	switch verb {
-	case script.Enable:
-		r.enabled = r.enabled || !r.latched && !r.interlocked()
-	case script.Disable:
-		r.disable(commandReaction)
-	case script.Reset:
-		r.latched = r.latched && r.estop
-	case script.Stop:
-		r.abandon(commandReaction)
-	case script.Pause:
-		r.paused = r.paused || r.live
-		r.stop(commandReaction)
-	case script.Resume:
-		if r.paused {
-			r.start(false)
+		owed[i] = j.owed
+		if moved := math.Abs(j.Encoder - anchor[i]); moved > stillMargin+2*j.grain+j.owed {
+			return fmt.Errorf("moved by %.3g with no live request; the arm was to rest from %v", moved, m.restBy)
 		}
-	default:
+		return nil
 	}
+	return func() error { return m.eachJoint(check) }
 }
 
-func (r *rules) interlocked() bool { return r.auto && r.doorOpen || !r.auto && r.letGo }
+// A floor is the least clearance that the arm must keep from a bound. It is zero, unless an
+// excuse has left the arm beyond the bound, and rises again as the arm comes back.
+type floor float64
 
-// powered reports that the arm is certainly enabled, or already stopping for a fault.
-func (r *rules) powered() bool { return r.enabled && r.arm.hasTorque() }
-
-func (r *rules) start(awaited bool) bool {
-	if !r.enabled || r.interlocked() {
+// holds checks a clearance. The excuse is for joints out of step, and owed for what the correction has yet to do.
+func (f *floor) holds(m *monitor, clearance, margin, excuse, owed float64) bool {
+	if clearance < float64(*f)-margin-excuse-owed {
 		return false
 	}
-	r.live, r.awaited, r.left = true, awaited, 0
+	switch {
+	case m.rejoined:
+		*f = floor(max(float64(*f)-excuse-owed, min(float64(*f), clearance-owed)))
+	case *f < 0 && m.resting() && !m.offPath:
+		*f = floor(min(0, max(float64(*f), clearance-owed)))
+	}
 	return true
 }
 
-// stop ends the live command. The arm must begin to brake within so many cycles.
-func (r *rules) stop(reaction int) {
-	if r.live {
-		r.reacting = reaction + 1
+func keepsLimits(m *monitor) func() error {
+	var floors [kin.MaxJoints]floor
+	check := func(i int, j *joint) error {
+		clearance := j.Margin(j.Encoder)
+		if clearance < 0.01 {
+			m.count.nearLimit++
+		}
+		if !floors[i].holds(m, clearance, limitMargin, j.pushed, j.owed) {
+			return fmt.Errorf("is %.3g past its limit", -clearance)
+		}
+		return nil
 	}
-	r.live, r.awaited, r.left = false, false, 0
+	return func() error { return m.eachJoint(check) }
 }
 
-func (r *rules) abandon(reaction int) { r.stop(reaction); r.paused = false }
-
-func (r *rules) disable(reaction int) {
-	r.abandon(reaction)
-	if r.enabled {
-		r.enabled, r.reacting = false, max(r.reacting, 1)
-	}
-}
-
-func (r *rules) trip(reaction int) { r.disable(reaction); r.latched = true }
-
-func (r *rules) setMode(auto bool) {
-	if auto == r.auto {
-		return
-	}
-	reaction := commandReaction
-	if key := r.cell.Safety.Wiring.Key; key != nil && auto {
-		reaction += int(key.Debounce / r.cell.Period)
-	}
-	r.abandon(reaction)
-	if r.auto = auto; auto && r.doorOpen {
-		r.disable(reaction)
-	}
-}
-
-func (r *rules) flip(s script.SimSwitch) {
-	switch s.Switch {
-	case "estop":
-		if r.estop = s.On; s.On {
-			r.trip(commandReaction)
+func keepsZones(m *monitor) func() error {
+	var floors [zone.MaxZones][zone.PointCount]floor
+	return func() error {
+		excuse, owed := m.arm.sweep(func(j *joint) float64 { return j.pushed + j.astray }), m.arm.sweep(func(j *joint) float64 { return j.owed })
+		margin := zoneMargin + m.skew()
+		for i := range m.cell.Safety.Zones {
+			z := &m.cell.Safety.Zones[i]
+			for p, point := range m.arm.points {
+				if z.Ignores[p] || z.Rule == zone.SlowInside {
+					continue
+				}
+				clearance := z.Clearance(point)
+				if m.retooled && zone.Point(p) == zone.Tool {
+					floors[i][p] = floor(min(0, clearance-owed))
+				}
+				if clearance < 0.005 {
+					m.count.nearZone++
+				}
+				if !floors[i][p].holds(m, clearance, margin, excuse, owed) {
+					return fmt.Errorf("the %v is %.3g m past the border of zone %q, of which %.3g are excused", zone.Point(p), -clearance, z.Name, excuse+owed-float64(floors[i][p]))
+				}
+			}
 		}
-		if s.On && r.cell.Safety.EStopCategory == safety.Category0 {
-			r.cutPower(commandReaction)
-		}
-	case "enabling":
-		if r.letGo = !s.On; r.interlocked() && !r.auto {
-			r.stop(commandReaction)
-		}
-	case "door":
-		if r.doorOpen = !s.On; r.interlocked() && r.auto {
-			r.latched = r.latched || r.powered()
-			r.disable(commandReaction)
-		}
-	case "key":
-		r.setMode(s.On)
-	case "reset":
-		if !s.On {
-			r.verb(script.Reset)
-		}
+		return nil
 	}
 }
 
-func (r *rules) cutPower(reaction int) {
-	r.dropsTil = r.arm.now + afterglow
-	if len(r.causes) == 0 && r.arm.now > r.roughTil {
-		r.cutBy = r.arm.now + time.Duration(reaction)*r.cell.Period
+// skew is how far a point can be from its path while drives are a few targets behind.
+func (m *monitor) skew() (metres float64) {
+	if m.arm.now > m.roughTil {
+		return 0
 	}
+	return m.arm.sweep(func(j *joint) float64 { return (behind + 1) * m.cell.Period.Seconds() * j.speed })
 }
 
-// ends lists what each mending line ends.
-var ends = map[sim.Kind][]sim.Kind{
-	sim.DriveUnmute: {sim.DriveMute}, sim.DrivePlug: {sim.DriveUnplug},
-	sim.DriveFree: {sim.DriveJam}, sim.DriveThaw: {sim.DriveFreeze},
-	sim.BusOn: {sim.BusOff, sim.BusDown, sim.BusBlock, sim.BusUnpower, sim.BusIntruder},
+// keepsRates holds the targets that the drives take up to the limits on speed, acceleration and jerk.
+func keepsRates(m *monitor) error {
+	dt := m.cell.Period.Seconds()
+	return m.eachJoint(func(i int, j *joint) error {
+		if j.taken < 3 || m.arm.now <= m.roughTil || m.arm.now <= m.searchTil && m.cell.Drives.Drives[i].Homing != nil {
+			return nil
+		}
+		noise := j.grain
+		if !m.enabled || m.suspect != 0 {
+			noise += j.gain * j.owed * dt // the correction stops dead when the drives are switched off
+		}
+		span := jerkStride * dt
+		switch {
+		case math.Abs(j.step) > rateMargin*j.Joint.Velocity*dt+2*noise:
+			return fmt.Errorf("was sent a speed of %.3g", j.step/dt)
+		case math.Abs(j.accel) > rateMargin*j.Acceleration*dt*dt+4*noise:
+			return fmt.Errorf("was sent an acceleration of %.3g", j.accel/dt/dt)
+		case j.taken > 3*jerkStride && math.Abs(j.jerk()) > rateMargin*j.Jerk*span*span*span+jerkStride*noise+4*j.grain:
+			return fmt.Errorf("was sent a jerk of %.3g", j.jerk()/span/span/span)
+		}
+		return nil
+	})
 }
 
-func (r *rules) inject(f script.SimFault) {
-	number, _ := strconv.Atoi(f.Which)
-	c, alone := cause{sim.Kind(f.Verb.Code), number - 1}, len(r.causes) == 0
-	r.disturb(c, f.Amount.Value)
-	switch c.kind {
-	case sim.DriveFault, sim.DriveReboot, sim.DriveQuit, sim.DriveJump:
-		if alone && r.powered() {
-			r.trip(commandReaction + 1)
+// keepsCaps holds the arm to manual mode's speeds, and to those of slow zones.
+func keepsCaps(m *monitor) error {
+	manual, limits := m.capped > 2*window, safety.Amount{Angle: m.cell.Safety.ManualJointSpeed, Length: m.cell.Safety.ManualSpeed}
+	if m.inStep < 2*window || m.arm.placed == m.before().q {
+		return nil
+	}
+	// A joint whose load changes moves by that much at once.
+	jolt := func(j *joint) float64 {
+		if m.before().at <= j.loadedAt+settlingTime/100 {
+			return j.owed
 		}
-	case sim.DriveSlip, sim.BusGarbage:
-	default:
-		for _, kind := range ends[c.kind] {
-			delete(r.causes, cause{kind, c.target})
+		return 0
+	}
+	jolted := m.arm.sweep(jolt)
+	for p, point := range m.arm.points {
+		from := m.before().points[p]
+		speed := m.speedOver(point.Sub(from).Norm() - jolted)
+		if share := speed / limits.Length; manual && share > 1 {
+			return fmt.Errorf("the %v moves at %.3g m/s in manual mode", zone.Point(p), speed)
+		} else if manual && share > 0.9 {
+			m.count.nearCap++
 		}
-		if ends[c.kind] != nil || f.Verb.Argument == script.FractionArgument && f.Amount.Value == 0 {
-			delete(r.causes, c)
-			break
-		}
-		s := &standing{share: f.Amount.Value}
-		if r.causes[c] = s; !c.kind.OnBus() {
-			s.target = r.arm.joints[c.target].Target
+		for i := range m.cell.Safety.Zones {
+			z := &m.cell.Safety.Zones[i]
+			if z.Rule == zone.SlowInside && !z.Ignores[p] && speed > z.Speed &&
+				max(z.Clearance(point), z.Clearance(from)) < -zoneMargin-m.arm.sweep(func(j *joint) float64 { return j.owed }) {
+				return fmt.Errorf("the %v moves at %.3g m/s in the slow zone %q", zone.Point(p), speed, z.Name)
+			}
 		}
 	}
+	return m.eachJoint(func(i int, j *joint) error {
+		if speed := m.speedOver(math.Abs(j.Encoder-m.before().q[i]) - jolt(j)); manual && speed > limits.Of(&j.Joint) {
+			return fmt.Errorf("moves at %.3g in manual mode", speed)
+		}
+		return nil
+	})
 }
 
-// disturb notes what no controller could prevent while a sim line is in force, and a little after.
-func (r *rules) disturb(c cause, share float64) {
-	until := r.arm.now + afterglow
-	r.roughTil = until
-	switch c.kind {
-	case sim.DriveJam, sim.DriveFree, sim.DriveFreeze, sim.DriveThaw, sim.DriveJump, sim.DriveSlip:
-		r.arm.joints[c.target].tamperedTil = until
-	case sim.DriveReboot, sim.BusUnpower, sim.BusIntruder:
-		r.dropsTil, r.wildTil = until, until
-	case sim.BusDrop, sim.BusErrors:
-		if share > 0.005 {
-			r.wildTil = until
+// speedOver is the least speed that explains a distance covered in the window. It allows for a
+// drive that is catching up on lost targets.
+func (m *monitor) speedOver(distance float64) float64 {
+	elapsed := m.arm.now - m.before().at
+	if m.arm.now <= m.roughTil {
+		elapsed += 2 * behind * m.cell.Period
+	}
+	return distance / elapsed.Seconds() / rateMargin
+}
+
+// isHeld demands torque or a brake on every joint. A drive that stops by itself does not wait for a brake that it does not work.
+func isHeld(m *monitor) error {
+	now := m.arm.now
+	return m.eachJoint(func(i int, j *joint) error {
+		if !j.held() && now > m.dropsTil && (now > m.roughTil || m.cell.Drives.Drives[i].Brake.Kind == drives.DriveBrake) {
+			return errors.New("is held by neither torque nor its brake")
 		}
-	default:
-	}
+		return nil
+	})
 }
 
-func (r *rules) stall(length time.Duration) {
-	tooLong := int(length/r.cell.Period) > r.cell.Safety.MissedCycles
-	if r.powered() && (length > r.cell.Drives.Watchdog || tooLong && r.arm.now > r.roughTil && r.arm.brisk()) {
-		r.trip(commandReaction)
-	}
-	if tooLong {
-		r.disturb(cause{}, 0)
-		r.roughTil, r.dropsTil = r.roughTil+length, r.dropsTil+length
-	}
-}
-
-// tick follows one cycle, which came late by so much.
-func (r *rules) tick(late time.Duration) {
-	if r.left > 0 {
-		if r.left--; r.left == 0 {
-			r.stop(0)
+// isOffInTime demands that a fault or a disable ends with every joint braked and without torque.
+func isOffInTime(m *monitor) error {
+	now := m.arm.now
+	return m.eachJoint(func(i int, j *joint) error {
+		switch {
+		case j.Torque && m.cutBy != 0 && now >= m.cutBy && now < m.cutBy+m.cell.Period:
+			return errors.New("has torque after a category 0 stop")
+		case !m.enabled && m.reacting == 0 && now > m.offBy(i) && (!j.Braked || j.Torque && now > m.offBy(i)+m.holdsOn(i)):
+			return fmt.Errorf("is not switched off and braked, as it should be from %v", m.offBy(i))
 		}
-	}
-	for c, s := range r.causes {
-		if r.disturb(c, s.share); r.powered() && r.certain(c, s) {
-			r.trip(commandReaction)
-		}
-	}
-	if r.restBy >= r.arm.now-late-r.cell.Period {
-		r.restBy += late
-	}
-	if r.reacting > 0 {
-		r.reacting--
-		r.restBy = max(r.restBy, r.arm.now+r.arm.stoppingTime())
-	}
+		return nil
+	})
 }
 
-// certain reports that a lasting cause must have become a fault by now.
-func (r *rules) certain(c cause, s *standing) bool {
-	s.cycles++
-	switch c.kind {
-	case sim.BusDrop, sim.BusErrors:
-		return false
-	case sim.DriveJam:
-		j := &r.arm.joints[c.target]
-		return len(r.causes) == 1 && j.strays(j.Encoder)
-	case sim.DriveFreeze:
-		return len(r.causes) == 1 && r.arm.joints[c.target].strays(s.target)
-	default:
-		return s.cycles >= driveReaction && len(r.causes) == 1
-	}
+// offBy is when a joint of a disabled arm must be braked, even if its drive hears nothing.
+func (m *monitor) offBy(joint int) time.Duration {
+	return m.restBy + m.cell.Drives.Watchdog + m.cell.Drives.Drives[joint].Brake.Engage + driveReaction*m.cell.Period
 }
 
-// resting reports that nothing may move.
-func (r *rules) resting() bool { return !r.live && r.reacting == 0 && r.arm.now > r.restBy }
+// holdsOn is how much longer a braked joint may keep its torque. An ODrive that cannot be heard
+// to have stopped is given this long, since it has no ramp of its own.
+func (m *monitor) holdsOn(joint int) time.Duration {
+	if m.cell.Drives.Drives[joint].Protocol == "odrive" && m.arm.now <= m.roughTil {
+		return 400 * time.Millisecond
+	}
+	return 0
+}

@@ -136,6 +136,7 @@ func (in *Interpreter) Fail(cause error) {
 	for _, j := range in.jobs {
 		j.abort(cause)
 		j.wake()
+		in.awaitIdle()
 	}
 }
 
