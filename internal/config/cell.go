@@ -24,6 +24,7 @@ type Cell struct {
 	Period   time.Duration // of the control loop
 	RealTime rt.Settings
 	Listen   Listen
+	PLC      PLC
 	Drives   drives.Config
 	Safety   safety.Config
 	Tools    map[string]kin.Pose // flangeFromTool, by name
@@ -74,6 +75,7 @@ func ParseCell(path, content string) (*Cell, error) {
 	c.readListen(top.Table("listen"))
 	c.readDrives(top)
 	c.readSafety(top)
+	c.readPLC(top.Table("plc"))
 	if err := top.Err(); err != nil {
 		return nil, err
 	}

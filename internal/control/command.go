@@ -69,6 +69,9 @@ type Command struct {
 	For    time.Duration
 	Motion uint64 // the ID of the Move or Home that is meant
 
+	// Program is what the supervisor knows of programs, for the PLC. Every command carries it.
+	Program safety.Indications
+
 	Mode  safety.Mode
 	Index uint8 // from 0
 	On    bool

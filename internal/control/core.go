@@ -48,6 +48,9 @@ type Core struct {
 	inPhase, unheard time.Duration
 	stopLimit        time.Duration // the longest that braking may take
 
+	program   safety.Indications // what the supervisor last said of programs
+	programAt time.Duration      // and when
+
 	stoppedAt  time.Duration // when the cell last raised a stop
 	starved    safety.Cause  // the latest stall that the drives' watchdogs may not have sat out
 	starvedTil time.Duration // by when that shows
@@ -184,6 +187,7 @@ func (c *Core) write(now time.Duration) {
 		With(safety.Heartbeat, s.Cycles%2 == 1).
 		With(safety.Permit, !withdrawn).
 		With(safety.FaultLamp, s.Cause.Reason.IsFault())
+	c.indicate()
 }
 
 // power is what the drives are asked for. In a category 1 stop they keep it until

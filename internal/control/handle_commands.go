@@ -13,6 +13,7 @@ func (c *Core) handleCommands() {
 		s.Handled = command.ID
 		if command.Op.known() {
 			c.unheard = 0
+			c.hearOfProgram(command)
 		}
 		if refusal := c.execute(command); refusal.Cause.Exists() {
 			refusal.ID = command.ID

@@ -52,12 +52,13 @@ type Status struct {
 	Report   motion.Report // on that motion
 	CutShort safety.Reason // the stop or fault that ended it, if one did
 
-	Referenced bool   // every joint's zero is known; until then only slow joint jogs run
-	Missing    uint16 // bit j is set while joint j's drive does not answer
-	Switches   safety.Switches
-	Outputs    safety.Levels
-	Drives     [drives.MaxAxes]drives.Feedback
-	Buses      [drives.MaxBuses]drives.BusStatus
+	Referenced  bool   // every joint's zero is known; until then only slow joint jogs run
+	Missing     uint16 // bit j is set while joint j's drive does not answer
+	Switches    safety.Switches
+	Indications safety.Indications // for a PLC
+	Outputs     safety.Levels
+	Drives      [drives.MaxAxes]drives.Feedback
+	Buses       [drives.MaxBuses]drives.BusStatus
 
 	Handled  uint64 // the ID of the latest command taken
 	Refused  uint64 // how many commands have been refused

@@ -90,12 +90,15 @@ func Start(o Options) (_ *Daemon, err error) {
 			return nil, err
 		}
 	}
+	if err := d.joinPLC(link); err != nil {
+		return nil, err
+	}
 	if err := d.startCore(site.locks); err != nil {
 		return nil, err
 	}
 	d.greet()
 
-	link.core, link.watchers = d.Core, d.watchers(site)
+	link.core, link.watchers = d.Core, append(link.watchers, d.watchers(site)...)
 	link.recorder = d.recorder
 	if err := d.startPump(link); err != nil {
 		return nil, err

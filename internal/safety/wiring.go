@@ -101,6 +101,7 @@ type Wiring struct {
 	Brakes                       []*Line // by joint; nil where the drive runs the brake
 
 	Inputs, Outputs []Signal
+	Indicators      [NumIndications]Levels // the general output that carries each, or zero
 }
 
 // A Pin ties a line to its bit in Levels.

@@ -100,7 +100,7 @@ func (s *Supervisor) pump(ctx context.Context) error {
 	s.core.Track()
 	s.serveStream()
 	s.interp.Update()
-	s.core.KeepAlive()
+	s.core.KeepAlive(s.interp.Indications())
 	return nil
 }
 
@@ -113,6 +113,13 @@ func (s *Supervisor) fail(cause error) {
 	s.core.Send(&control.Command{Op: control.GivenUp})
 	s.ledger.Stop(authority.Stop{Cause: cause, ByClient: true}, nil)
 	s.interp.Fail(cause)
+}
+
+// Offline reports that the core does not answer.
+func (s *Supervisor) Offline() bool {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	return s.offline != nil
 }
 
 // Warnings says what is wrong in the state folder, also where that holds nothing up.
@@ -133,6 +140,11 @@ func (s *Supervisor) Frames() map[string]kin.Pose { return s.catalog.Placements(
 
 // Tools gives flangeFromTool for each named tool, stored or in the cell file.
 func (s *Supervisor) Tools() map[string]kin.Pose { return s.catalog.Placements(script.Tool).All() }
+
+// CheckPoint says why no move may go to a stored point, if its pose and joints disagree.
+func (s *Supervisor) CheckPoint(name string, point store.Point) error {
+	return s.catalog.CheckAgreement(name, point)
+}
 
 // Tool is the arm with the tool in use.
 func (s *Supervisor) Tool() *plan.Tool {

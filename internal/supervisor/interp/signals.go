@@ -14,6 +14,9 @@ func (j *Job) setOutput(output script.Output) error {
 	if err != nil {
 		return err
 	}
+	if j.in.Wiring.Indicates(index) {
+		return api.Errorf(api.CodeRefused, "the output %s shows the cell's state to the PLC, and so cannot be set: use another", output.Name)
+	}
 	return j.command(&control.Command{Op: control.SetOutput, Index: uint8(index), On: output.On})
 }
 

@@ -10,6 +10,7 @@ import (
 
 	"armd/internal/control"
 	"armd/internal/control/narrate"
+	"armd/internal/safety"
 	"armd/internal/sim/rig"
 )
 
@@ -39,6 +40,7 @@ type Core struct {
 	lastSent  time.Duration
 	outbox    []control.Command     // what the transport had no room for
 	stops     map[control.Op]uint64 // those sent since any other command, by their IDs
+	program   safety.Indications
 	motions   []*Motion
 
 	clearedFault string // the words of the last fault that was reset
@@ -60,9 +62,10 @@ func (c *Core) Update(status *control.Status) {
 	}
 }
 
-// KeepAlive sends a heartbeat, if nothing else has gone for a while.
-func (c *Core) KeepAlive() {
-	if len(c.outbox) == 0 && c.Now.Time-c.lastSent >= heartbeatEvery {
+// KeepAlive sends a heartbeat, if nothing else has gone for a while or there is news of a program.
+func (c *Core) KeepAlive(program safety.Indications) {
+	news := program != c.program
+	if c.program = program; len(c.outbox) == 0 && (news || c.Now.Time-c.lastSent >= heartbeatEvery) {
 		c.post(&control.Command{Op: control.Heartbeat})
 	}
 }
@@ -84,6 +87,7 @@ func (c *Core) SendStop(op control.Op) uint64 {
 
 func (c *Core) post(command *control.Command) uint64 {
 	c.lastID++
+	command.Program = c.program
 	command.ID, command.Issued, c.lastSent = c.lastID, c.Now.Time, c.Now.Time
 	if len(c.outbox) > 0 || !c.transport.Send(command) {
 		c.outbox = append(c.outbox, *command)
