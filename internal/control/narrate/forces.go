@@ -14,7 +14,7 @@ func (n *Narrator) forceSentence(c safety.Cause) string {
 		return ""
 	}
 	name, effort := spatial.JointLabel(n.cfg.Robot, int(c.Joint)), spatial.EffortOf(&n.cfg.Robot.Joints[c.Joint])
-	value, bound := units.Format(c.Value, effort), units.Format(c.Bound, effort)
+	value, bound := units.FormatApart(c.Value, c.Bound, effort)
 	switch c.Reason {
 	case safety.Contact:
 		return fmt.Sprintf(`the arm met a force of more than %s, felt most at %s: free it, or declare its load with "payload", then reset`,

@@ -47,11 +47,12 @@ func (n *Narrator) measuredSentence(c safety.Cause) string {
 		hurried = ": check for a push, a falling load or a drive that runs away, then reset"
 	)
 	joint, kind := spatial.JointLabel(n.cfg.Robot, int(c.Joint)), spatial.KindOf(&n.cfg.Robot.Joints[c.Joint])
-	speed, top := units.Format(c.Value, units.Speed), units.Format(c.Bound, units.Speed)
+	speed, top := units.FormatApart(c.Value, c.Bound, units.Speed)
 	var text string
 	switch c.Reason {
 	case safety.MeasuredPosition:
-		text = fmt.Sprintf("%s is at %s, beyond its limit of %s", joint, units.Format(c.Value, kind), units.Format(c.Bound, kind)) + pushed
+		value, bound := units.FormatApart(c.Value, c.Bound, kind)
+		text = fmt.Sprintf("%s is at %s, beyond its limit of %s", joint, value, bound) + pushed
 	case safety.MeasuredZone:
 		text = fmt.Sprintf("the %s is %s past the border of zone %q", c.Point, units.Format(c.Value, units.Length), n.cfg.Safety.Zones[c.Zone].Name) + pushed
 	case safety.MeasuredCollision:
@@ -59,7 +60,8 @@ func (n *Narrator) measuredSentence(c safety.Cause) string {
 	case safety.MeasuredSingularity:
 		text = fmt.Sprintf("σ_min is %.4f, well below %g: reset, enable, and jog a joint away from the singularity", c.Value, c.Bound)
 	case safety.MeasuredJointSpeed:
-		text = fmt.Sprintf("%s moved at %s, above its %s", joint, units.Format(c.Value, kind.Rate()), units.Format(c.Bound, kind.Rate())) + hurried
+		value, bound := units.FormatApart(c.Value, c.Bound, kind.Rate())
+		text = fmt.Sprintf("%s moved at %s, above its %s", joint, value, bound) + hurried
 	case safety.MeasuredManualSpeed:
 		text = fmt.Sprintf("the %s moved at %s, above manual mode's %s", c.Point, speed, top) + hurried
 	case safety.MeasuredZoneSpeed:

@@ -58,7 +58,7 @@ var plainSentences = map[safety.Reason]string{
 	safety.StopCommand:      "stopped on request",
 	safety.EnablingReleased: "manual mode needs the enabling switch: hold it in its middle position",
 	safety.ModeChange:       "the mode changed, which stops the arm: start the motion again",
-	safety.LeaseExpired:     "the client that held the motion fell silent: press again",
+	safety.LeaseExpired:     "the key or command that kept the arm moving was no longer heard, as happens when the connection is slow or lost: give it again",
 	safety.WaitingForDrives: "the drives are being set up: wait",
 	safety.PoweringOn:       "the drives are taking up torque and opening the brakes: wait",
 
@@ -79,7 +79,7 @@ func (n *Narrator) sentence(c safety.Cause) string {
 	if text := cmp.Or(n.measuredSentence(c), n.forceSentence(c)); text != "" {
 		return text
 	}
-	value, bound := units.Format(c.Value, units.Time), units.Format(c.Bound, units.Time)
+	value, bound := units.FormatApart(c.Value, c.Bound, units.Time)
 	switch c.Reason {
 	case safety.DeadlineMissed:
 		return fmt.Sprintf("the host stalled, and the drives had no target for %s where %s is allowed: check the real-time set-up with armd check, then reset", value, bound)
@@ -100,7 +100,7 @@ func (n *Narrator) sentence(c safety.Cause) string {
 const gateAdvice = ": reset, and report this with the incident record, since motion should never ask for it"
 
 func (n *Narrator) pointBreach(c safety.Cause) string {
-	value, bound := units.Format(c.Value, units.Speed), units.Format(c.Bound, units.Speed)
+	value, bound := units.FormatApart(c.Value, c.Bound, units.Speed)
 	switch c.Reason {
 	case safety.GateSingularity:
 		return fmt.Sprintf("takes σ_min down to %.4f, below %g", c.Value, c.Bound)
@@ -120,16 +120,17 @@ func (n *Narrator) jointSentence(c safety.Cause) string {
 	if joint.Type == kin.Prismatic {
 		position = units.Length
 	}
-	value, bound := units.Format(c.Value, position), units.Format(c.Bound, position)
+	value, bound := units.FormatApart(c.Value, c.Bound, position)
 	breach := func(what string, kind units.Kind) string {
-		return fmt.Sprintf("the gate refused a target that gives %s %s of %s, beyond %s%s",
-			name, what, units.Format(c.Value, kind), units.Format(c.Bound, kind), gateAdvice)
+		value, bound := units.FormatApart(c.Value, c.Bound, kind)
+		return fmt.Sprintf("the gate refused a target that gives %s %s of %s, beyond %s%s", name, what, value, bound, gateAdvice)
 	}
 	switch c.Reason {
 	case safety.FeedbackLost:
 		return fmt.Sprintf("%s sent no position for %s: check its drive's power and cable, then reset", name, units.Format(c.Value, units.Time))
 	case safety.FollowingError:
-		return fmt.Sprintf("%s is %s from its target, where %s is allowed: check for a collision, a closed brake or too much load, then reset", name, value, bound)
+		return fmt.Sprintf("%s has fallen more than %s behind where it should be: check for a collision, a closed brake or too much load, then reset",
+			name, units.Format(c.Bound, position))
 	case safety.MovedWhileOff:
 		return fmt.Sprintf("%s moved by %s while switched off: check its brake, and that it is where it reads; reset accepts the new position", name, value)
 	case safety.TurnOff:

@@ -57,3 +57,15 @@ func Fixed(value float64, decimals int) string {
 func Spell(value float64, kind Kind) string {
 	return strconv.FormatFloat(value*shown[kind].factor+0, 'g', 15, 64) + kinds[kind].human
 }
+
+// FormatApart is Format for a value and the bound that it has passed. Both get the decimals that
+// it takes to tell them apart.
+func FormatApart(value, bound float64, kind Kind) (string, string) {
+	const mostDecimals = 6
+	for decimals := 1; decimals <= mostDecimals; decimals++ {
+		if a, b := FormatDecimals(value, kind, decimals), FormatDecimals(bound, kind, decimals); a != b {
+			return a, b
+		}
+	}
+	return Format(value, kind), Format(bound, kind)
+}

@@ -75,3 +75,9 @@ func FuzzQuantity(f *testing.F) {
 		}
 	})
 }
+
+func TestAValueAndItsBoundNeverReadTheSame(t *testing.T) {
+	if value, bound := FormatApart(0.25004, 0.25, Speed); value != "250.04 mm/s" || bound != "250.00 mm/s" {
+		t.Errorf("got %s and %s", value, bound)
+	}
+}

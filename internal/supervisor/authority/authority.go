@@ -26,10 +26,16 @@ func (c *Control) Owner() *api.Client {
 
 // Authorize refuses a client while another has control.
 func (c *Control) Authorize(client api.Client) error {
-	if other := c.Owner(); other != nil && other.ID != client.ID {
-		return api.Errorf(api.CodeInControl, "%s has control: wait until it lets go, which a pendant does with Give up; anyone may stop the arm", other.Name)
+	switch other := c.Owner(); {
+	case other == nil, other.ID == client.ID:
+		return nil
+	case other.Name == client.Name:
+		return api.Errorf(api.CodeInControl, "another terminal, tab or program on this device has control: wait until it has finished, or stop the arm")
+	case other == c.holder:
+		return api.Errorf(api.CodeInControl, "%s has control: wait until it gives that up, which a pendant does with Give up; anyone may stop the arm", other.Name)
+	default:
+		return api.Errorf(api.CodeInControl, "%s has control: wait until its motion has ended, or stop the arm", other.Name)
 	}
-	return nil
 }
 
 // Acquire keeps control for a client between its commands, until Release.
