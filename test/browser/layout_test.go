@@ -6,12 +6,13 @@ import (
 	"flag"
 	"os"
 	"path/filepath"
+	"slices"
 	"testing"
 
 	"github.com/chromedp/chromedp"
 )
 
-var screenshots = flag.String("screenshots", "", "save TestLayout's screenshots in this `folder`")
+var screenshots = flag.String("screenshots", "", "save screenshots of each view in this `folder`")
 
 var screens = []struct {
 	name          string
@@ -34,7 +35,7 @@ func TestLayout(t *testing.T) {
 
 	for _, screen := range screens {
 		p.do(chromedp.EmulateViewport(screen.width, screen.height))
-		for _, panel := range []string{"jog", "points", "programs", "diagnostics", "simulator"} {
+		for _, panel := range []string{"jog", "points", "programs", "setup", "diagnostics", "simulator"} {
 			p.openTab(panel)
 			inView := []string{"stop", "state", "advice", "mode-manual", "control", "power", "override"}
 			if panel == "jog" {
@@ -63,4 +64,17 @@ func (p *page) screenshot(name string) {
 	picture, err := chromedp.Run(p.ctx, chromedp.CaptureScreenshot())
 	must(p.t, err)
 	must(p.t, os.WriteFile(filepath.Join(*screenshots, name+".png"), picture, 0o644))
+}
+
+// screenshots saves the page as it stands at a tablet's size and a phone's, if any are wanted.
+func (p *page) screenshots(name string) {
+	p.t.Helper()
+	if *screenshots == "" {
+		return
+	}
+	for _, screen := range slices.Backward(screens[:3]) {
+		p.do(chromedp.EmulateViewport(screen.width, screen.height))
+		p.demo.pass(0.3)
+		p.screenshot(screen.name + "-" + name)
+	}
 }

@@ -43,27 +43,6 @@ func TestTeachGoRenameDelete(t *testing.T) {
 	p.await(`document.querySelector("#point-list").childElementCount === 0`)
 }
 
-func TestTeachAFrameAndSwitchAnOutput(t *testing.T) {
-	d := startDemo(t)
-	d.run("enable", "teach a")
-	d.moveBy(kin.Vec3{Y: 0.06})
-	d.run("teach b")
-	d.moveBy(kin.Vec3{X: -0.06, Y: -0.06})
-	d.run("teach c", "override 40%")
-	p := openPage(d, d.link)
-	p.openTab("points")
-	p.fill("#frame-name", "pallet")
-	p.command("#frame-teach", p.told("Taught pallet"))
-	p.openTab("jog")
-	p.chooseFrame("pallet")
-	if got := p.jog(p.mouseOn(jogKey("X plus"))); got.Y < 0.999 {
-		t.Errorf("the frame's x axis is %v, want the world's y", got)
-	}
-
-	p.openTab("diagnostics")
-	p.command("#outputs button", func() bool { return d.status().Outputs["gripper"] })
-}
-
 func TestChooseAmongSolutions(t *testing.T) {
 	d := startDemo(t)
 	p := openEnabled(d, d.link)

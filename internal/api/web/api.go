@@ -38,7 +38,7 @@ func (s *Server) routeAPI() *huma.OpenAPI {
 
 	// huma has no tag for an object that may be null.
 	status := config.Components.Schemas.Map()["Status"].Properties
-	for _, key := range []string{"control", "program"} {
+	for _, key := range []string{"control", "program", "interrupted", "program_end"} {
 		object := *config.Components.Schemas.SchemaFromRef(status[key].Ref)
 		object.Description, object.Nullable = status[key].Description, true
 		status[key] = &object

@@ -19,8 +19,9 @@ import (
 type Point struct {
 	Name string `json:"name"`
 	api.Placement
-	Q    []float64 `json:"q"`
-	Tool string    `json:"tool" doc:"The tool that it was taught with; empty for the robot's own"`
+	Q       []float64 `json:"q"`
+	Problem string    `json:"problem,omitempty" doc:"Why no move may go to it, such as that its pose and joints disagree"`
+	Tool    string    `json:"tool" doc:"The tool that it was taught with; empty for the robot's own"`
 }
 
 // A NamedPlacement is a user frame in the world, or a tool on the flange.
@@ -103,18 +104,22 @@ func (s *Server) runWithNames(ctx context.Context, verb string, kind script.Kind
 	return err
 }
 
-func pointOf(name string, point store.Point) Point {
-	return Point{name, placementOf(point.Pose), point.Joints, point.Tool}
+func (s *Server) pointOf(name string, stored store.Point) Point {
+	point := Point{Name: name, Placement: placementOf(stored.Pose), Q: stored.Joints, Tool: stored.Tool}
+	if err := s.cell.CheckPoint(name, stored); err != nil {
+		point.Problem = err.Error()
+	}
+	return point
 }
 
 func (s *Server) listPoints(context.Context, *struct{}) (*body[PointList], error) {
-	points, unreadable, err := readShelf(&s.cell.Store().Points, pointOf)
+	points, unreadable, err := readShelf(&s.cell.Store().Points, s.pointOf)
 	return answer(PointList{points, unreadable}), err
 }
 
 func (s *Server) getPoint(_ context.Context, in *namePath) (*body[Point], error) {
 	point, err := s.cell.Store().Points.Get(in.Name)
-	return answer(pointOf(in.Name, point)), err
+	return answer(s.pointOf(in.Name, point)), err
 }
 
 func (s *Server) teachPoint(ctx context.Context, in *teaching) (*body[Point], error) {

@@ -454,12 +454,6 @@ export interface components {
         IncidentList: {
             incidents: components["schemas"]["Incident"][];
         };
-        Interruption: {
-            /** @description The chain of calls, outermost first. The last is the line at which it goes on. */
-            calls: components["schemas"]["ProgramLine"][];
-            /** @description The program that was played. */
-            name: string;
-        };
         Joint: {
             /** Format: double */
             acceleration: number;
@@ -522,6 +516,8 @@ export interface components {
         Point: {
             name: string;
             position: number[];
+            /** @description Why no move may go to it, such as that its pose and joints disagree */
+            problem?: string;
             q: number[];
             /** @description As rows */
             rotation: number[][];
@@ -543,21 +539,6 @@ export interface components {
             message: string;
             /** @description The stored program that holds that line */
             program?: string;
-        };
-        ProgramEnd: {
-            /** @description The chain of calls to its last line, outermost first. */
-            calls: components["schemas"]["ProgramLine"][];
-            /** @description The failure's stable code; empty if it finished. */
-            code: string;
-            /** @description The cause as a sentence; empty if it finished. */
-            message: string;
-            /** @description The program that was played. */
-            name: string;
-            /**
-             * @description It is interrupted by a stop or a fault, and fails by a line of its own.
-             * @enum {string}
-             */
-            outcome: "finished" | "failed" | "interrupted";
         };
         ProgramLine: {
             /**
@@ -672,7 +653,12 @@ export interface components {
                 [key: string]: boolean;
             };
             /** @description The program that a stop cut short, and with which resume would go on; or null. */
-            interrupted: components["schemas"]["Interruption"];
+            interrupted: {
+                /** @description The chain of calls, outermost first. The last is the line at which it goes on. */
+                calls: components["schemas"]["ProgramLine"][];
+                /** @description The program that was played. */
+                name: string;
+            } | null;
             /** @description A stable name for what holds the motion back, or empty. */
             limiter: string;
             limiter_message: string;
@@ -724,7 +710,21 @@ export interface components {
                 text: string;
             } | null;
             /** @description How the last program ended, until the next starts; or null. */
-            program_end: components["schemas"]["ProgramEnd"];
+            program_end: {
+                /** @description The chain of calls to its last line, outermost first. */
+                calls: components["schemas"]["ProgramLine"][];
+                /** @description The failure's stable code; empty if it finished. */
+                code: string;
+                /** @description The cause as a sentence; empty if it finished. */
+                message: string;
+                /** @description The program that was played. */
+                name: string;
+                /**
+                 * @description It is interrupted by a stop or a fault, and fails by a line of its own.
+                 * @enum {string}
+                 */
+                outcome: "finished" | "failed" | "interrupted";
+            } | null;
             /** @description Why the last program ended early, until the next starts. */
             program_error: string;
             /** @description The encoders. */

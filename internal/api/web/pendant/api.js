@@ -52,5 +52,12 @@ export async function send(method, path, body) {
 /** @type {(path: string) => Promise<any>} */
 export const get = async (path) => (await send("GET", path)).json();
 
+/** Has the browser save a resource. A plain link could not carry the token. @param {string} path @param {string} name */
+export async function download(path, name) {
+  const href = URL.createObjectURL(await (await send("GET", path)).blob());
+  Object.assign(document.createElement("a"), { href, download: name }).click();
+  setTimeout(() => URL.revokeObjectURL(href), 60000);
+}
+
 /** @type {(path: string, body: unknown) => Promise<any>} */
 export const post = async (path, body) => (await send("POST", path, body)).json();

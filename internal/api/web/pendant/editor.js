@@ -30,6 +30,21 @@ export class Editor {
     this.#renumber();
   }
 
+  /** The line with the cursor, from 1. */
+  get line() {
+    return this.text.slice(0, this.#area.selectionStart).split("\n").length;
+  }
+
+  /** Adds a line below the cursor's, or in its place if that is empty, with the same indent. @param {string} line */
+  insertLine(line) {
+    if (this.#area.readOnly) return;
+    const [lines, index] = [this.text.split("\n"), this.line - 1];
+    const [indent] = /** @type {RegExpMatchArray} */ (lines[index].match(/^\s*/));
+    const end = lines.slice(0, index + 1).join("\n").length;
+    this.#area.setRangeText(lines[index].trim() ? `\n${indent}${line}` : line, end, end, "end");
+    this.#area.dispatchEvent(new Event("input"));
+  }
+
   /** @param {boolean} locked */
   lock(locked) {
     this.#area.readOnly = locked;

@@ -33,3 +33,11 @@ export function poseValues({ position, rotation: r }) {
 
 /** @param {string} text one of the daemon's messages, which start in lower case */
 export const sentence = (text) => text.charAt(0).toUpperCase() + text.slice(1);
+
+/** The first of p1, p2… that is not taken. @param {string} stem @param {string[]} taken */
+export function freeName(stem, taken) {
+  const names = new Set(taken);
+  let free = 1;
+  while (names.has(`${stem}${free}`)) free++;
+  return `${stem}${free}`;
+}

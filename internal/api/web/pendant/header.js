@@ -116,13 +116,14 @@ function showControl(holder, text) {
 }
 
 /** The daemon's own sentence where something is amiss, and otherwise the next thing to do. @param {Status} status */
-function advice({ state, reason, message, mode, program, control, switches, referenced }) {
+function advice({ state, reason, message, mode, program, interrupted, control, switches, referenced }) {
   if (reason || state === "starting") return sentence(message);
   if (program) return `Program ${program.name} is ${program.paused ? "paused at" : "playing"} line ${program.line}.`;
   if (control && control.id !== identity.client) return `${sentence(control.name)} has control. You may watch, and stop the arm.`;
+  if (interrupted && state === "ready") return `Program ${interrupted.name} was interrupted. Press Resume under Programs to go on.`;
   if (state === "disabled") return "Press Enable to power the drives.";
   if (state !== "ready") return "STOP, Esc or the space bar brakes the arm.";
   if (mode === "manual" && !switches.enabling) return "Hold the enabling switch, and then a jog key.";
-  if (!referenced) return "A joint's zero is not known: only slow joint jogs work, until you give armd home or armd master.";
+  if (!referenced) return "A joint's zero is not known: only slow joint jogs work, until you home or master the arm under Setup.";
   return mode === "manual" ? "Hold a jog key to move the arm." : "Play a program, or choose Manual to jog.";
 }

@@ -1,6 +1,6 @@
 // The records of past faults, each with a plot of its trace and its files to download.
 
-import { get, route, send } from "./api.js";
+import { download, get, route, send } from "./api.js";
 import { button, byId, element } from "./dom.js";
 import { sentence } from "./format.js";
 import { plotTrace } from "./plot.js";
@@ -44,17 +44,9 @@ export class Incidents {
       if (trace) plotTrace(canvas, trace, faultAt, this.#joints);
     }, { class: "title" });
     title.append(element("span", {}, id), element("small", {}, new Date(time).toLocaleString()));
-    const downloads = files.map((file) => button(`↓ ${file}`, () => download(id, file).catch(complain), { class: "small" }));
+    const downloads = files.map((file) => button(`↓ ${file}`, () => download(route("incidents", id, file), `${id}-${file}`).catch(complain), { class: "small" }));
     const item = element("li", {}, element("div", { class: "row" }, title),
       element("div", { class: "detail incident" }, element("p", {}, sentence(message)), canvas, element("div", { class: "files" }, ...downloads)));
     return item;
   }
-}
-
-/** A plain link could not carry the token. @param {string} id @param {string} file */
-async function download(id, file) {
-  const response = await send("GET", route("incidents", id, file));
-  const href = URL.createObjectURL(await response.blob());
-  element("a", { href, download: `${id}-${file}` }).click();
-  setTimeout(() => URL.revokeObjectURL(href), 60000);
 }

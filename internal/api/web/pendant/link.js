@@ -56,21 +56,22 @@ export class Link {
     }
   }
 
-  /** Runs a script line to its end. @param {string} command */
-  run(command) {
-    return this.#request("run", command);
+  /** Runs a script line to its end. @param {string} command @param {boolean} detach hand its program to the cell, and return once that runs */
+  run(command, detach = false) {
+    return this.#request("run", command, this.#seen, detach);
   }
 
   /**
    * Runs a script line after some other work. It dates from now, and a stop meanwhile cancels it.
    * @param {Promise<unknown>} work
    * @param {() => string} command
+   * @param {boolean} detach as for run
    */
-  async runAfter(work, command) {
+  async runAfter(work, command, detach) {
     const [seen, stops] = [this.#seen, this.#stops];
     await work;
     if (stops !== this.#stops) throw new Problem({ code: "stopped", message: "stopped before it began" });
-    return this.#request("run", command(), seen);
+    return this.#request("run", command(), seen, detach);
   }
 
   /** Runs a script line until it ends or release() is called, in place of any line held before. @param {string} command */
@@ -98,10 +99,10 @@ export class Link {
   }
 
   /** @param {string} type @param {string} command @returns {Promise<Reply>} */
-  #request(type, command, seen = this.#seen) {
+  #request(type, command, seen = this.#seen, detach = false) {
     if (!this.#live) return Promise.reject(offline());
     const id = ++this.#lastId;
-    this.#send({ type, id, command, seen });
+    this.#send({ type, id, command, seen, detach });
     return new Promise((resolve, reject) => this.#pending.set(id, { resolve, reject }));
   }
 

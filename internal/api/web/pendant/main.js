@@ -1,9 +1,9 @@
 // The teach pendant: joins the link to the daemon with the parts of the page.
 
 import { adoptLinkToken, get, route, setToken, token } from "./api.js";
+import { Console } from "./console.js";
 import { Diagnostics } from "./diagnostics.js";
 import { byId, onSubmit, setText } from "./dom.js";
-import { Frames } from "./frames.js";
 import { Hand } from "./hand.js";
 import { Header } from "./header.js";
 import { Incidents } from "./incidents.js";
@@ -13,11 +13,14 @@ import { Link } from "./link.js";
 import { Points } from "./points.js";
 import { Programs } from "./programs.js";
 import { Readout } from "./readout.js";
+import { Setup } from "./setup.js";
 import { Simulator } from "./simulator.js";
 import { Solutions } from "./solutions.js";
 import { Speed } from "./speed.js";
 import { complain } from "./toast.js";
+import { Variables } from "./variables.js";
 import { View } from "./view/view.js";
+import { Wizard } from "./wizard.js";
 
 /** @import { Outage, Part, Robot, StatusMessage, Taught } from "./types.js" */
 
@@ -25,11 +28,13 @@ const link = new Link();
 const keys = new Keys(link);
 const view = new View();
 const jog = new Jog(link, keys, view);
+const wizard = new Wizard(() => openTab(byId("tabs").children[0]));
+new Console(link);
 
 /** @type {Part[]} */
 const parts = [
-  new Header(link, keys), new Readout(), jog, new Hand(link, keys), new Speed(link), new Points(keys, view), new Solutions(keys, view),
-  new Frames(link), new Programs(link), new Diagnostics(link), new Incidents(), new Simulator(link),
+  new Header(link, keys), new Readout(), jog, new Hand(link, keys), new Speed(link), new Points(link, keys, view), new Solutions(keys, view),
+  new Programs(link), new Variables(), new Setup(link, keys, wizard), new Diagnostics(link), new Incidents(), new Simulator(link),
 ];
 
 /** The robot as JSON, once the page is built for it. */

@@ -2,21 +2,24 @@
 
 import { route, send } from "./api.js";
 import { button, byId, element, onSubmit, twiceButton } from "./dom.js";
-import { MILLIMETRES, fixed, sentence } from "./format.js";
+import { MILLIMETRES, fixed, freeName, sentence } from "./format.js";
 import { complain, tell } from "./toast.js";
 
 /** @import { Keys } from "./keys.js" */
+/** @import { Link } from "./link.js" */
 /** @import { View } from "./view/view.js" */
 /** @import { Point, Taught } from "./types.js" */
 
 export class Points {
+  #link;
   #keys;
   #view;
   #name = byId("teach-name", HTMLInputElement);
   /** @type {Point[]} */ #points = [];
 
-  /** @param {Keys} keys @param {View} view */
-  constructor(keys, view) {
+  /** @param {Link} link @param {Keys} keys @param {View} view */
+  constructor(link, keys, view) {
+    this.#link = link;
     this.#keys = keys;
     this.#view = view;
     onSubmit(byId("teach", HTMLFormElement), () => {
@@ -28,10 +31,7 @@ export class Points {
 
   /** @param {Taught} taught */
   list({ points, unreadablePoints }) {
-    const names = new Set(points.map(({ name }) => name));
-    let free = 1;
-    while (names.has(`p${free}`)) free++;
-    this.#name.placeholder = `p${free}`;
+    this.#name.placeholder = freeName("p", points.map(({ name }) => name));
     byId("point-problems").replaceChildren(...unreadablePoints.map(({ message }) => element("p", { class: "note bad" }, sentence(message))));
     if (JSON.stringify(points) === JSON.stringify(this.#points)) return;
     this.#points = points;
@@ -49,9 +49,9 @@ export class Points {
   }
 
   /** @param {Point} point */
-  #item({ name, position, tool }) {
+  #item({ name, position, tool, problem }) {
     const place = `${position.map((value) => fixed(value * MILLIMETRES)).join(",  ")} mm${tool ? `, ${tool}` : ""}`;
-    const title = button("", () => item.classList.toggle("chosen"), { class: "title", title: "Rename, teach again or delete" });
+    const title = button("", () => item.classList.toggle("chosen"), { class: "title", title: "Go in a straight line, rename, teach again or delete" });
     title.append(element("span", {}, name), element("small", {}, place));
 
     const newName = element("input", { "value": name, "aria-label": "New name", "autocapitalize": "off" });
@@ -60,7 +60,12 @@ export class Points {
       twiceButton("Delete", () => send("DELETE", route("points", name)).catch(complain), { class: "small" }));
     onSubmit(detail, () => send("PATCH", route("points", name), { name: newName.value.trim() }).catch(complain));
 
-    const item = element("li", { "data-name": name }, element("div", { class: "row" }, title, goButton(this.#keys, `movej ${name}`)), detail);
+    const item = element("li", { "data-name": name }, element("div", { class: "row" }, title, goButton(this.#keys, `movej ${name}`)), detail,
+      element("div", { class: "row detail straight" }, element("p", { class: "note" }, "In a straight line"), goButton(this.#keys, `movel ${name}`)));
+    if (problem) {
+      const keep = ["pose", "joints"].map((part) => button(`Keep ${part}`, () => this.#link.run(`point keep ${part} ${name}`).catch(complain), { class: "small" }));
+      item.append(element("div", { class: "row problem" }, element("p", { class: "note bad" }, sentence(problem.split(": give ")[0])), ...keep));
+    }
     return item;
   }
 }

@@ -1,9 +1,10 @@
 // Programs: edit, check, play, pause and step, with the current line marked.
 
-import { Problem, get, post, route, send } from "./api.js";
+import { Problem, get, route, send } from "./api.js";
 import { byId, element, onClick, setText, twiceButton } from "./dom.js";
 import { Editor } from "./editor.js";
 import { sentence } from "./format.js";
+import { Inserter } from "./insert.js";
 
 /** @import { Link } from "./link.js" */
 /** @import { Status, Taught } from "./types.js" */
@@ -11,12 +12,17 @@ import { sentence } from "./format.js";
 export class Programs {
   #link;
   #editor = new Editor();
+  #inserter = new Inserter(this.#editor);
   #list = byId("program-list", HTMLSelectElement);
   #name = byId("program-name", HTMLInputElement);
   /** The open program as the daemon has it; no name while it is new. */
   #stored = { name: "", text: "" };
   /** @type {string[]} */ #names = [];
   /** @type {Status["program"]} */ #running = null;
+  /** In automatic mode a program is handed to the cell, and so outlives this page. */
+  #automatic = false;
+  /** How the last program ended, as JSON, once that has been shown. */
+  #shownEnd = "";
   #badLine = 0;
   /** The program that the operator was warned about opening over unsaved changes. @type {string | null} */
   #warnedFor = null;
@@ -33,7 +39,9 @@ export class Programs {
     this.#list.addEventListener("change", reporting(() => this.#choose(this.#list.value)));
     onClick("program-save", reporting(() => this.#save().then(() => this.#report("Saved.", "good"))));
     onClick("program-check", reporting(() => this.#check()));
-    onClick("program-play", reporting(() => (this.#running ? link.run("resume") : this.#start("play"))));
+    onClick("program-play", reporting(() => (this.#running ? link.run("resume", this.#automatic) : this.#start("play"))));
+    onClick("program-from", reporting(() => this.#start("play", ` from=${this.#editor.line}`)));
+    onClick("program-resume", reporting(() => link.run("resume", this.#automatic)));
     onClick("program-step", reporting(() => (this.#running ? link.run("step") : this.#start("step"))));
     onClick("program-pause", reporting(() => link.run("pause")));
     byId("program-actions").append(twiceButton("Delete", reporting(() => this.#delete()), { id: "program-delete" }));
@@ -41,8 +49,9 @@ export class Programs {
   }
 
   /** @param {Taught} taught */
-  list({ programs }) {
-    this.#names = programs.map(({ name }) => name);
+  list(taught) {
+    this.#inserter.list(taught);
+    this.#names = taught.programs.map(({ name }) => name);
     this.#list.replaceChildren(element("option", { value: "" }, "New program"), ...this.#names.map((name) => element("option", { value: name }, name)));
     this.#list.value = this.#names.includes(this.#stored.name) ? this.#stored.name : "";
     // Someone else may have changed the open program, and Play must run the text that is shown.
@@ -50,20 +59,41 @@ export class Programs {
   }
 
   /** @param {Status} status */
-  update({ program, program_error: failure }) {
-    // A program that another client played has nobody else here to tell of its end.
-    if (this.#running && !program && failure && !byId("program-note").textContent) this.#report(sentence(failure));
+  update({ program, interrupted, program_end: end, mode }) {
+    this.#automatic = mode === "auto";
+    this.#showEnd(end);
+    this.#showInterruption(program ? null : interrupted);
     const entered = program && program.name !== this.#running?.name && program.name !== this.#stored.name;
     if (entered && !this.#edited()) this.#open(program.name).catch((error) => this.#fail(error));
     this.#running = program;
 
     const shown = program?.name === this.#stored.name && !this.#edited();
     this.#editor.lock(shown);
-    this.#editor.mark(shown ? program.line : this.#badLine, !shown);
+    const stoppedAt = this.#edited() ? undefined : interrupted?.calls.findLast((call) => call.program === this.#stored.name);
+    this.#editor.mark(shown ? program.line : this.#badLine || (stoppedAt?.line ?? 0), !shown && this.#badLine > 0);
+    setText(byId("program-from"), `Play from ${this.#editor.line}`);
+    for (const move of ["movej", "movel"]) byId(`insert-${move}`, HTMLButtonElement).disabled = shown;
     setText(byId("program-play"), program?.paused ? "Resume" : "Play");
     const playing = Boolean(program && !program.paused);
-    const disabled = { play: playing, step: playing, pause: !playing, save: !this.#unsaved(), delete: Boolean(program) || !this.#stored.name };
+    const disabled = { play: playing, from: Boolean(program), step: playing, pause: !playing, save: !this.#unsaved(), delete: Boolean(program) || !this.#stored.name };
     for (const [action, off] of Object.entries(disabled)) byId(`program-${action}`, HTMLButtonElement).disabled = off;
+  }
+
+  /** The status tells of it, since whoever played the program may be another client, or gone. @param {Status["program_end"]} end */
+  #showEnd(end) {
+    if (JSON.stringify(end) === this.#shownEnd) return;
+    this.#shownEnd = JSON.stringify(end);
+    if (end?.outcome === "finished") this.#report("Finished.", "good");
+    else if (end) this.#report(`${sentence(end.outcome)} at ${chain(end.calls)}: ${end.message}`, end.outcome === "failed" ? "bad" : "");
+    if (end?.outcome === "failed") this.#badLine = end.calls.findLast((call) => call.program === this.#stored.name)?.line ?? 0;
+  }
+
+  /** @param {Status["interrupted"]} interrupted */
+  #showInterruption(interrupted) {
+    const strip = byId("interrupted");
+    if (interrupted && strip.hidden && !this.#stored.name && !this.#edited()) this.#open(interrupted.name).catch((error) => this.#fail(error));
+    strip.hidden = !interrupted;
+    if (interrupted) setText(byId("interrupted-text"), `${interrupted.name} can go on from where it stopped.`);
   }
 
   #edited() {
@@ -107,14 +137,17 @@ export class Programs {
   }
 
   async #check() {
-    await post(route("check-program"), { text: this.#editor.text });
-    this.#report("No errors.", "good");
+    const answer = await (await send("POST", route("check-program"), { text: this.#editor.text })).text();
+    /** @type {string[]} */
+    const notes = answer ? JSON.parse(answer).notes ?? [] : [];
+    this.#report(["No errors.", ...notes.map(sentence)].join("\n"), "good");
   }
 
   /** @param {"play" | "step"} verb */
-  async #start(verb) {
-    await this.#link.runAfter(this.#save(), () => `${verb} ${this.#stored.name}`);
-    if (verb === "play") this.#report("Finished.", "good");
+  async #start(verb, options = "") {
+    const detach = verb === "play" && this.#automatic;
+    await this.#link.runAfter(this.#save(), () => `${verb} ${this.#stored.name}${options}`, detach);
+    if (verb === "play" && !detach) this.#report("Finished.", "good");
   }
 
   async #delete() {
@@ -125,6 +158,8 @@ export class Programs {
 
   /** @param {Error} error */
   #fail(error) {
+    // Once a program has begun, the status says how it ended, with the chain of calls.
+    if (error instanceof Problem && error.program && byId("program-note").textContent) return;
     const stopped = error instanceof Problem && error.code === "stopped";
     this.#report(sentence(error.message), stopped ? "" : "bad");
     const elsewhere = error instanceof Problem && this.#names.includes(error.program) && error.program !== this.#stored.name;
@@ -138,3 +173,6 @@ export class Programs {
     byId("program-note").className = `note ${tone}`;
   }
 }
+
+/** @param {NonNullable<Status["program_end"]>["calls"]} calls */
+const chain = (calls) => calls.map(({ program, line }) => `${program} line ${line}`).join(" → ");
