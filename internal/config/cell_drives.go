@@ -41,6 +41,7 @@ func (c *Cell) readDrives(top *table.Table) {
 	for joint, entry := range byJoint {
 		if entry != nil {
 			c.Drives.Drives[joint] = readDrive(entry, &c.Robot.Joints[joint], c.Drives.Buses)
+			readQuirks(entry, &c.Drives.Drives[joint])
 		}
 	}
 	c.readCorrections(top, byJoint)
@@ -95,6 +96,7 @@ func (c *Cell) readBus(t *table.Table) {
 		BitRate:     int(t.Between("bitrate", units.BitRate, drives.DefaultBitRate, 10_000, 1_000_000)),
 		QueueLength: t.Int("queue_length", drives.DefaultQueueLength, 1, 10_000),
 		MasterNode:  uint8(t.Int("master_node", drives.DefaultMasterNode, 1, 127)),
+		Simulate:    readSimulate(t, drives.OfBus),
 	}
 	bus.DataBitRate = int(t.Between("data_bitrate", units.BitRate, 0, float64(bus.BitRate), 8_000_000))
 	t.Check("interface", drives.CheckInterfaceName(bus.Interface))

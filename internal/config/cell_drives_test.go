@@ -110,7 +110,7 @@ func TestMistakesInDrivesAreRefusedAtTheirLine(t *testing.T) {
 		{`"0x6085"`, `"0x6040"`, "armd commands the drive through this object"},
 		{`"0x6085"`, `"0x1016:1"`, "the drive's watchdog"},
 		{`"0x6085"`, `"0x1A00:1"`, "sets the PDOs itself"},
-		{`"60C0h"`, `"0x605A"`, "only 1 and 2 end a quick stop"},
+		{`"60C0h"`, `"0x605A"`, "only 1, 2, 5 and 6 stop"},
 		{`"i16"`, `"u16"`, ":23: value:"},
 		{last, last + "\nhoming = { method = 0, speed = 0.1, position = 0 }", ":33: method 0"},
 		{last, last + "\nhoming = { method = 19, speed = 0.1 }", `"position" is missing`},

@@ -113,7 +113,7 @@ func (c *Core) checkDrives() {
 	case s.Support == Sinking, s.Support == Holding && s.State() == safety.StateFault:
 	case c.rack.Enabled():
 		c.checkFollowing()
-	case s.Phase == safety.Disabled:
+	case s.Phase == safety.Disabled, s.Phase == safety.Enabling: // some drives show their position only then
 		if cause := c.encoders.Moved(c.feedback()); cause.Exists() {
 			c.trip(cause)
 		}
@@ -192,6 +192,7 @@ var rackReasons = [drives.NumCodes]safety.Reason{
 	drives.Unsupported:    safety.DriveUnsupported,
 	drives.NoWatchdog:     safety.DriveNoWatchdog,
 	drives.HomingFailed:   safety.HomingFailed,
+	drives.StillOn:        safety.DriveStillOn,
 	drives.BusOff:         safety.BusOff,
 	drives.BusErrors:      safety.BusErrors,
 	drives.QueueFull:      safety.QueueFull,

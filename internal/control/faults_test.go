@@ -249,9 +249,9 @@ func TestADriveThatGaveUpOnAStalledHostIsNotBlamed(t *testing.T) {
 		stall time.Duration
 	}{{disabledCell, 500 * ms}, {readyCell, 97 * ms}} {
 		c := row.cell(t)
-		for c.Faults == 0 && c.Time < 10*time.Second { // until it strikes late in armd's heartbeat
+		for rest := 300 * ms; c.Faults == 0 && c.Time < 10*time.Second; rest += ms { // until it strikes late in armd's heartbeat
 			c.apply(stall(row.stall))
-			c.run(row.stall + 303*ms)
+			c.run(row.stall + rest)
 		}
 		c.expect(safety.Faulted, safety.DeadlineMissed)
 		c.recovers()

@@ -17,6 +17,8 @@ func (c *Core) home(command *Command) safety.Cause {
 		return safety.Cause{Reason: safety.Busy}
 	case joint >= len(c.cfg.Robot.Joints) || c.cfg.Drives.Drives[joint].Homing == nil:
 		return safety.Cause{Reason: safety.BadCommand}
+	case !c.rack.CanHome(joint):
+		return safety.Cause{Reason: safety.HomingUnitUnknown, Joint: uint8(joint)}
 	}
 	speed, allowed := c.cfg.Drives.Drives[joint].Homing.Speed, c.manualHomingSpeed(joint)
 	if c.status.Mode == safety.Manual && speed > allowed {

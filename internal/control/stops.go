@@ -128,7 +128,10 @@ func (c *Core) awaitOff() {
 }
 
 func (c *Core) awaitPower() {
-	switch {
+	switch turnOff := c.encoders.TurnOff(c.feedback()); {
+	case turnOff.Exists(): // some drives show their position only under torque
+		c.disable(turnOff.Reason)
+		c.status.Cause = turnOff
 	case c.rack.Enabled():
 		c.fire(safety.PoweredOn)
 		c.because(safety.None)
@@ -145,6 +148,7 @@ func (c *Core) awaitRest() {
 		if s.Cause.Reason == safety.StopCommand {
 			c.because(safety.None)
 		}
+	case s.Phase == safety.Stopping && c.rack.RestoringMode(): // it stands still, and may take seconds over that
 	case s.Phase != safety.Moving:
 		c.limitStop(c.stopLimit)
 	}

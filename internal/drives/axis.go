@@ -17,6 +17,9 @@ type Axis struct {
 	Skipped uint32 // bits for optional settings that the drive lacks
 	Wrap    Range  // starts as Drive.Wrap
 
+	Calibrating bool // it is busy with its own start-up
+	CannotHome  bool // it could not be told the speed of its search
+
 	joint   uint8
 	problem Problem
 	restart bool
@@ -46,6 +49,8 @@ type Axis struct {
 	preload, preloaded float64 // to be added to target until the controller is in charge, and added so far
 	still              int     // cycles for which target has not changed
 
+	doubts
+
 	// Homing.
 	homing     bool // the drive is not following targets
 	searching  bool // and may be moving by itself
@@ -53,7 +58,9 @@ type Axis struct {
 }
 
 // Sample gives the drive's position in its own units. It must be finite.
-func (a *Axis) Sample(counts float64) { a.raw, a.fresh = counts, true }
+func (a *Axis) Sample(counts float64) {
+	a.raw, a.fresh, a.unlocated, a.silentIndex, a.silentSub = counts, true, false, 0, 0
+}
 
 // SampleSpeed gives the speed that came with the sample, in the drive's units a second.
 func (a *Axis) SampleSpeed(counts float64) {
@@ -94,6 +101,9 @@ func (a *Axis) Fail(p Problem) {
 		a.problem.Code == p.Code && a.problem.Detail == 0 && p.Detail != 0
 	if a.problem.Code == OK || explains {
 		p.Joint, p.Bus = a.joint, uint8(a.Drive.Bus)
+		if p.Code == FeedbackLost && p.Sub == 0 {
+			p.Index, p.Sub = a.silentIndex, a.silentSub
+		}
 		a.problem = p
 	}
 }
@@ -164,6 +174,7 @@ func (a *Axis) observe(sampledAt time.Duration, cfg *Config) {
 		a.miss(cfg)
 		return
 	}
+	a.locate()
 	before, elapsed := a.position, sampledAt-a.sampledAt+cfg.Period // a sample may come a cycle late
 	resumed := a.tracking && !a.steady                              // after a gap in its samples, as while it is set up
 	a.track()
@@ -172,6 +183,7 @@ func (a *Axis) observe(sampledAt time.Duration, cfg *Config) {
 			a.speed = (a.position - before) * 1e9 / float64(interval)
 		}
 	}
+	a.watchSearch(a.position-before, sampledAt-a.sampledAt)
 	switch step := a.position - before; {
 	case a.steady && !a.searching && math.Abs(step) > a.longestStep(elapsed):
 		a.Fail(Problem{Code: EncoderJump, Value: step})

@@ -52,7 +52,9 @@ func TestTheBudgetIsWhatTheWireCarries(t *testing.T) {
 		b.Move(0.1, time.Second)
 		bits := 0
 		for _, s := range b.Wire {
-			bits += 55 + 10*int(s.Len)
+			if bits += 55; s.ID&drives.FlagRemote == 0 { // a remote frame has a length, but no data
+				bits += 10 * int(s.Len)
+			}
 		}
 		load, want := float64(bits)/2e6, protocols.Budget(&b.Config, 0).Load() // two buses alike, of 1 Mbit/s
 		if math.Abs(load-want) > 0.002 {

@@ -20,10 +20,9 @@ type line struct {
 	axes    []*Axis
 	spare   Spare
 	refused int // cycles in a row in which the transmit queue refused frames
-}
 
-// Bits of an ErrorController frame's Data[1] that tell of trouble; the next one up tells of recovery.
-const controllerTrouble = 0x3F
+	errorsUntil time.Duration // by when the recent errors are forgiven
+}
 
 func (l *line) fail(p Problem) {
 	// Bus-off is what a run of errors ends in, and a second master's frames cause them: those are the more useful names.
@@ -55,7 +54,7 @@ func (l *line) read(now time.Duration, in *Inbox, cfg *Config) {
 func (l *line) receive(now time.Duration, f *Frame) {
 	switch {
 	case f.ID&FlagError != 0:
-		l.receiveError(f)
+		l.receiveError(now, f)
 		return
 	case f.Len > f.MaxLen():
 		l.Malformed++
@@ -70,18 +69,6 @@ func (l *line) receive(now time.Duration, f *Frame) {
 		l.Malformed++
 	case Rival:
 		l.fail(Problem{Code: SecondMaster, Detail: f.ID})
-	}
-}
-
-func (l *line) receiveError(f *Frame) {
-	l.ErrorFrames++
-	class := f.ID & (ErrorTxTimeout | ErrorController | ErrorProtocol | ErrorTransceiver | ErrorNoAck | ErrorBusOff | ErrorBus)
-	recovered := class == ErrorController && f.Data[1] != 0 && f.Data[1]&controllerTrouble == 0
-	switch {
-	case class&ErrorBusOff != 0:
-		l.fail(Problem{Code: BusOff})
-	case class != 0 && !recovered:
-		l.fail(Problem{Code: BusErrors, Detail: class, Sub: f.Data[1]})
 	}
 }
 

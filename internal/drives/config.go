@@ -35,15 +35,17 @@ type Config struct {
 	MarkedPose []float64 // the joint positions at the arm's mastering marks; nil if it has none
 	MarkedAs   string    // that pose in words, for whoever puts the arm in it
 	Imagined   bool      // the cell file describes no drives, and these exist only in simulation
+	Irregular  bool      // cycles may wait for their answers, so no drive is to expect them on time
 }
 
 // Bus is one CAN interface. All drives on it speak the same protocol.
 type Bus struct {
 	Interface   string
-	BitRate     int   // bit/s
-	DataBitRate int   // bit/s of a CAN FD frame's data; 0 on a classic bus
-	QueueLength int   // frames that the interface's transmit queue holds
-	MasterNode  uint8 // armd's own CANopen node id, for its heartbeat
+	BitRate     int    // bit/s
+	DataBitRate int    // bit/s of a CAN FD frame's data; 0 on a classic bus
+	QueueLength int    // frames that the interface's transmit queue holds
+	MasterNode  uint8  // armd's own CANopen node id, for its heartbeat
+	Simulate    Quirks // of its simulated adapter
 }
 
 // FrameFlags are those of the frames that armd sends on the bus.
@@ -74,6 +76,7 @@ type Drive struct {
 	ReplyID  uint16 // the identifier on which it answers, where that is a setting
 
 	CountsPerUnit float64 // the drive's position units (counts; motor turns for ODrive) in a radian or metre
+	CountsPerTurn float64 // those in a turn of the motor; 0 if the cell does not say
 	Sign          float64 // +1 or −1
 	Offset        float64 // rad or m
 	Referenced    bool    // Offset is known to be right, so no homing or mastering is needed
@@ -95,6 +98,10 @@ type Drive struct {
 	AcceptNoWatchdog bool    // run even if the drive cannot be made to stop when armd dies
 	DeviceFile       string  // path of the drive's EDS or DCF file, or empty
 	Startup          []Write // written after armd's own settings, in order
+
+	AcceptNoFollowBit bool   // a CiA 402 drive follows its targets without saying so in statusword bit 12
+	NoIdleWatchdog    bool   // an ODrive's watchdog runs only in closed loop, so the set-up cannot prove it
+	Simulate          Quirks // of its simulation
 }
 
 // RefuseCANopenKeys is for the Validate of a protocol that has no homing, object dictionary or wrapping count.
@@ -148,6 +155,9 @@ type Homing struct {
 	Acceleration float64
 	Position     float64 // the joint's position at the reference point
 	Timeout      time.Duration
+
+	// The drive's own units, in counts a second and counts/s². Zero leaves it to the drive to say.
+	SpeedUnit, AccelerationUnit float64
 }
 
 // Write is a value for one object of a CANopen drive.

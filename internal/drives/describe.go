@@ -42,6 +42,7 @@ var driveSentences = [NumCodes][2]string{
 	Unsupported:    {"the drive lacks a mode that the cell asks for", "choose one that it has"},
 	NoWatchdog:     {"the drive would not stop by itself if armd died", "use a drive that can, or cut its power with a watchdog relay and set accept_no_watchdog = true"},
 	HomingFailed:   {"homing failed", "check the switch and the homing method, then reset"},
+	StillOn:        {"the drive was told to switch off, but still has torque", "remove its power with the emergency stop and check it, then reset"},
 }
 
 // Describe words a problem; detail is the protocol's explanation, or empty. It allocates.
@@ -58,6 +59,15 @@ func (c *Config) Describe(p Problem, detail string) string {
 	}
 	what, remedy := driveSentences[p.Code][0], driveSentences[p.Code][1]
 	switch {
+	case p.Calibrating:
+		what, remedy = "the drive is calibrating, and its motor may turn", "wait until it has finished"
+	case p.Together:
+		what = "every drive on " + c.Buses[p.Bus].Interface + " stopped sending at the same moment"
+		remedy = `look first at the CAN adapter and its lead, which "armd bustest" measures, and at the cable and power that the drives share, then reset`
+	case p.Code == HomingFailed && p.Value != 0 && c.Drives[p.Joint].Homing != nil:
+		d := &c.Drives[p.Joint]
+		what = fmt.Sprintf("the homing search ran at %s/s where %s/s was asked, and was stopped", d.Format(p.Value), d.Format(d.Homing.Speed))
+		remedy = "check the drive's unit of speed, speed_unit and counts_per_turn, then reset"
 	case p.Code == EncoderJump:
 		what += " by " + c.Drives[p.Joint].Format(p.Value)
 	case p.Code == FeedbackFrozen:

@@ -39,7 +39,10 @@ var stageRequests = [...]Request{
 	engaging: Follow, settling: Settle, stopping: QuickStop, dropping: SwitchOff,
 }
 
-const enableTimeout = 3 * time.Second // some drives align their motor first
+const (
+	enableTimeout = 3 * time.Second       // some drives align their motor first
+	confirmTime   = 50 * time.Millisecond // for one that sends no positions to say in another way that it is off
+)
 
 // stopTimeout is how long a drive is given to come to rest, close its brake and give up torque. One that
 // no longer hears armd begins only when its watchdog expires.
@@ -58,6 +61,7 @@ func (a *Axis) sequence(now time.Duration, power Power) {
 		a.stage, a.since = next, now
 	}
 	a.Request = stageRequests[a.stage]
+	a.confirmOff()
 	switch {
 	case a.stage != on:
 		a.EndHoming()
@@ -128,7 +132,7 @@ func (a *Axis) fallingStage(elapsed time.Duration) stage {
 		return dropping
 	case a.stage == stopping && finished && elapsed >= engage:
 		return dropping
-	case a.stage == dropping && (finished || !a.steady):
+	case a.stage == dropping && (finished || !a.steady && elapsed > confirmTime):
 		return off
 	}
 	return a.stage

@@ -19,9 +19,10 @@ const (
 	SetupMismatch       // object Index:Sub reads Detail, which is not what armd needs
 	Unsupported         // it lacks the mode that the cell asks for; Detail is its list of modes
 	NoWatchdog          // it cannot be made to stop when armd dies; Index:Sub and Detail say why
-	HomingFailed        // Detail is its status
+	HomingFailed        // Detail is its status; Value is the joint's speed if that was too high
+	StillOn             // it was told to switch off, and kept its torque; Detail is its status
 	BusOff              // the CAN controller left the bus
-	BusErrors           // an error frame; Detail is its class bits, Sub its controller state
+	BusErrors           // too many errors; Detail is its class bits, Sub its controller state
 	QueueFull           // the transmit queue takes no frames
 	InterfaceDown       // the interface is down or gone
 	SecondMaster        // someone else commands the drives; Detail is the frame's identifier
@@ -31,7 +32,7 @@ const (
 var codeNames = [NumCodes]string{
 	"", "drive_missing", "feedback_lost", "feedback_frozen", "encoder_jump", "drive_fault", "following_error",
 	"drive_rebooted", "drive_left_state", "enable_failed", "drive_setup_refused", "drive_setup_mismatch",
-	"drive_mode_unsupported", "drive_no_watchdog", "homing_failed",
+	"drive_mode_unsupported", "drive_no_watchdog", "homing_failed", "drive_still_on",
 	"bus_off", "bus_errors", "tx_queue_full", "interface_down", "second_master",
 }
 
@@ -48,11 +49,13 @@ func (c Code) OfBus() bool { return c >= BusOff }
 
 // Problem is something wrong with a drive or a bus, as numbers. protocols.Describe makes a sentence of it.
 type Problem struct {
-	Code   Code
-	Joint  uint8 // from 0; meaningless for a bus's problem
-	Bus    uint8
-	Sub    uint8
-	Index  uint16
-	Detail uint32
-	Value  float64 // rad or m
+	Code        Code
+	Joint       uint8 // from 0; meaningless for a bus's problem
+	Bus         uint8
+	Sub         uint8
+	Together    bool // every drive of the bus fell silent at once
+	Calibrating bool // a Missing drive answers, but is busy with its own start-up
+	Index       uint16
+	Detail      uint32
+	Value       float64 // rad or m
 }

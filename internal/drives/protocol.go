@@ -28,6 +28,9 @@ type Protocol struct {
 	Explain func(d *Drive, p Problem) string
 	// ExplainBus gives a likely cause of a bus's problem that is the protocol's own, or "". It may be nil.
 	ExplainBus func(code Code) string
+	// Reword says what happened and what to do, where the usual sentence for the problem's code would mislead.
+	// It may be nil, or return "".
+	Reword func(d *Drive, p Problem) (what, remedy string)
 	// Warnings words the bits of [Axis.Skipped]. It may be nil.
 	Warnings func(d *Drive, skipped uint32) []string
 	// Scan finds the protocol's nodes on a bus, given the frames overheard on it, and enables nothing. It may be nil.

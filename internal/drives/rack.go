@@ -54,6 +54,8 @@ type Feedback struct {
 	Skipped        uint32        // for protocols.Warnings
 	Missed         uint16        // cycles in a row without a sample
 	Valid          bool          // Position can be trusted
+	Unlocated      bool          // the drive answers, but will know its position only once it has torque
+	Unconfirmed    bool          // it was told to switch off, and has not said that its torque is gone
 	HasTorque      bool
 	HasTemperature bool
 	Referenced     bool
@@ -147,6 +149,7 @@ func (r *Rack) Problem() Problem { return r.problem }
 func (r *Rack) Enabled() bool { return r.enabled }
 
 // Off reports that every brake has had time to close and no drive that answers has torque.
+// One that does not is [Feedback.Unconfirmed].
 func (r *Rack) Off() bool {
 	for j := range r.axes {
 		if r.axes[j].stage != off {
@@ -204,6 +207,7 @@ func (r *Rack) ReadFeedback(axis int, f *Feedback) {
 	f.Position, f.Speed, f.Torque, f.HasTorque = a.position, a.speed, a.torque, a.hasTorque
 	f.Temperature, f.HasTemperature = a.temperature, a.hasTemperature
 	f.Offset, f.Age, f.Missed = a.Drive.Offset, r.now-a.sampledAt, uint16(min(a.missed, 0xFFFF))
-	f.Valid, f.Referenced, f.Homing = a.trusted(), a.Drive.Referenced, a.homing
+	f.Valid, f.Referenced, f.Homing = a.trusted() && !a.unlocated, a.Drive.Referenced && !a.unlocated, a.homing
+	f.Unlocated, f.Unconfirmed = a.unlocated, a.unconfirmed
 	f.Status, f.Skipped, f.State, f.Problem = a.Status, a.Skipped, a.State, a.problem.Code
 }

@@ -43,11 +43,14 @@ func (r *Rack) firstProblems() (ofBus, ofDrive Problem) {
 	return ofBus, ofDrive
 }
 
-// blame names a full queue rather than the silence that it causes.
+// blame names a full queue rather than the silence that it causes, and notes a silence of the whole bus.
 func (r *Rack) blame(p Problem) Problem {
 	if l := &r.lines[p.Bus]; p.Code == FeedbackLost && l.refused > 0 {
 		l.fail(Problem{Code: QueueFull})
 		return l.Problem
+	} else if a := &r.axes[p.Joint]; p.Code == FeedbackLost && l.silentTogether(a) {
+		a.problem.Together = true
+		return a.problem
 	}
 	return p
 }
@@ -78,6 +81,11 @@ func (r *Rack) waitFor(busProblem Problem) {
 	r.problem = busProblem
 	if busProblem.Code == OK {
 		r.problem = r.firstMissing()
+	}
+	for j := range r.axes {
+		if a := &r.axes[j]; a.Calibrating && r.problem.Code == OK {
+			r.problem = Problem{Code: Missing, Calibrating: true, Joint: uint8(j), Bus: uint8(a.Drive.Bus)}
+		}
 	}
 }
 

@@ -21,7 +21,7 @@ func (r *Rack) Unreference(joint int) { r.axes[joint].Drive.Referenced = false }
 // Referenced reports whether every joint's offset is known.
 func (r *Rack) Referenced() bool {
 	for j := range r.axes {
-		if d := &r.axes[j].Drive; !d.Referenced && !d.Auxiliary {
+		if a := &r.axes[j]; (!a.Drive.Referenced || a.unlocated) && !a.Drive.Auxiliary {
 			return false
 		}
 	}
@@ -32,7 +32,7 @@ func (r *Rack) Referenced() bool {
 // While [Rack.Homing], that joint ignores its targets and [Rack.Held] follows its encoder.
 func (r *Rack) StartHoming(joint int) bool {
 	a := &r.axes[joint]
-	if !r.enabled || r.phase != Ready || r.Homing() || a.Drive.Homing == nil {
+	if !r.enabled || r.phase != Ready || r.Homing() || !r.CanHome(joint) {
 		return false
 	}
 	a.homing, a.searching, a.stopHoming, a.Drive.Referenced = true, true, false, false

@@ -46,6 +46,7 @@ const (
 	DriveNoWatchdog
 	EnableFailed
 	HomingFailed
+	DriveStillOn
 	BusOff
 	BusErrors
 	QueueFull
@@ -95,6 +96,7 @@ const (
 	NeedsTorque
 	NoGripper
 	TooHeavy
+	HomingUnitUnknown
 	TurnOff
 	NoMotion
 	ShuttingDown
@@ -145,6 +147,7 @@ var reasonNames = [numReasons]string{
 	DriveNoWatchdog:      "drive_no_watchdog",
 	EnableFailed:         "enable_failed",
 	HomingFailed:         "homing_failed",
+	DriveStillOn:         "drive_still_on",
 	BusOff:               "bus_off",
 	BusErrors:            "bus_errors",
 	QueueFull:            "tx_queue_full",
@@ -178,6 +181,7 @@ var reasonNames = [numReasons]string{
 	ModeKeyed:            "mode_keyed",
 	Unreferenced:         "unreferenced",
 	HomingTooFast:        "homing_too_fast",
+	HomingUnitUnknown:    "homing_unit_unknown",
 	TurnOff:              "one_turn_off",
 	NoMotion:             "no_motion",
 	ShuttingDown:         "shutting_down",
@@ -203,7 +207,7 @@ func (r Reason) IsFault() bool { return r > None && r < endOfFaults }
 // of the drives. A cell may choose it for the emergency stop too.
 func (r Reason) Category() Category {
 	switch {
-	case r == SecondMaster || r == StopOverdue:
+	case r == SecondMaster || r == StopOverdue || r == DriveStillOn:
 		return Category0
 	case r.IsFault():
 		return Category1

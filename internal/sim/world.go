@@ -70,6 +70,7 @@ func NewWorld(robot *kin.Robot, cfg *drives.Config, start kin.Joints) (*World, e
 	w := &World{permit: true}
 	for b, bus := range cfg.Buses {
 		w.wires = append(w.wires, wire.New(bus, uint64(b)))
+		w.SetAdapter(b, wire.AdapterOf(bus.Simulate))
 	}
 	for j, d := range cfg.Drives {
 		s := station{
@@ -157,6 +158,9 @@ func (w *World) Truth(joint int) Truth { return w.stations[joint].joint.Truth() 
 func (w *World) Tap(bus int, see func(at time.Duration, f drives.Frame, fromHost bool)) {
 	w.wires[bus].Tap = see
 }
+
+// SetAdapter changes how one bus's frames reach the host. It allocates.
+func (w *World) SetAdapter(bus int, a wire.Adapter) { w.wires[bus].SetAdapter(a) }
 
 // Now is the time up to which the hardware has run.
 func (w *World) Now() time.Duration { return w.now }

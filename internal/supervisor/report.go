@@ -1,6 +1,7 @@
 package supervisor
 
 import (
+	"slices"
 	"time"
 
 	"armd/internal/api"
@@ -102,6 +103,7 @@ func (s *Supervisor) describeMeasured(status *api.Status, now *control.Status) {
 		status.Torque = nil
 	}
 	status.Warnings = append(status.Warnings, s.core.Narrator.Shortfalls(now)...)
+	status.Warnings = append(status.Warnings, slices.Concat(s.core.Narrator.Unconfirmed(now), s.core.Narrator.Unlocated(now))...)
 }
 
 func (s *Supervisor) describeHardware(status *api.Status, now *control.Status, meter *meter) {

@@ -28,6 +28,8 @@ type arm struct {
 	cell  *config.Cell
 	joint int // under test, from 0
 	home  kin.Joints
+
+	mayHold bool // the fault in hand cuts off drives that then hold their joints with torque
 }
 
 func newArm(t *testing.T, kind Kind, cell *config.Cell, bench Bench) *arm {
@@ -37,6 +39,13 @@ func newArm(t *testing.T, kind Kind, cell *config.Cell, bench Bench) *arm {
 
 func (a *arm) bus() int            { return a.cell.Drives.Drives[a.joint].Bus }
 func (a *arm) hasBrake(j int) bool { return a.cell.Drives.Drives[j].Brake.Kind != drives.NoBrake }
+
+// holdsWhenCutOff reports whether the drives keep their torque at the end of the stop that their watchdog makes.
+func (a *arm) holdsWhenCutOff() bool {
+	return a.cell.Drives.Drives[a.joint].Simulate.Has(drives.StaysInQuickStop)
+}
+
+func (a *arm) stopped(j simhost.Joint) bool { return j.Parked() || a.mayHold && j.Resting() }
 
 func (a *arm) toolPoint(truth simhost.Snapshot) kin.Vec3 {
 	q := truth.Q()
@@ -132,7 +141,7 @@ func (a *arm) interruptMove(t *testing.T, strike func()) {
 	if !struck || err == nil {
 		t.Fatalf("the move ended with %v; the fault struck: %t", err, struck)
 	}
-	a.await(t, "at rest without torque", simhost.Joint.Parked)
+	a.await(t, "at rest without torque", a.stopped)
 	if look(); reached > stride/2 {
 		t.Errorf("a joint went on for %.3f rad after the fault", reached-underWay)
 	}
@@ -142,7 +151,8 @@ func (a *arm) interruptMove(t *testing.T, strike func()) {
 func (a *arm) expectFault(t *testing.T, reasons ...string) string {
 	t.Helper()
 	status := a.Status(t)
-	for waited := time.Duration(0); status.State != "fault" && waited < longestStop; waited += glance {
+	// The reason may grow more exact, as when a silent drive turns out to have been booting.
+	for waited := time.Duration(0); (status.State != "fault" || !slices.Contains(reasons, status.Reason)) && waited < longestStop; waited += glance {
 		a.Wait(t, glance)
 		status = a.Status(t)
 	}

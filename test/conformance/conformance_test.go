@@ -154,11 +154,7 @@ func (a *arm) interruptRest(t *testing.T, strike func()) {
 func TestODrivesConformWithBrakesOnOutputs(t *testing.T) {
 	for _, kind := range Kinds[2:] {
 		t.Run(kind.Name, func(t *testing.T) {
-			brakes := "\n[safety.brakes]\n"
-			for joint := 1; joint <= 6; joint++ {
-				brakes += fmt.Sprintf("%d = \"BRAKE%[1]d\"\n", joint)
-			}
-			c := load(t, kind.Example, `brake = "none"`, "brake = \"output\"\nbrake_release = \"30ms\"\nbrake_engage = \"30ms\"", "\n[drives]", brakes+"[drives]")
+			c := load(t, kind.Example, `brake = "none"`, "brake = \"output\"\nbrake_release = \"30ms\"\nbrake_engage = \"30ms\"", "\n[drives]", brakeOutputs+"[drives]")
 			Run(t, kind, c, newVirtual(t, c))
 		})
 	}

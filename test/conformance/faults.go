@@ -35,6 +35,7 @@ var faults = []fault{
 func (a *arm) survives(t *testing.T, f fault, interrupt func(t *testing.T, strike func())) {
 	t.Helper()
 	fill := strings.NewReplacer("JOINT", strconv.Itoa(a.joint+1), "BUS", strconv.Itoa(a.bus()+1)).Replace
+	a.mayHold = a.holdsWhenCutOff() && (strings.HasSuffix(f.cause, "unplug") || strings.HasSuffix(f.cause, "off"))
 	interrupt(t, func() { a.Cause(t, fill(f.cause)) })
 	if message := a.expectFault(t, f.reasons...); !strings.Contains(message, fill(f.says)) {
 		t.Errorf("the message does not name %s: %s", fill(f.says), message)

@@ -133,6 +133,9 @@ func (n *Narrator) jointSentence(c safety.Cause) string {
 			name, units.Format(c.Bound, position))
 	case safety.MovedWhileOff:
 		return fmt.Sprintf("%s moved by %s while switched off: check its brake, and that it is where it reads; reset accepts the new position", name, value)
+	case safety.HomingUnitUnknown:
+		return name + ` cannot be homed, because its drive's unit of speed is unknown or too coarse for the search: ` +
+			`give its homing table speed_unit = "rpm" or "counts/s", as the drive's manual says, and a speed of at least one such unit`
 	case safety.TurnOff:
 		return fmt.Sprintf("%s reads %s, a whole turn from %s, so its encoder has lost count: restore the count or master the arm, then enable", name, value, bound)
 	case safety.HomingTooFast:

@@ -73,6 +73,7 @@ func (o Object) String() string { return fmt.Sprintf("0x%04X:%d", o.Index, o.Sub
 // Objects of the communication profile.
 var (
 	DeviceType        = Object{Index: 0x1000}
+	LatestError       = Object{Index: 0x1003, Sub: 1}
 	SyncID            = Object{Index: 0x1005}
 	SyncPeriod        = Object{Index: 0x1006}
 	SyncWindow        = Object{Index: 0x1007}

@@ -16,10 +16,13 @@ const (
 	AbortNoObject   Abort = 0x06020000
 	AbortUnmappable Abort = 0x06040041
 	AbortSize       Abort = 0x06070010
+	AbortTooLong    Abort = 0x06070012
+	AbortTooShort   Abort = 0x06070013
 	AbortNoSub      Abort = 0x06090011
 	AbortTooHigh    Abort = 0x06090031
 	AbortTooLow     Abort = 0x06090032
 	AbortGeneral    Abort = 0x08000000
+	AbortNoData     Abort = 0x08000024
 )
 
 var abortTexts = map[Abort]string{
@@ -37,8 +40,8 @@ var abortTexts = map[Abort]string{
 	0x06040047:      "internal conflict in the device",
 	0x06060000:      "hardware failure",
 	AbortSize:       "wrong size for the object",
-	0x06070012:      "too long for the object",
-	0x06070013:      "too short for the object",
+	AbortTooLong:    "too long for the object",
+	AbortTooShort:   "too short for the object",
 	AbortNoSub:      "no such sub-index",
 	0x06090030:      "value not allowed",
 	AbortTooHigh:    "value too high",
@@ -48,7 +51,7 @@ var abortTexts = map[Abort]string{
 	0x08000020:      "the value cannot be applied",
 	0x08000021:      "the device is under local control",
 	0x08000022:      "not possible in the device's present state",
-	0x08000024:      "no data available",
+	AbortNoData:     "no data available",
 }
 
 // Error gives the code's meaning and number.
@@ -62,6 +65,9 @@ func (a Abort) Error() string {
 
 // Absent reports whether the abort says that the node has no such object.
 func (a Abort) Absent() bool { return a == AbortNoObject || a == AbortNoSub }
+
+// WrongSize reports whether the abort says that the object has another size than was written.
+func (a Abort) WrongSize() bool { return a == AbortSize || a == AbortTooLong || a == AbortTooShort }
 
 // Emergency codes form a tree of hexadecimal digits; a code ending in zeros names all beneath it.
 var emergencyTexts = map[uint16]string{

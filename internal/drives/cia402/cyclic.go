@@ -13,21 +13,30 @@ func (n *node) receivePDO(f *drives.Frame) drives.Verdict {
 	switch {
 	case n.stage < starting:
 		return drives.Foreign // not our mapping yet
-	case f.Len != pdoBytes:
+	case f.Len < pdoBytes || n.pdoLength != 0 && f.Len != n.pdoLength:
 		return drives.Malformed
+	case f.Len > pdoBytes:
+		n.axis.Skipped |= padsPDO
 	}
-	n.status = binary.LittleEndian.Uint16(f.Data[:])
+	n.pdoLength, n.stop.silent = f.Len, 0
 	n.position = int32(binary.LittleEndian.Uint32(f.Data[2:]))
-	n.power = StateOf(n.status)
 	n.samples++
-	n.axis.Status = uint32(n.status)
 	n.axis.Sample(float64(n.position))
 	n.freeze.watch(n.axis, n.position)
-	if n.stage == running {
-		n.judgeStatus()
-	}
+	n.takeStatus(binary.LittleEndian.Uint16(f.Data[:]))
 	return drives.Accepted
 }
+
+func (n *node) takeStatus(status uint16) {
+	n.status, n.power, n.axis.Status = status, StateOf(status), uint32(status)
+	if n.stage == running {
+		n.stop.torque = n.power.hasTorque()
+		n.judgeStatus()
+	}
+}
+
+// follows reports whether an operating drive confirms that it follows its targets, or need not.
+func (n *node) follows() bool { return n.status&bitFollowing != 0 || n.axis.Drive.AcceptNoFollowBit }
 
 // judgeStatus compares the drive's state with what it was told.
 func (n *node) judgeStatus() {
@@ -56,7 +65,7 @@ func (n *node) judgeFollowing() {
 	case n.homing.stage != notHoming: // the bits mean something else
 	case n.status&bitLagging != 0 && n.mode == ModeCyclic && a.State == drives.Following:
 		a.Fail(drives.Problem{Code: drives.DriveFollowing, Detail: uint32(n.status)})
-	case n.status&bitFollowing != 0:
+	case n.follows():
 		a.State, n.unfollowed = drives.Following, 0
 	case a.State != drives.Following:
 		a.State = drives.Energised
@@ -91,12 +100,14 @@ func (n *node) controlword() uint16 {
 	switch want := n.axis.Request; {
 	case n.stage == clearing:
 		return n.clearingWord()
-	case want == drives.SwitchOff:
+	case want == drives.SwitchOff || n.stop.release:
 		return disableVoltage
 	case want == drives.Settle && (n.power == Operating || n.power == SwitchedOn):
 		return switchOn
 	case want < drives.Follow || n.dropped:
 		return quickStop
+	case n.watchdog != armed:
+		return disableVoltage
 	}
 	switch n.power {
 	case Operating:

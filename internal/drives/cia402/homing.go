@@ -72,7 +72,7 @@ func (n *node) advanceHoming(now time.Duration) {
 	case h.stage == halting && (h.found || n.hasHalted()):
 		n.axis.EndSearch(h.found)
 		n.enterHoming(seeding, now)
-	case h.stage == resuming && (n.status&bitFollowing != 0 || n.power != Operating):
+	case h.stage == resuming && (n.follows() || n.power != Operating):
 		n.axis.EndHoming()
 		n.enterHoming(notHoming, now)
 	case elapsed > haltTimeout:

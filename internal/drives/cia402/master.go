@@ -15,10 +15,11 @@ type master struct {
 	listen time.Duration // how long the bus must be free of other masters before a drive is reset
 	beat   time.Duration
 
-	started    bool
-	quietUntil time.Duration
-	nextBeat   time.Duration
-	turn       int // the node that is first to the spare bus time, so that none starves
+	withholding bool // a drive is left to its watchdog
+	started     bool
+	quietUntil  time.Duration
+	nextBeat    time.Duration
+	turn        int // the node that is first to the spare bus time, so that none starves
 }
 
 func newMaster(cfg *drives.Config, bus *drives.Bus, axes []*drives.Axis) drives.Master {
@@ -65,6 +66,7 @@ func (m *master) route(now time.Duration, f *drives.Frame) drives.Verdict {
 		if n.stage == booting && !m.hasBus(now) {
 			return drives.Accepted // another master may have reset it, and be about to set it up
 		}
+		n.boot.hear(now)
 		return n.receiveHeartbeat(now, f)
 	case canopen.IDEmergency:
 		return n.receiveEmergency(f)
@@ -72,6 +74,7 @@ func (m *master) route(now time.Duration, f *drives.Frame) drives.Verdict {
 		if f.Len != 8 {
 			return drives.Malformed
 		}
+		n.boot.hear(now)
 		n.sdo.Receive(f)
 		return drives.Accepted
 	case canopen.IDRPDO:
@@ -113,20 +116,25 @@ func (m *master) Send(now time.Duration, out *drives.Outbox, spare *drives.Spare
 	if !m.started {
 		m.started, m.quietUntil = true, now+m.listen
 	}
-	var cyclic, watching, chores bool
+	var cyclic, watching, chores, starved bool
 	for i := range m.nodes {
 		n := &m.nodes[i]
 		if n.axis.TakeRestart() {
 			n.restart()
 		}
+		if n.stage == running {
+			n.watchStop(now)
+		}
 		if n.stage >= clearing {
 			n.addTarget(now, out)
-			spare.Charge(2 * drives.FrameBits(pdoBytes))
+			spare.Charge(drives.FrameBits(pdoBytes) + drives.FrameBits(int(n.pdoLength)))
 		}
 		cyclic = cyclic || n.stage >= starting
 		watching = watching || n.stage >= settingUp
-		chores = chores || n.hasChores()
+		chores = chores || n.hasChores(m.withholding)
+		starved = starved || n.stop.starved
 	}
+	m.withholding = starved && m.needsWithholding()
 	if cyclic {
 		out.Add(drives.Frame{ID: canopen.IDSync})
 		spare.Charge(drives.FrameBits(0))
@@ -137,19 +145,19 @@ func (m *master) Send(now time.Duration, out *drives.Outbox, spare *drives.Spare
 	if chores {
 		m.turn = (m.turn + 1) % len(m.nodes)
 		for i := range m.nodes {
-			m.nodes[(m.turn+i)%len(m.nodes)].doChores(now, m.hasBus(now), out, spare)
+			m.nodes[(m.turn+i)%len(m.nodes)].doChores(now, m.hasBus(now), m.withholding, out, spare)
 		}
 	}
 }
 
 func (m *master) feedWatchdogs(now time.Duration, out *drives.Outbox, spare *drives.Spare) {
-	if now >= m.nextBeat {
+	if now >= m.nextBeat && !m.withholding {
 		out.Add(canopen.Heartbeat(m.id))
 		spare.Charge(drives.FrameBits(1))
 		m.nextBeat = now + m.beat
 	}
 	for i := range m.nodes {
-		if n := &m.nodes[i]; n.axis.Drive.NodeGuarding && n.stage >= starting && now >= n.nextGuard {
+		if n := &m.nodes[i]; n.axis.Drive.NodeGuarding && n.stage >= starting && !n.stop.starved && now >= n.nextGuard {
 			out.Add(canopen.GuardRequest(n.id))
 			spare.Charge(2 * drives.FrameBits(1))
 			n.nextGuard = now + m.beat

@@ -27,13 +27,11 @@ const (
 )
 
 const (
-	firstBootRetry = 200 * time.Millisecond
-	lastBootRetry  = time.Second
-	startRetry     = 50 * time.Millisecond
-	startTimeout   = time.Second
-	modeTimeout    = 500 * time.Millisecond // for the mode display to follow a request
-	faultTimeout   = 500 * time.Millisecond // for a fault to yield to resets
-	readyTimeout   = 5 * time.Second        // for a drive to finish its self-test or its stop
+	startRetry   = 50 * time.Millisecond
+	startTimeout = time.Second
+	modeTimeout  = 10 * time.Second       // for the mode display to follow a request
+	faultTimeout = 500 * time.Millisecond // for a fault to yield to resets
+	readyTimeout = 5 * time.Second        // for a drive to finish its self-test or its stop
 )
 
 // node is the master's side of one drive.
@@ -43,17 +41,21 @@ type node struct {
 	id   uint8
 	mode uint8
 
-	stage     stage
-	since     time.Duration // when the stage, or the step of the set-up, began
-	retryAt   time.Duration
-	bootRetry time.Duration
-	setup     setup
-	sdo       canopen.Transfer
-	reading   canopen.Object // what sdo is reading for a running drive's diagnosis
+	stage   stage
+	since   time.Duration // when the stage began
+	retryAt time.Duration
+	boot    boot
+	setup   setup
+	sdo     canopen.Transfer
+	asked   canopen.Object // of the latest transfer after the set-up
+	wrote   bool
+	written uint32
 
 	nextGuard time.Duration
 	guarded   bool // it has answered a guard request, so its life guarding runs
 
+	nmt       uint8 // its state, by its latest heartbeat
+	pdoLength uint8 // of its first TPDO, which may be padded
 	status    uint16
 	power     PowerState
 	position  int32
@@ -65,8 +67,11 @@ type node struct {
 	dropped    bool // it did not stay: it is never again told to operate before a reset
 	unfollowed int  // samples in a row in which it did not confirm that it follows
 
-	freeze freezeWatch
-	homing homing
+	wasStarved bool // armd has left it to its watchdog, since it was set up
+	watchdog   watchdogState
+	stop       stopWatch
+	freeze     freezeWatch
+	homing     homing
 }
 
 func newNode(cfg *drives.Config, a *drives.Axis) node {
@@ -75,11 +80,12 @@ func newNode(cfg *drives.Config, a *drives.Axis) node {
 	return n
 }
 
-// restart forgets all that is known of the drive, but for a stuck position.
+// restart forgets all that is known of the drive, but for a stuck position and a stop that it has not confirmed.
 func (n *node) restart() {
 	*n = node{
 		axis: n.axis, cfg: n.cfg, id: n.id, mode: n.mode, setup: n.setup,
-		stage: booting, bootRetry: firstBootRetry, freeze: freezeWatch{stuck: n.freeze.stuck, position: n.freeze.position},
+		stage: booting, freeze: freezeWatch{stuck: n.freeze.stuck, position: n.freeze.position},
+		stop: stopWatch{torque: n.stop.torque, starved: n.stop.torque},
 	}
 	n.axis.State = drives.Absent
 }
@@ -104,19 +110,31 @@ func (n *node) receiveHeartbeat(now time.Duration, f *drives.Frame) drives.Verdi
 	case f.Len != 1:
 		return drives.Malformed
 	case state == canopen.BootUp && n.stage == running:
+		n.stop = stopWatch{}
 		n.park(drives.Problem{Code: drives.Rebooted})
 	case state == canopen.BootUp && n.stage != parked:
 		n.restart()
+		n.stop = stopWatch{} // the set-up begins with a quick stop
 		n.setup.rewind()
 		n.enter(settingUp, now)
 	case state == canopen.Stopped || state == canopen.PreOperational:
-		if n.stage == running && n.samples > overtaken {
+		if n.nmt = state; n.stage == running && n.samples > overtaken {
+			n.explainSilence()
 			n.drop(drives.Problem{Code: drives.LeftState, Detail: uint32(n.status), Index: n.emergency, Sub: state})
 		}
-	case state != canopen.Operational && state != canopen.BootUp:
+	case state == canopen.Operational:
+		n.nmt = state
+	case state != canopen.BootUp:
 		return drives.Malformed
 	}
 	return drives.Accepted
+}
+
+// explainSilence passes on why a drive that armd has not left to its watchdog sends no PDOs.
+func (n *node) explainSilence() {
+	if !n.wasStarved {
+		n.axis.ExplainSilence(n.emergency, n.nmt)
+	}
 }
 
 // receiveEmergency only notes the code. Drives also send warnings this way; the statusword says what is a fault.
@@ -129,19 +147,20 @@ func (n *node) receiveEmergency(f *drives.Frame) drives.Verdict {
 }
 
 // hasChores reports whether the node may need to send anything but its target.
-func (n *node) hasChores() bool {
+func (n *node) hasChores(withholding bool) bool {
 	if n.stage != running {
 		return n.stage != parked
 	}
-	return n.sdo.Busy() || n.askCode || n.freeze.suspect || n.homing.stage != notHoming
+	return n.sdo.Busy() || n.askCode || n.freeze.suspect || n.homing.stage != notHoming ||
+		n.needsStopBySDO() || n.tendsWatchdog(withholding)
 }
 
 // doChores moves the node on, and sends what the spare bus time allows.
-func (n *node) doChores(now time.Duration, busIsOurs bool, out *drives.Outbox, spare *drives.Spare) {
+func (n *node) doChores(now time.Duration, busIsOurs, withholding bool, out *drives.Outbox, spare *drives.Spare) {
 	switch n.stage {
 	case booting:
-		if busIsOurs && n.command(canopen.ResetCommunication, now, n.bootRetry, out, spare) {
-			n.bootRetry = min(2*n.bootRetry, lastBootRetry)
+		if busIsOurs {
+			n.awaitBoot(now, out, spare)
 		}
 	case settingUp:
 		n.setUp(now)
@@ -151,7 +170,7 @@ func (n *node) doChores(now time.Duration, busIsOurs bool, out *drives.Outbox, s
 		n.clear(now)
 	case running:
 		n.advanceHoming(now)
-		n.diagnose()
+		n.converse(now, withholding)
 	case parked:
 	}
 	n.sdo.Send(now, out, spare)
@@ -174,11 +193,7 @@ func (n *node) setUp(now time.Duration) {
 			return
 		}
 		n.axis.State = drives.Configuring
-		waiting := n.setup.plan[n.setup.next].action == confirmMode && now-n.since < modeTimeout
-		switch p := n.setup.answer(value, abort); {
-		case p.Code == drives.OK:
-			n.since = now
-		case !waiting:
+		if p := n.setup.answer(value, abort); p.Code != drives.OK {
 			n.park(p)
 			return
 		}
@@ -186,18 +201,18 @@ func (n *node) setUp(now time.Duration) {
 	if n.sdo.Busy() {
 		return
 	}
-	switch st, writes, value := n.setup.pending(); {
-	case st == nil:
+	switch t, ok := n.setup.pending(); {
+	case !ok:
 		n.finishSetUp(now)
-	case writes:
-		n.sdo.Write(n.id, st.object, st.size, value)
+	case t.size != 0:
+		n.sdo.Write(n.id, t.object, t.size, t.value)
 	default:
-		n.sdo.Read(n.id, st.object)
+		n.sdo.Read(n.id, t.object)
 	}
 }
 
 func (n *node) finishSetUp(now time.Duration) {
-	n.axis.Skipped = n.setup.skipped
+	n.axis.Skipped, n.axis.CannotHome = n.setup.skipped, n.setup.skipped&PreventsHoming != 0
 	if n.axis.Drive.Wrap.Span == 0 {
 		n.axis.Wrap = n.setup.positionRange()
 	}
@@ -209,9 +224,10 @@ func (n *node) start(now time.Duration, out *drives.Outbox, spare *drives.Spare)
 	case n.samples > 0 && n.freeze.stuck:
 		n.recheckStuck()
 	case n.samples > 0: // the rack now knows the position, so even the first target moves nothing
+		n.sdo = canopen.Transfer{}
 		n.enter(clearing, now)
 	case now-n.since > startTimeout:
-		n.park(drives.Problem{Code: drives.FeedbackLost})
+		n.explainNoStart()
 	default:
 		n.command(canopen.Start, now, startRetry, out, spare)
 	}
@@ -240,10 +256,12 @@ func (n *node) clear(now time.Duration) {
 	case unguarded && elapsed > startTimeout:
 		n.park(drives.Problem{Code: drives.NoWatchdog})
 	case unguarded:
+	case !n.setup.modeShown && (n.power != Faulted || elapsed <= faultTimeout):
+		n.awaitMode(now)
 	case n.power == SwitchOnDisabled || n.power == ReadyToSwitchOn:
 		n.stage, n.emergency, n.axis.State = running, 0, drives.Idle
 	case n.power == Faulted && elapsed > faultTimeout:
-		n.stage = running // where its fault is reported and looked into
+		n.stage, n.sdo = running, canopen.Transfer{} // where its fault is reported and looked into
 		n.axis.Fail(drives.Problem{Code: drives.DriveFault, Detail: uint32(n.emergency)})
 		n.askCode = n.emergency == 0
 	case elapsed > readyTimeout:
@@ -251,27 +269,46 @@ func (n *node) clear(now time.Duration) {
 	}
 }
 
-// diagnose reads what the PDO does not carry: a fault's code, or the true position when the PDO's seems stuck.
-func (n *node) diagnose() {
+func (n *node) read(o canopen.Object) {
+	n.asked, n.wrote = o, false
+	n.sdo.Read(n.id, o)
+}
+
+func (n *node) write(o canopen.Object, size uint8, value uint32) {
+	n.asked, n.wrote, n.written = o, true, value
+	n.sdo.Write(n.id, o, size, value)
+}
+
+// converse does by SDO what a running drive's PDOs cannot: it stops a silent drive, tends the watchdog, and reads
+// a fault's code, or the true position when the PDO's seems stuck.
+func (n *node) converse(now time.Duration, withholding bool) {
 	if n.homing.stage != notHoming { // it has the SDO channel
 		return
 	}
 	switch value, abort, done := n.sdo.Result(); {
-	case !done || abort != 0:
-	case n.reading == ErrorCode && n.emergency == 0:
+	case !done:
+	case n.asked == canopen.HeartbeatConsumer:
+		n.judgeWatchdog(value, abort)
+	case abort != 0:
+	case n.asked == Statusword && n.isSilent():
+		n.stop.heardAt = now
+		n.takeStatus(uint16(value))
+	case n.asked == ErrorCode && n.emergency == 0:
 		n.emergency = uint16(value)
-	case n.reading == ActualPosition:
+	case n.asked == ActualPosition:
 		n.freeze.compare(n.axis, int32(value))
 	}
 	switch {
 	case n.sdo.Busy():
-		return
+	case n.needsStopBySDO():
+		n.stopBySDO(now)
 	case n.askCode:
-		n.askCode, n.reading = false, ErrorCode
+		n.askCode = false
+		n.read(ErrorCode)
 	case n.freeze.suspect:
-		n.freeze.suspect, n.reading = false, ActualPosition
-	default:
-		return
+		n.freeze.suspect = false
+		n.read(ActualPosition)
+	case n.tendsWatchdog(withholding):
+		n.tendWatchdog(withholding)
 	}
-	n.sdo.Read(n.id, n.reading)
 }

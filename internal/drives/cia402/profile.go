@@ -35,6 +35,9 @@ var (
 	HomingMethod        = canopen.Object{Index: 0x6098}
 	HomingSpeeds        = canopen.Object{Index: 0x6099}
 	HomingAcceleration  = canopen.Object{Index: 0x609A}
+	PositionUnit        = canopen.Object{Index: 0x60A8}
+	SpeedUnit           = canopen.Object{Index: 0x60A9}
+	AccelerationUnit    = canopen.Object{Index: 0x60AA}
 	InterpolationKind   = canopen.Object{Index: 0x60C0}
 	InterpolationPoint  = canopen.Object{Index: 0x60C1, Sub: 1}
 	InterpolationPeriod = canopen.Object{Index: 0x60C2}

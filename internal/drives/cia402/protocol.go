@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 	"time"
 
 	"armd/internal/drives"
@@ -22,6 +23,7 @@ var Protocol = drives.Protocol{
 	Traffic:    traffic,
 	NewMaster:  newMaster,
 	Explain:    explain,
+	Reword:     reword,
 	Warnings:   warnings,
 	Scan:       scan,
 }
@@ -72,8 +74,8 @@ func validateWrite(w drives.Write) error {
 		return errors.New("armd sets the PDOs itself, and the bus budget depends on that; remove the write")
 	case o == ConnectionLost && w.Value == 0:
 		return errors.New("0 would leave the drive running if armd died; use 1, 2 or 3")
-	case o == QuickStopOption && w.Value != 1 && w.Value != 2:
-		return errors.New("only 1 and 2 end a quick stop for good; use one of them")
+	case o == QuickStopOption && !slices.Contains([]uint32{slowRampThenOff, quickRampThenOff, slowRampThenHold, quickRampThenHold}, w.Value):
+		return errors.New("only 1, 2, 5 and 6 stop the joint on a ramp; use one of them")
 	}
 	return nil
 }
@@ -91,7 +93,7 @@ func traffic(cfg *drives.Config, on []*drives.Drive) []drives.Flow {
 		{Name: "position", Count: len(on), Bytes: pdoBytes},
 		{Name: "armd's heartbeat", Count: 1, Bytes: 1, Every: signOfLife(cfg), FromHost: true},
 		{Name: "heartbeat", Count: len(on) - guarded, Bytes: 1, Every: driveHeartbeat},
-		{Name: "guard request", Count: guarded, Bytes: 1, Every: signOfLife(cfg), FromHost: true},
+		{Name: "guard request", Count: guarded, Every: signOfLife(cfg), FromHost: true},
 		{Name: "guard answer", Count: guarded, Bytes: 1, Every: signOfLife(cfg)},
 	}
 }
@@ -106,7 +108,7 @@ func explain(d *drives.Drive, p drives.Problem) string {
 		return canopen.EmergencyText(uint16(p.Detail))
 	case drives.LeftState:
 		return explainLeaving(p)
-	case drives.EnableFailed, drives.DriveFollowing:
+	case drives.EnableFailed, drives.DriveFollowing, drives.StillOn:
 		return describeStatus(p.Detail)
 	case drives.HomingFailed:
 		if p.Detail&bitLagging != 0 {
@@ -129,13 +131,34 @@ func explain(d *drives.Drive, p drives.Problem) string {
 	}
 }
 
+func reword(d *drives.Drive, p drives.Problem) (what, remedy string) {
+	object, abort := canopen.Object{Index: p.Index, Sub: p.Sub}, canopen.Abort(p.Detail)
+	switch {
+	case p.Code == drives.EnableFailed && StateOf(uint16(p.Detail)) == Operating && p.Detail&bitFollowing == 0:
+		return fmt.Sprintf("the drive has torque, but bit 12 of its statusword (0x%04X) does not confirm that it follows targets", p.Detail),
+			"if its manual says that it never sets that bit, give it accept_no_follow_bit = true"
+	case p.Code == drives.DriveFault && p.Sub == canopen.PreOperational:
+		return "an error keeps the drive pre-operational (" + canopen.EmergencyText(uint16(p.Detail)) + ")", "remove the cause, then reset"
+	case (p.Code == drives.FeedbackLost || p.Code == drives.LeftState) && p.Sub == canopen.PreOperational:
+		if what = "the drive is pre-operational, and so sends no position"; p.Index != 0 {
+			what += " (" + canopen.EmergencyText(p.Index) + ")"
+		}
+		return what, "some drives do that when SYNC is late, which a start-up write of 0 to 0x1006 prevents; reset sets it up again"
+	case p.Code != drives.SetupRefused:
+	case abort.Absent() && (object == ActualPosition || object == TargetPosition || object == InterpolationPoint):
+		return fmt.Sprintf("the drive has no object %v, which mode %q needs in every cycle", object, d.Variant),
+			"choose a mode that it has, or another drive"
+	case object == InterpolationPeriod.At(1) && !abort.WrongSize() && abort != canopen.AbortTimeout:
+		return fmt.Sprintf("the drive does not take the loop's period (object %v: %v)", object, abort), "choose a rate that its manual allows"
+	}
+	return "", ""
+}
+
 func explainLeaving(p drives.Problem) string {
 	text := describeStatus(p.Detail)
 	switch {
 	case p.Sub == canopen.Stopped:
 		text = "its heartbeat says stopped"
-	case p.Sub == canopen.PreOperational:
-		text = "its heartbeat says pre-operational"
 	case StateOf(uint16(p.Detail)) == Operating:
 		text += ", but not following targets"
 	}
@@ -196,6 +219,12 @@ func warnings(_ *drives.Drive, skipped uint32) []string {
 		{lacksModeList, "it does not list its modes in object 0x6502"},
 		{lacksHeartbeat, "object 0x1017, its own heartbeat, is left out"},
 		{keepsOtherPDO, "it has a PDO that cannot be turned off, which the bus budget does not count"},
+		{holdsOnLostMaster, "if armd dies it makes a quick stop, and then holds its joint with torque: only the emergency stop removes that"},
+		{actsOnArrival, "its RPDO is fixed as event-driven, so it may take each target as that arrives, a little before SYNC"},
+		{padsPDO, "it pads its TPDO, which takes up to 20 bits in each cycle that the bus budget does not count"},
+		{lacksSpeedUnit, `it cannot be homed, because the unit of its speeds is unknown: state it in its homing table, as speed_unit = "rpm" or "counts/s"`},
+		{coarseSpeedUnit, "it cannot be homed, because the homing speed is less than one of its units: raise the speed, or choose a finer unit in object 0x60A9"},
+		{disputesSpeedUnit, "object 0x60A9 names another unit than the cell's speed_unit, which is the one in use"},
 	} {
 		if skipped&w.lack != 0 {
 			texts = append(texts, w.text)

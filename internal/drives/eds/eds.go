@@ -32,6 +32,16 @@ type Object struct {
 	Low, High  Value
 }
 
+// Value is what the drive can be expected to hold. A configured value counts where it cannot be one master's
+// passing choice: for want of a default, in a read-only object, and for the units, which a drive keeps.
+func (o *Object) Value() Value {
+	isUnit := o.Index >= 0x60A8 && o.Index <= 0x60AA
+	if o.Configured.Given && (!o.Default.Given || !o.Access.Writable() || isUnit) {
+		return o.Configured
+	}
+	return o.Default
+}
+
 // Address spells the object's place as 0x6040:0.
 func (o *Object) Address() string { return fmt.Sprintf("0x%04X:%d", o.Index, o.Sub) }
 

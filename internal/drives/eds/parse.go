@@ -75,12 +75,12 @@ func (s *section) objects() ([]Object, error) {
 	if address[2] == "" && compact == 0 && kind != 0 && kind != domain && kind != variable {
 		return nil, nil
 	}
-	o, err := s.variable(kind == domain)
+	index, _ := strconv.ParseUint(address[1], 16, 16)  // the pattern admits only hex digits
+	sub, _ := strconv.ParseUint("0"+address[2], 16, 8) // likewise
+	o, err := s.variable(kind == domain, index >= 0x2000 && index < 0x6000)
 	if err != nil {
 		return nil, err
 	}
-	index, _ := strconv.ParseUint(address[1], 16, 16)  // the pattern admits only hex digits
-	sub, _ := strconv.ParseUint("0"+address[2], 16, 8) // likewise
 	o.Index, o.Sub = uint16(index), uint8(sub)
 	if compact == 0 {
 		return []Object{o}, nil
@@ -92,7 +92,8 @@ func (s *section) objects() ([]Object, error) {
 	return array, nil
 }
 
-func (s *section) variable(isDomain bool) (Object, error) {
+// variable takes a value that it cannot read as not given if the object is the vendor's own, which armd does not need.
+func (s *section) variable(isDomain, isVendors bool) (Object, error) {
 	o := Object{Name: s.fields["parametername"].text, Access: Access(s.word("AccessType").text)}
 	dataType, err := s.integer("DataType", math.MaxUint16)
 	if err != nil {
@@ -118,7 +119,9 @@ func (s *section) variable(isDomain bool) (Object, error) {
 	o.Mappable = mappable == 1
 	values := []*Value{&o.Default, &o.Configured, &o.Low, &o.High}
 	for i, key := range []string{"DefaultValue", "ParameterValue", "LowLimit", "HighLimit"} {
-		if *values[i], err = s.value(key, o.Type); err != nil {
+		if value, err := s.value(key, o.Type); err == nil {
+			*values[i] = value
+		} else if !isVendors {
 			return o, err
 		}
 	}
@@ -144,7 +147,7 @@ func (s *section) value(key string, t DataType) (Value, error) {
 		return Value{Given: text != "", Text: text}, nil
 	}
 	f := s.word(key)
-	if f.text == "" {
+	if f.text == "" || f.text == "-" {
 		return Value{}, nil
 	}
 	parseNumber := parseSum

@@ -28,11 +28,16 @@ const (
 
 // Axis states.
 const (
-	stateUndefined  = 0
 	stateIdle       = 1
-	stateStartup    = 2
 	stateClosedLoop = 8
+	stateLockInSpin = 9 // turns the motor until it is told otherwise
 )
+
+// isStarting reports whether a state is one of a drive's own start-up, such as a calibration or an index search.
+// Those end by themselves.
+func isStarting(state uint8) bool {
+	return state != stateIdle && state != stateClosedLoop && state != stateLockInSpin
+}
 
 // Controller modes.
 const (
@@ -65,6 +70,10 @@ func setPosition(node uint8, position, velocity float64) drives.Frame {
 }
 
 func setZeroVelocity(node uint8) drives.Frame { return frame(node, cmdSetVelocity, 0, 0) }
+
+func setZeroTorque(node uint8) drives.Frame {
+	return drives.Frame{ID: identifier(node, cmdSetTorque), Len: 4}
+}
 
 func clearErrors(node uint8, fw *firmware) drives.Frame {
 	return drives.Frame{ID: identifier(node, cmdClearErrors), Len: fw.clearLength}

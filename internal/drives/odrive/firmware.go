@@ -18,6 +18,7 @@ type firmware struct {
 	startingError  uint32
 	clearLength    uint8
 	componentFlags bool // the heartbeat flags errors of the motor, encoder and controller
+	startsAtZero   bool // it may report position 0 until its first closed loop
 	errors         []errorName
 }
 
@@ -33,7 +34,7 @@ const (
 )
 
 var firmware05 = firmware{
-	name: Variant05, watchdogError: 0x800, componentFlags: true,
+	name: Variant05, watchdogError: 0x800, componentFlags: true, startsAtZero: true,
 	errors: []errorName{
 		{0x1, "INVALID_STATE"},
 		{errorMotor05, "MOTOR_FAILED"},

@@ -1,6 +1,7 @@
 package odrive
 
 import (
+	"math"
 	"time"
 
 	"armd/internal/drives"
@@ -10,11 +11,13 @@ import (
 //
 //	absent → heard → disarming → clearing → proving → clearingAgain → running
 //
-// Each step after heard is taken on a heartbeat.
+// Each step after heard is taken on a heartbeat. One that shows the drive's own start-up leads from anywhere to
+// calibrating, and from there to heard.
 type stage uint8
 
 const (
 	absent        stage = iota
+	calibrating         // only its watchdog is fed: a request for idle would break the calibration off
 	heard               // waiting until the bus is known to have no other master
 	disarming           // a dead master may have left it in closed loop
 	clearing            // of old errors
@@ -28,6 +31,9 @@ const (
 	lateHeartbeat = 35 * time.Millisecond  // slower ones earn a warning
 	lostHeartbeat = 350 * time.Millisecond // three at the factory's rate
 )
+
+// settling is the cycles after which what a drive sends is younger than a command to it.
+const settling = 3
 
 // node is one drive.
 type node struct {
@@ -48,6 +54,7 @@ type node struct {
 	heartbeats    int
 	estimate      estimate
 	sampled       bool
+	located       bool // its estimates are known to be real
 
 	power  power
 	freeze freezeWatch
@@ -55,22 +62,33 @@ type node struct {
 
 func (n *node) restart() {
 	*n = node{axis: n.axis, cfg: n.cfg, id: n.id, firmware: n.firmware, freeze: n.freeze}
-	n.axis.Skipped = 0
+	n.axis.Skipped, n.axis.Calibrating = 0, false
 }
 
 func (n *node) enter(s stage, now time.Duration) { n.stage, n.since, n.cycles = s, now, 0 }
 
-func (n *node) talks() bool { return n.stage >= disarming && n.stage != proving }
+// talks reports whether the drive gets frames in this cycle. One that has failed and is not heard gets none once it
+// has been told to stop, so that its watchdog acts if it has not obeyed.
+func (n *node) talks() bool {
+	if n.stage == running {
+		return !n.axis.Failed() || n.axis.Request != drives.SwitchOff || n.unheard <= n.longestSilence() || n.power.cycles < prepareCycles
+	}
+	return n.stage == calibrating || n.stage >= disarming && n.stage != proving
+}
+
+func (n *node) longestSilence() time.Duration { return lostHeartbeat + 2*n.cfg.Period }
 
 // command is this cycle's one command to the drive.
 func (n *node) command(now time.Duration) drives.Frame {
 	n.cycles++
-	if n.unheard += n.cfg.Period; n.unheard > lostHeartbeat+2*n.cfg.Period {
+	if n.unheard += n.cfg.Period; n.unheard > n.longestSilence() {
 		n.loseHeartbeat()
 	}
 	switch {
 	case n.stage == running:
 		return n.operate(now)
+	case n.stage == calibrating || n.stage == absent:
+		return setZeroTorque(n.id) // a velocity would disturb its homing
 	case n.stage == disarming:
 		return setState(n.id, stateIdle)
 	case n.cycles%2 == 0:
@@ -102,17 +120,31 @@ func (n *node) receiveHeartbeat(now time.Duration, f *drives.Frame) drives.Verdi
 	}
 	n.latest, n.unheard, n.axis.Status = h, 0, h.status()
 	n.heartbeats++
-	if n.stage == running {
+	n.axis.Calibrating = isStarting(h.state) || h.errors&n.firmware.startingError != 0
+	switch {
+	case n.axis.Calibrating:
+		n.awaitStartUp(now)
+	case n.stage == running:
 		n.judge(h)
-	} else if !n.axis.Failed() {
+	case n.stage == calibrating:
+		n.enter(heard, now)
+	case !n.axis.Failed():
 		n.setUp(h, now)
 	}
 	return drives.Accepted
 }
 
+// awaitStartUp leaves a drive to its own start-up, after which nothing that it has said still holds.
+func (n *node) awaitStartUp(now time.Duration) {
+	if n.stage == running {
+		n.axis.Fail(drives.Problem{Code: drives.Rebooted})
+	}
+	n.enter(calibrating, now)
+	n.axis.State, n.sampled, n.located = drives.Configuring, false, false
+}
+
 // setUp takes the next step, if the heartbeat shows that the last one is done.
 func (n *node) setUp(h heartbeat, now time.Duration) {
-	const settling = 3 // cycles after which a heartbeat is younger than the stage's first commands
 	switch {
 	case n.stage == absent:
 		n.axis.State = drives.Configuring
@@ -122,6 +154,9 @@ func (n *node) setUp(h heartbeat, now time.Duration) {
 	case n.stage == heard || n.cycles < settling:
 	case h.state == stateIdle && n.stage == disarming:
 		n.enter(clearing, now)
+	case h.state == stateIdle && h.ofAxis == 0 && n.stage == clearing && n.axis.Drive.NoIdleWatchdog:
+		n.axis.Skipped |= unprovedWatchdog
+		n.enter(clearingAgain, now)
 	case h.state == stateIdle && h.ofAxis == 0 && n.stage == clearing:
 		n.enter(proving, now)
 	case h.state == stateIdle && h.errors == 0 && n.sampled:
@@ -163,9 +198,17 @@ func (n *node) receiveEstimate(f *drives.Frame) drives.Verdict {
 	}
 	e, ok := decodeEstimate(f)
 	if !ok {
+		if f.Len == 8 && math.IsNaN(e.position) {
+			n.axis.ExplainSilence(0, noEstimate)
+		}
 		return drives.Malformed
 	}
 	n.estimate, n.sampled = e, true
+	// Firmware 0.5.6 reports zeros until its first closed loop, wherever the motor is.
+	if n.located = n.located || !n.firmware.startsAtZero || e != (estimate{}) || n.power.closedFor > settling; !n.located {
+		n.axis.SampleUnknown()
+		return drives.Accepted
+	}
 	n.axis.Sample(e.position)
 	n.axis.SampleSpeed(e.velocity)
 	n.freeze.watch(n.axis, e, n.cfg.Period)

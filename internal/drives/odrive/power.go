@@ -24,6 +24,8 @@ type power struct {
 
 	asked      bool // closed loop has been asked for
 	askedAfter int  // that many heartbeats
+	closedFor  int  // cycles since a heartbeat first showed it
+	blindFor   int  // cycles left of taking over the position of a drive that was armed without it
 	released   bool // the stop is over
 	dropped    bool // it failed, and stays off until it is set up again
 	lastTarget float64
@@ -35,12 +37,12 @@ func (n *node) judge(h heartbeat) {
 	a, p := n.axis, &n.power
 	wanted := a.Request >= drives.Follow && !p.dropped
 	switch {
-	case h.state == stateUndefined || h.state == stateStartup || h.errors&n.firmware.startingError != 0:
-		n.drop(drives.Problem{Code: drives.Rebooted})
 	case h.errors != 0:
 		n.drop(drives.Problem{Code: drives.DriveFault, Detail: h.errors})
 	case wanted && p.asked && h.state == stateClosedLoop:
-		a.State = drives.Following
+		if p.closedFor = max(p.closedFor, 1); p.blindFor == 0 {
+			a.State = drives.Following
+		}
 		return
 	case wanted && a.State == drives.Following, h.state != stateIdle && a.State == drives.Idle:
 		n.drop(drives.Problem{Code: drives.LeftState, Detail: h.status()})
@@ -48,9 +50,9 @@ func (n *node) judge(h heartbeat) {
 		return // it may be older than the request
 	}
 	a.State = drives.Energised
-	if h.state == stateIdle || h.state == stateUndefined || h.state == stateStartup {
+	if h.state == stateIdle {
 		if a.State = drives.Idle; p.asked {
-			p.asked, p.cycles = false, 0 // if torque is still wanted, try again
+			p.asked, p.cycles, p.closedFor = false, 0, 0 // if torque is still wanted, try again
 		}
 	}
 }
@@ -65,10 +67,16 @@ func (n *node) operate(now time.Duration) drives.Frame {
 	if a.Request != p.want {
 		p.want, p.since, p.cycles, p.released = a.Request, now, 0, false
 	}
-	p.cycles++
+	if p.cycles++; p.closedFor > 0 {
+		p.closedFor = min(p.closedFor, settling) + 1
+	}
 	switch {
 	case p.want >= drives.Follow && !p.dropped && !p.asked:
 		return n.arm(now)
+	case p.want >= drives.Follow && !p.dropped && p.blindFor > 0:
+		return n.takeOver(now)
+	case a.State == drives.Idle && !n.located:
+		return setZeroVelocity(n.id)
 	case p.want >= drives.Follow && !p.dropped, a.State == drives.Idle:
 		return n.setpoint(now)
 	case p.cycles%2 == 0:
@@ -80,14 +88,37 @@ func (n *node) operate(now time.Duration) drives.Frame {
 }
 
 // arm asks for closed loop only once at a time: asked again, a drive would leave it and enter it anew.
+// A drive whose position is not known is armed at zero speed.
 func (n *node) arm(now time.Duration) drives.Frame {
 	p := &n.power
+	if p.cycles == 1 {
+		if p.blindFor = 0; !n.located {
+			p.blindFor = 2 * prepareCycles
+		}
+	}
 	switch {
 	case p.cycles > prepareCycles:
 		p.asked, p.askedAfter = true, n.heartbeats
 		n.axis.State = drives.Energised // from here the target must not follow a sagging joint
 		return setState(n.id, stateClosedLoop)
+	case p.blindFor > 0 && p.cycles%2 == 1:
+		return setMode(n.id, controlVelocity)
+	case p.blindFor > 0:
+		return setZeroVelocity(n.id)
 	case p.cycles%2 == 1:
+		return setMode(n.id, controlPosition)
+	}
+	return n.setpoint(now)
+}
+
+// takeOver waits for a drive that was armed at zero speed to show its position. It then gives it that as its
+// setpoint several times, before the mode that uses it.
+func (n *node) takeOver(now time.Duration) drives.Frame {
+	p := &n.power
+	if !n.located || p.closedFor == 0 {
+		return setZeroVelocity(n.id)
+	}
+	if p.blindFor--; p.blindFor < prepareCycles && p.blindFor%2 == 1 {
 		return setMode(n.id, controlPosition)
 	}
 	return n.setpoint(now)

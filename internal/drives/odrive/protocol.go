@@ -26,6 +26,7 @@ var Protocol = drives.Protocol{
 	Traffic:       traffic,
 	NewMaster:     newMaster,
 	Explain:       explain,
+	Reword:        reword,
 	Warnings:      warnings,
 	Scan:          scan,
 }
@@ -37,7 +38,11 @@ const broadcastPeriod = 10 * time.Millisecond
 const (
 	lacksWatchdog = 1 << iota
 	slowHeartbeat
+	unprovedWatchdog
 )
+
+// noEstimate is the Sub of a FeedbackLost whose drive sends NaN for its position.
+const noEstimate = 1
 
 func validate(_ *drives.Config, d *drives.Drive) error {
 	switch {
@@ -72,16 +77,25 @@ func explain(d *drives.Drive, p drives.Problem) string {
 		return "no heartbeat was heard"
 	case drives.DriveFault:
 		return fw.nameErrors(p.Detail)
-	case drives.LeftState, drives.EnableFailed:
+	case drives.LeftState, drives.EnableFailed, drives.StillOn:
 		return describeStatus(p.Detail)
 	case drives.SetupMismatch:
 		return fmt.Sprintf("the cell says firmware %s, but it reports errors as firmware %s does", fw.name, fw.other().name)
 	case drives.NoWatchdog:
 		return fmt.Sprintf("it raised no error after %d ms of silence: with odrivetool, turn enable_watchdog on and "+
-			"set watchdog_timeout to the cell's watchdog", p.Detail)
+			"set watchdog_timeout to the cell's watchdog; if they are right, its watchdog may run only in closed loop, "+
+			`so set idle_watchdog = false and run "armd prove-watchdog"`, p.Detail)
 	default:
 		return ""
 	}
+}
+
+func reword(_ *drives.Drive, p drives.Problem) (what, remedy string) {
+	if p.Code == drives.FeedbackLost && p.Sub == noEstimate {
+		return "the drive has no position estimate, and sends NaN",
+			"with odrivetool, check its encoder, and calibrate it or give it its reference, then reset"
+	}
+	return "", ""
 }
 
 func describeStatus(status uint32) string {
@@ -99,6 +113,9 @@ func warnings(_ *drives.Drive, skipped uint32) []string {
 	var texts []string
 	if skipped&lacksWatchdog != 0 {
 		texts = append(texts, "its watchdog did not expire in time, as the cell accepts: it will not stop by itself if armd dies")
+	}
+	if skipped&unprovedWatchdog != 0 {
+		texts = append(texts, `its watchdog is not proved at set-up, as the cell asks: run "armd prove-watchdog" after any change to the drive`)
 	}
 	if skipped&slowHeartbeat != 0 {
 		texts = append(texts, "its heartbeat is slow, and armd learns of its faults that late: set the heartbeat rate to 10 ms with odrivetool")

@@ -151,7 +151,13 @@ func Describe(cfg *drives.Config, p drives.Problem) string {
 		return cfg.Describe(p, advice)
 	}
 	d := &cfg.Drives[p.Joint]
-	return cfg.Describe(p, Find(d.Protocol).Explain(d, p))
+	protocol := Find(d.Protocol)
+	if protocol.Reword != nil {
+		if what, remedy := protocol.Reword(d, p); what != "" {
+			return fmt.Sprintf("%s: %s: %s", cfg.Name(int(p.Joint)), what, remedy)
+		}
+	}
+	return cfg.Describe(p, protocol.Explain(d, p))
 }
 
 // Warnings words a joint's [drives.Feedback.Skipped]: the optional settings that its drive lacks.

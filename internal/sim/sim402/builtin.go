@@ -85,6 +85,9 @@ var builtIn = []row{
 	{0x6099, 1, eds.Uint32, setting, 0},
 	{0x6099, 2, eds.Uint32, setting, 0},
 	{0x609A, 0, eds.Uint32, setting, 0},
+	{0x60A8, 0, eds.Uint32, setting, increments}, // units of position, speed and acceleration
+	{0x60A9, 0, eds.Uint32, setting, incrementsPerSecond},
+	{0x60AA, 0, eds.Uint32, setting, incrementsPerSecond2},
 	{0x60C0, 0, eds.Int16, setting, 0}, // interpolation: kind, point, period and buffer
 	{0x60C1, 0, eds.Uint8, readOnly, 1},
 	{0x60C1, 1, eds.Int32, output, 0},

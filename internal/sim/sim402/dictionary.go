@@ -38,6 +38,7 @@ func (e *entry) set(value int64) { e.value = uint64(value) & (1<<(8*e.size) - 1)
 // One that the data sheet lacks leads to a hidden entry, which holds what such a drive does.
 type dictionary struct {
 	entries []entry
+	evident int64 // the modes that it takes if it lists none
 
 	errorRegister, errorCount, lastError, errorCode                *entry
 	syncID, syncOverflow, emcyID, heartbeatTime                    *entry
@@ -49,6 +50,7 @@ type dictionary struct {
 	target, point, periodValue, periodExponent, bufferOpen         *entry
 	rangeMin, rangeMax, limitMin, limitMax                         *entry
 	homeOffset, homingMethod, searchSpeed, creepSpeed, homingAccel *entry
+	positionUnit, speedUnit, accelerationUnit, syncPeriod          *entry
 }
 
 func newDictionary(sheet *eds.File, node uint8) dictionary {
@@ -57,9 +59,9 @@ func newDictionary(sheet *eds.File, node uint8) dictionary {
 		o := &sheet.Objects[i]
 		e := entry{Object: o, size: o.Type.Size()}
 		if e.size == 0 {
-			e.text = append(make([]byte, 0, maxText), o.Default.Text...)
+			e.text = append(make([]byte, 0, maxText), o.Value().Text...)
 		}
-		e.set(o.Default.For(node))
+		e.set(o.Value().For(node))
 		e.factory = e.value
 		d.entries[i] = e
 	}
@@ -74,6 +76,7 @@ func (d *dictionary) bindCommunication(node uint8) {
 	d.errorCount = d.bind(0x1003, 0, eds.Uint8, 0)
 	d.lastError = d.bind(0x1003, 1, eds.Uint32, 0)
 	d.syncID = d.bind(0x1005, 0, eds.Uint32, 0x80)
+	d.syncPeriod = d.bind(0x1006, 0, eds.Uint32, 0)
 	d.guardTime = d.bind(0x100C, 0, eds.Uint16, 0)
 	d.lifeFactor = d.bind(0x100D, 0, eds.Uint8, 0)
 	d.emcyID = d.bind(0x1014, 0, eds.Uint32, 0x80+int64(node))
@@ -106,10 +109,14 @@ func (d *dictionary) bindProfile() {
 	d.homingMethod = d.bind(0x6098, 0, eds.Int8, 0)
 	d.searchSpeed, d.creepSpeed = d.bind(0x6099, 1, eds.Uint32, 0), d.bind(0x6099, 2, eds.Uint32, 0)
 	d.homingAccel = d.bind(0x609A, 0, eds.Uint32, 0)
+	d.positionUnit = d.bind(0x60A8, 0, eds.Uint32, increments)
+	d.speedUnit = d.bind(0x60A9, 0, eds.Uint32, incrementsPerSecond)
+	d.accelerationUnit = d.bind(0x60AA, 0, eds.Uint32, 0)
 	d.point = d.bind(0x60C1, 1, eds.Int32, 0)
 	d.periodValue, d.periodExponent = d.bind(0x60C2, 1, eds.Uint8, 1), d.bind(0x60C2, 2, eds.Int8, -3)
 	d.followingError = d.bind(0x60F4, 0, eds.Int32, 0)
-	d.modes = d.bind(0x6502, 0, eds.Uint32, d.evidentModes())
+	d.modes = d.bind(0x6502, 0, eds.Uint32, 0)
+	d.evident = d.evidentModes()
 	// Data sheets give 0 for this write-only object, yet their drives take points without its being written.
 	d.bufferOpen = d.bind(0x60C4, 6, eds.Uint8, 1)
 	d.bufferOpen.factory = 1
@@ -123,7 +130,7 @@ func (d *dictionary) evidentModes() (modes int64) {
 	if d.find(0x60C1, 1) != nil {
 		modes |= 1 << (modeInterpolated - 1)
 	}
-	if d.find(0x607A, 0) != nil && d.find(0x60C2, 1) != nil {
+	if d.find(0x607A, 0) != nil {
 		modes |= 1 << (modeCyclic - 1)
 	}
 	return modes
@@ -135,7 +142,7 @@ func (d *dictionary) bind(index uint16, sub uint8, t eds.DataType, usual int64) 
 	if e == nil || e.size == 0 {
 		e = &entry{Object: &eds.Object{Index: index, Sub: sub, Type: t}, size: t.Size()}
 	}
-	if !e.Default.Given {
+	if !e.Value().Given {
 		e.set(usual)
 		e.factory = e.value
 	}

@@ -38,7 +38,8 @@ func New(config drives.Drive, sheet *eds.File, joint *plant.Joint, port *wire.Po
 	if sheet == nil {
 		sheet = builtInSheet(config)
 	}
-	d := &Drive{config: config, joint: joint, port: port, dictionary: newDictionary(sheet, config.Node)}
+	d := &Drive{config: config, joint: joint, port: port, dictionary: newDictionary(withQuirks(sheet, config.Simulate), config.Node)}
+	d.setHiddenQuirks()
 	d.power.supplied = true
 	d.resetNode(0)
 	return d
@@ -46,7 +47,7 @@ func New(config drives.Drive, sheet *eds.File, joint *plant.Joint, port *wire.Po
 
 // Receive takes a frame from the wire.
 func (d *Drive) Receive(now time.Duration, f *drives.Frame) {
-	if d.network.state == booting {
+	if d.network.state == booting && (f.ID != idNMT || !d.has(drives.SlowBoot)) {
 		return
 	}
 	d.now = now

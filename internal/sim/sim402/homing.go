@@ -49,7 +49,7 @@ func (d *Drive) runHoming() {
 	switch {
 	case d.controlword.value&(bitStart|bitHalt) != bitStart:
 		h.state = notHomed
-		d.joint.Halt(d.inUnits(d.homingAccel))
+		d.joint.Halt(d.accelerationOf(d.homingAccel))
 	case left != 0 && step > 0:
 		h.speed = d.homingSpeed(math.Abs(left), h.speed, step.Seconds())
 		next := h.goal
@@ -65,13 +65,10 @@ func (d *Drive) runHoming() {
 
 // homingSpeed rises to the search speed, and falls to the creeping speed in time for the last stretch.
 func (d *Drive) homingSpeed(left, speed, dt float64) float64 {
-	creep, acceleration := d.inUnits(d.creepSpeed), d.inUnits(d.homingAccel)
+	creep, acceleration := d.speedOf(d.creepSpeed), d.accelerationOf(d.homingAccel)
 	if acceleration == 0 {
-		acceleration = d.inUnits(d.searchSpeed) / creepTime
+		acceleration = d.speedOf(d.searchSpeed) / creepTime
 	}
 	braking := math.Sqrt(creep*creep + 2*acceleration*max(left-creep*creepTime, 0))
-	return min(speed+acceleration*dt, d.inUnits(d.searchSpeed), braking)
+	return min(speed+acceleration*dt, d.speedOf(d.searchSpeed), braking)
 }
-
-// inUnits converts a speed or an acceleration in counts to radians or metres.
-func (d *Drive) inUnits(e *entry) float64 { return float64(e.value) / d.config.CountsPerUnit }

@@ -1,8 +1,11 @@
 package sim402
 
 import (
+	"cmp"
 	"math"
 	"time"
+
+	"armd/internal/drives"
 )
 
 // Modes of operation. A vendor's other modes are accepted, and hold the joint still.
@@ -30,6 +33,7 @@ const (
 type motion struct {
 	mode   int64
 	modeAt time.Duration // when a change of mode takes effect, or 0
+	syncAt time.Duration // of the latest SYNC
 	zero   float64       // subtracted from the counts: homing and an incremental encoder move it
 
 	limited    bool
@@ -53,7 +57,7 @@ func (d *Drive) resetMotion() {
 }
 
 func (d *Drive) supports(mode int64) bool {
-	return mode == 0 || mode > 0 && mode <= 16 && d.modes.value>>(mode-1)&1 != 0
+	return mode == 0 || mode > 0 && mode <= 16 && cmp.Or(d.modes.value, uint64(d.evident))>>(mode-1)&1 != 0
 }
 
 // counts converts a joint position to the drive's count, before it wraps.
@@ -118,6 +122,8 @@ func (d *Drive) runMode() {
 	switch asked := d.mode.signed(); {
 	case asked == m.mode || !d.supports(asked):
 		m.modeAt = 0
+	case d.has(drives.SlowModeChange) && (m.modeAt == 0 || d.now-m.syncAt > syncRuns):
+		m.modeAt = d.now + slowModeTime
 	case m.modeAt == 0:
 		m.modeAt = d.now + modeChangeTime
 	case d.now >= m.modeAt:
@@ -169,7 +175,9 @@ func (d *Drive) modeBits() (bits uint64) {
 		return homingBits[m.homing.state]
 	}
 	if d.setpoint() != nil {
-		bits |= bitActive
+		if !d.has(drives.NoFollowBit) {
+			bits |= bitActive
+		}
 		if m.limited {
 			bits |= bitLimited
 		}

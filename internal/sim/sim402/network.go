@@ -33,6 +33,7 @@ const (
 const (
 	emcyCleared        = 0x0000
 	emcyOverCurrent    = 0x2310
+	emcyHardware       = 0x5000
 	emcyCommunication  = 0x8100
 	emcyHeartbeat      = 0x8130
 	emcyPDOShort       = 0x8210
@@ -50,8 +51,9 @@ type network struct {
 	consumers   [4]consumer
 	guardBy     time.Duration // 0 until the first guard request
 	guardToggle uint64
-	timedPDOs   bool   // some PDO needs attention between SYNCs
-	complaint   uint16 // the last warning sent, which is not repeated
+	syncBy      time.Duration // 0 unless it has a SYNC timeout, and has seen a SYNC
+	timedPDOs   bool          // some PDO needs attention between SYNCs
+	complaint   uint16        // the last warning sent, which is not repeated
 }
 
 // consumer is one entry of object 0x1016.
@@ -75,6 +77,9 @@ func (d *Drive) resetCommunication(takes time.Duration) {
 	if d.power.state.faulty() {
 		d.errorRegister.value = register
 	}
+	if d.has(drives.SlowBoot) {
+		takes = slowBootTime
+	}
 	d.network = network{state: booting, bootAt: d.now + takes}
 	d.sdo.transfer = transfer{}
 	d.loadConsumers()
@@ -85,9 +90,14 @@ func (d *Drive) receiveNMT(f *drives.Frame) {
 	if f.Len != 2 || f.Data[1] != 0 && f.Data[1] != d.config.Node {
 		return
 	}
+	if d.network.state == booting && f.Data[0] < 0x81 {
+		return
+	}
 	switch f.Data[0] {
 	case 0x01:
-		d.setNMT(operational)
+		if !d.has(drives.StandingError) {
+			d.setNMT(operational)
+		}
 	case 0x02:
 		d.abandon(emcyCommunication)
 		d.setNMT(stopped)
@@ -113,7 +123,9 @@ func (d *Drive) runNetwork() {
 	if n.state == booting {
 		if d.now >= n.bootAt {
 			d.send(idHeartbeat+uint32(d.config.Node), 1, uint64(booting))
-			n.state = preOperational
+			if n.state = preOperational; d.has(drives.StandingError) {
+				d.emergency(emcyHardware)
+			}
 		}
 		return
 	}
@@ -125,6 +137,11 @@ func (d *Drive) runNetwork() {
 		d.watch(&n.consumers[i].deadline, emcyHeartbeat)
 	}
 	d.watch(&n.guardBy, emcyHeartbeat)
+	if n.syncBy != 0 && d.now > n.syncBy && n.state == operational {
+		n.syncBy = 0
+		d.emergency(emcyCommunication)
+		d.setNMT(preOperational) // and the motor goes on as it was
+	}
 }
 
 // watch acts on a deadline that has passed, once. A deadline of 0 is not armed.

@@ -168,6 +168,10 @@ func (d *Drive) receiveSync(f *drives.Frame) {
 		d.complain(emcySyncLength)
 		return
 	}
+	if period := time.Duration(d.syncPeriod.value) * time.Microsecond; period > 0 && d.has(drives.SyncTimeout) {
+		d.network.syncBy = d.now + period*3/2
+	}
+	d.motion.syncAt = d.now
 	d.joint.Advance(d.now)
 	for i := range d.rpdos {
 		if p := &d.rpdos[i]; p.hasData {
@@ -206,7 +210,11 @@ func (d *Drive) runTimedPDOs() {
 
 func (d *Drive) sendPDO(p *pdo, data uint64) {
 	p.data, p.hasData, p.syncs, p.at = data, true, 0, d.now
-	d.send(p.id, p.length, data)
+	if d.has(drives.PaddedPDO) {
+		d.send(p.id, 8, data)
+	} else {
+		d.send(p.id, p.length, data)
+	}
 }
 
 func (p *pdo) unpack() {

@@ -201,7 +201,7 @@ func (d *Drive) windDown(during, next powerState, option ramp) {
 	}
 	p := &d.power
 	if !p.windingDown {
-		d.joint.Halt(float64(d.quickRamp.value) / d.config.CountsPerUnit)
+		d.joint.Halt(d.accelerationOf(d.quickRamp))
 	}
 	p.state, p.next, p.windingDown, p.rising = during, next, true, false
 	d.motion.interrupt()

@@ -85,7 +85,7 @@ func (d *Drive) requestState(state uint32) {
 	d.disarm(0)
 	switch {
 	case state == idle || !d.supplied:
-	case state == closedLoop && d.errors == 0:
+	case state == closedLoop && d.errors == 0 && !d.uncalibrated:
 		d.changeAt = d.now + armingTime
 	default:
 		d.errors |= d.bits.refused

@@ -6,6 +6,7 @@
 package simodrive
 
 import (
+	"cmp"
 	"encoding/binary"
 	"math"
 	"time"
@@ -17,9 +18,10 @@ import (
 
 // Axis states.
 const (
-	idle            = 1
-	startupSequence = 2
-	closedLoop      = 8
+	idle              = 1
+	startupSequence   = 2
+	offsetCalibration = 7
+	closedLoop        = 8
 )
 
 // Controller modes. A drive starts in a mode that ignores positions.
@@ -32,6 +34,7 @@ const (
 const (
 	broadcastPeriod = 10 * time.Millisecond
 	startupTime     = 30 * time.Millisecond
+	calibrationTime = 3 * time.Second
 	armingTime      = 5 * time.Millisecond
 	controlPeriod   = 125 * time.Microsecond
 )
@@ -72,6 +75,8 @@ type volatile struct {
 	changeAt       time.Duration // the end of starting or arming, or 0
 	fedAt          time.Duration
 	broadcastAt    time.Duration
+	wasArmed       bool
+	uncalibrated   bool
 }
 
 // New returns an idle drive. Its watchdog is off if the timeout is zero.
@@ -82,7 +87,15 @@ func New(config drives.Drive, watchdog time.Duration, joint *plant.Joint, port *
 	}
 	// Drives have their own clocks, so their broadcasts do not all come at once.
 	d.volatile = volatile{state: idle, control: velocityControl, input: passthrough, broadcastAt: time.Duration(config.Node%5) * broadcastPeriod / 5}
+	d.calibrate()
 	return d
+}
+
+// calibrate begins the calibration of a drive that makes one whenever it starts.
+func (d *Drive) calibrate() {
+	if d.config.Simulate.Has(drives.CalibratesAtStart) {
+		d.state, d.changeAt, d.uncalibrated = offsetCalibration, d.now+calibrationTime, true
+	}
 }
 
 // Advance runs the drive's timers and its joint up to now.
@@ -91,6 +104,9 @@ func (d *Drive) Advance(now time.Duration) {
 	d.joint.Advance(now)
 	if d.changeAt != 0 && now >= d.changeAt {
 		d.finishChange()
+	}
+	if d.state != closedLoop && d.config.Simulate.Has(drives.NoIdleWatchdog) {
+		d.fedAt = now
 	}
 	if d.watchdog > 0 && now-d.fedAt > d.watchdog {
 		d.disarm(d.bits.watchdog)
@@ -106,9 +122,14 @@ func (d *Drive) finishChange() {
 	d.changeAt = 0
 	if d.state == startupSequence {
 		d.state, d.errors = idle, d.errors&^d.bits.starting
+		d.calibrate()
 		return
 	}
-	d.state = closedLoop
+	if d.state == offsetCalibration {
+		d.state, d.uncalibrated = idle, false
+		return
+	}
+	d.state, d.wasArmed = closedLoop, true
 	d.joint.SetTorque(true)
 	if d.old {
 		d.setpoint = d.config.Counts(d.joint.Encoder())
@@ -165,10 +186,14 @@ func (d *Drive) Supply(on bool) {
 }
 
 func (d *Drive) position() float32 {
-	if d.frozen {
+	const ripple = 1e-12 // a live estimate is not exactly zero
+	switch {
+	case d.frozen:
 		return d.frozenPosition
+	case d.config.Simulate.Has(drives.NoEstimate):
+		return float32(math.NaN())
 	}
-	return float32(d.config.Counts(d.joint.Encoder()))
+	return cmp.Or(float32(d.config.Counts(d.joint.Encoder())), ripple)
 }
 
 func (d *Drive) send(command, low, high uint32) {
@@ -190,6 +215,10 @@ func (d *Drive) sendHeartbeat() {
 }
 
 func (d *Drive) sendEstimate() {
+	if !d.wasArmed && d.config.Simulate.Has(drives.ZeroUntilArmed) {
+		d.send(encoderEstimates, 0, 0)
+		return
+	}
 	velocity := d.joint.Velocity() * d.config.Sign * d.config.CountsPerUnit
 	d.send(encoderEstimates, math.Float32bits(d.position()), math.Float32bits(float32(velocity)))
 }

@@ -64,8 +64,9 @@ type Wire struct {
 	// The host's transmit queue is first in, first out, and holds the frame on the wire too.
 	queue []offer
 	// The drives' and strangers' frames contend by identifier.
-	offers []offer
-	inbox  drives.Inbox
+	offers  []offer
+	inbox   drives.Inbox
+	adapter adapter
 
 	carrying offer
 	busy     bool
@@ -126,6 +127,11 @@ func (w *Wire) Receive(in *drives.Inbox) {
 
 // Advance carries frames until now.
 func (w *Wire) Advance(now time.Duration) {
+	w.carry(now)
+	w.adapter.advance(now, &w.inbox)
+}
+
+func (w *Wire) carry(now time.Duration) {
 	for w.busy || w.arbitrate(now) {
 		if w.freeAt > now {
 			return
@@ -218,7 +224,7 @@ func (w *Wire) deliver(sent *offer) {
 
 func (w *Wire) tellHost(f drives.Frame) {
 	if w.link != Off && w.link != Down {
-		w.inbox.Add(f)
+		w.adapter.take(w.freeAt, &f, &w.inbox)
 	}
 }
 

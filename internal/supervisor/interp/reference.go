@@ -70,6 +70,9 @@ func (j *Job) master(line script.Master) error {
 	if err != nil {
 		return err
 	}
+	if unlocated := j.core.Narrator.Unlocated(&j.core.Now); unlocated != nil {
+		return api.Errorf(api.CodeRefused, "nothing was mastered: %s", unlocated[0])
+	}
 	if !j.in.Setup.EncodersValid() {
 		return api.Errorf(api.CodeRefused, "not every encoder can be trusted, so nothing was mastered: see the status")
 	}

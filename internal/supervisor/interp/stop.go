@@ -1,11 +1,13 @@
 package interp
 
 import (
+	"cmp"
 	"time"
 
 	"armd/internal/api"
 	"armd/internal/control"
 	"armd/internal/safety"
+	"armd/internal/script"
 	"armd/internal/supervisor/authority"
 )
 
@@ -116,7 +118,15 @@ func (j *Job) stop() error {
 		return err
 	}
 	if rests, err := j.awaitFor(stopPatience, j.core.Now.Settled); rests || err != nil {
-		return err
+		return cmp.Or(err, j.confirmOff())
 	}
 	return api.Errorf(api.CodeTimeout, "the arm was stopped, but other commands have kept it from resting for %v", stopPatience)
+}
+
+// confirmOff fails a "disable" that a drive may not have obeyed.
+func (j *Job) confirmOff() error {
+	if live := j.core.Narrator.Unconfirmed(&j.core.Now); live != nil && j.at.Statement == script.Disable {
+		return api.Errorf(api.CodeFault, "%s", live[0])
+	}
+	return nil
 }

@@ -5,6 +5,7 @@ package commission
 import (
 	"fmt"
 	"path/filepath"
+	"slices"
 	"strings"
 
 	"armd/internal/drives"
@@ -51,15 +52,27 @@ func checkDevice(cfg *drives.Config, joint int) []Finding {
 		return []Finding{{Refusal, fmt.Sprintf("%s: %v", cfg.Name(joint), err), "give device_file the vendor's EDS or DCF, relative to the cell file"}}
 	}
 	name := filepath.Base(d.DeviceFile)
-	problem, skipped := cia402.Rehearse(cfg, joint, &sheet{file: file, node: d.Node, written: map[canopen.Object]uint32{}})
-	if problem.Code != drives.OK {
-		text := strings.TrimSuffix(protocols.Describe(cfg, problem), ", then reset")
+	r := cia402.Rehearse(cfg, joint, &sheet{file: file, node: d.Node, written: map[canopen.Object]uint32{}})
+	if r.Problem.Code != drives.OK {
+		text := strings.TrimSuffix(protocols.Describe(cfg, r.Problem), ", then reset")
 		at := strings.LastIndex(text, ": ") // a description ends with its way out
 		return []Finding{{Refusal, fmt.Sprintf("going by %s, %s", name, text[:at]), text[at+2:]}}
 	}
-	findings := []Finding{{Fine, fmt.Sprintf("%s: going by %s, it can run in mode %q", cfg.Name(joint), name, d.Variant), ""}}
-	for _, warning := range protocols.Warnings(cfg, joint, skipped) {
+	fine := fmt.Sprintf("%s: going by %s, it can run in mode %q", cfg.Name(joint), name, d.Variant)
+	if len(r.Unknown) > 0 {
+		fine += fmt.Sprintf("; the file has no value for %s, which armd will read from the drive", strings.Trim(fmt.Sprint(r.Unknown), "[]"))
+	}
+	findings := []Finding{{Fine, fine, ""}}
+	for _, warning := range protocols.Warnings(cfg, joint, r.Skipped&^cia402.PreventsHoming) {
 		findings = append(findings, Finding{Warning, warning, "armd runs all the same; see the drive's manual for what it then does"})
+	}
+	severity := Refusal
+	if slices.Contains(r.Unknown, cia402.SpeedUnit) {
+		severity = Warning // the drive itself may tell
+	}
+	for _, warning := range protocols.Warnings(cfg, joint, r.Skipped&cia402.PreventsHoming) {
+		at := strings.LastIndex(warning, ": ")
+		findings = append(findings, Finding{severity, warning[:at], warning[at+2:]})
 	}
 	return findings
 }
@@ -102,7 +115,10 @@ func (s *sheet) Read(o canopen.Object) (uint32, canopen.Abort) {
 	if value, ok := s.written[o]; ok {
 		return value, 0
 	}
-	return uint32(found.Default.For(s.node)), 0
+	if !found.Value().Given {
+		return 0, canopen.AbortNoData
+	}
+	return uint32(found.Value().For(s.node)), 0
 }
 
 func (s *sheet) Write(o canopen.Object, size uint8, value uint32) canopen.Abort {

@@ -35,7 +35,7 @@ func TestVendorsDrivesJogOrAreRefusedAsTheirFilesForetell(t *testing.T) {
 		want             drives.Code
 		says             string
 	}{
-		{"elmo.dcf", "csp", "", drives.OK, "does not list its modes"},
+		{"elmo.dcf", "csp", "", drives.OK, "has no value for 0x6502:0"},
 		{"elmo.dcf", "interpolated", "", drives.OK, "can run"},
 		{"elmo.dcf", "csp", "guarding", drives.NoWatchdog, "0x100C"},
 		{"pilz_prbt_0_1.dcf", "csp", "", drives.Unsupported, `try mode = "interpolated"`},

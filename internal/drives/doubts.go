@@ -1,0 +1,97 @@
+package drives
+
+import (
+	"math"
+	"time"
+)
+
+// doubts is what the rack does not take a drive's word for.
+type doubts struct {
+	unlocated, wasUnlocated bool // it answers but does not know its position: in this sample, and in the last
+	unconfirmed             bool // it had torque, and has not said that it is gone
+
+	silentIndex uint16 // what the master knows of why no samples come
+	silentSub   uint8
+
+	overrun [2]float64 // how far a search has outrun its speed, forwards and backwards
+}
+
+// SampleUnknown takes the place of Sample while the drive answers, but cannot say where it is. The joint then counts
+// as unreferenced. The master must take up torque without using Target, and give a sample before it is Following.
+func (a *Axis) SampleUnknown() { a.fresh, a.unlocated = true, true }
+
+// ExplainSilence tells why no samples come. Until the next one does, a FeedbackLost has this Index and Sub.
+func (a *Axis) ExplainSilence(index uint16, sub uint8) {
+	a.silentIndex, a.silentSub = index, sub
+	if a.problem.Code == FeedbackLost {
+		a.problem.Index, a.problem.Sub = index, sub
+	}
+}
+
+// locate makes the first real sample after unknown ones the place to hold, and no jump.
+func (a *Axis) locate() {
+	if a.wasUnlocated && !a.unlocated {
+		a.tracking, a.steady = false, false
+		a.track()
+		a.target = a.position
+	}
+	a.wasUnlocated = a.unlocated
+}
+
+// searchTolerance is how much faster than it was told a drive may search.
+const searchTolerance = 1.25
+
+// watchSearch stops a drive that homes too fast, as one does that takes its speeds in another unit. One step
+// alone cannot trip it, since the count jumps where the reference point is found.
+func (a *Axis) watchSearch(step float64, interval time.Duration) {
+	if !a.searching || !a.steady || interval <= 0 {
+		a.overrun = [2]float64{}
+		return
+	}
+	allowed, slack := searchTolerance*a.Drive.Homing.Speed*interval.Seconds(), a.longestStep(0)
+	for i, travel := range [2]float64{step, -step} {
+		if a.overrun[i] = max(a.overrun[i]+min(travel-allowed, 0.4*slack), 0); a.overrun[i] > slack {
+			a.Fail(Problem{Code: HomingFailed, Detail: a.Status, Value: math.Abs(step) / interval.Seconds()})
+		}
+	}
+}
+
+// StopTimeout is how long the drive is given to come to rest and give up its torque.
+func (a *Axis) StopTimeout() time.Duration { return a.stopTimeout }
+
+// confirmOff keeps track of a drive that has had all its time to switch off, and was last seen with torque.
+func (a *Axis) confirmOff() {
+	switch {
+	case a.State == Idle || a.problem.Code == Rebooted:
+		a.unconfirmed = false
+	case a.stage == off && a.State > Idle:
+		a.unconfirmed = true
+		a.Fail(Problem{Code: StillOn, Detail: a.Status})
+	}
+}
+
+// silentTogether reports whether the bus has several drives, and all fell silent when this one did.
+func (l *line) silentTogether(first *Axis) bool {
+	for _, a := range l.axes {
+		if a.missed < max(first.missed-1, 1) {
+			return false
+		}
+	}
+	return len(l.axes) > 1
+}
+
+// CanHome reports whether the joint has a homing search, and its drive could be told how fast to run it.
+func (r *Rack) CanHome(joint int) bool {
+	a := &r.axes[joint]
+	return a.Drive.Homing != nil && !a.CannotHome
+}
+
+// RestoringMode reports that a drive has ended its search and stands still, but does not follow targets yet.
+func (r *Rack) RestoringMode() bool {
+	for j := range r.axes {
+		if a := &r.axes[j]; a.homing && !a.searching {
+			return true
+		}
+	}
+	return false
+}
