@@ -62,18 +62,18 @@ func (j *Job) openPath(blends bool) error {
 	if err := j.core.CanMove(); err != nil {
 		return err
 	}
-	tool, start := j.in.Setup.Tool, j.core.Now.Target
+	tool, start, payload := j.in.Setup.Tool, j.core.Now.Target, j.core.Now.Payload
 	if blends && !j.rehearsed {
 		at, ahead := j.at, j.cursor.abridged()
 		err := j.inTurn(j.in.preparing, func() error {
-			r := rehearsal{Plan: j.scene.NewPlan(tool, start), cursor: ahead, givenUp: j.givenUp}
+			r := rehearsal{Plan: j.scene.NewPlan(tool, start).Carrying(payload), cursor: ahead, givenUp: j.givenUp}
 			return r.chain(at)
 		})
 		if err != nil {
 			return err
 		}
 	}
-	j.path = &path{Plan: j.scene.NewPlan(tool, start), movement: movement{Motion: link.Motion{Path: new(link.Feeder)}}}
+	j.path = &path{Plan: j.scene.NewPlan(tool, start).Carrying(payload), movement: movement{Motion: link.Motion{Path: new(link.Feeder)}}}
 	return nil
 }
 

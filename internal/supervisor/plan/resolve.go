@@ -21,13 +21,14 @@ type Plan struct {
 	Arm     *Tool
 	planner *motion.Planner
 	route   *motion.Route
+	Torque  *TorqueLimit
 	Missed  float64 // rad by which the latest move ends short of its orientation, for lack of joints
 }
 
-// NewPlan starts a route at rest.
+// NewPlan starts a route at rest, with no payload.
 func (sc *Scene) NewPlan(tool *Tool, from kin.Joints) *Plan {
 	planner := motion.NewPlanner(tool.Chain, sc.Settings)
-	return &Plan{Scene: sc, Arm: tool, planner: planner, route: planner.Begin(&from)}
+	return &Plan{Scene: sc, Arm: tool, planner: planner, route: planner.Begin(&from), Torque: NewTorqueLimit(sc.Cell, kin.Inertia{})}
 }
 
 // Add checks a move and returns the knots that it makes final. A move that is refused
@@ -49,11 +50,23 @@ func (p *Plan) Add(line script.Move, blends bool, tag uint32) ([]motion.Knot, er
 	if err != nil {
 		return nil, api.Errorf(api.CodePath, "%s is refused: %s", line.Shape, p.whyRefused(line, move, &from, err))
 	}
+	if p.Torque != nil {
+		if err := p.Torque.Check(&from, slices.Concat(knots, new(extended).Close())); err != nil {
+			return nil, api.Errorf(api.CodePath, "%s is refused: %v", line.Shape, err)
+		}
+		p.Torque.Slow(knots)
+	}
 	*p.route, p.Missed = extended, 0
 	if p.Arm.Chain.N < 6 && move.Kind != motion.MoveJoints && !move.KeepOrientation {
 		p.Missed = kin.PoseError(&move.Target, new(p.Arm.Chain.Forward(new(extended.End())))).Angular.Norm()
 	}
 	return knots, nil
+}
+
+// Carrying makes the plan keep within the motors' torques with this payload, and returns it.
+func (p *Plan) Carrying(payload kin.Inertia) *Plan {
+	p.Torque = NewTorqueLimit(p.Cell, payload)
+	return p
 }
 
 // Restart begins a new route, at rest.
@@ -63,10 +76,14 @@ func (p *Plan) Restart(from kin.Joints) { p.route = p.planner.Begin(&from) }
 func (p *Plan) End() kin.Joints { return p.route.End() }
 
 // Close ends the route at its last target, and returns the knots that were not yet final.
-func (p *Plan) Close() []motion.Knot { return p.route.Close() }
+func (p *Plan) Close() []motion.Knot {
+	knots := p.route.Close()
+	p.Torque.Slow(knots)
+	return knots
+}
 
 // Request asks the core to follow the route.
-func (p *Plan) Request() motion.Request { return p.route.Request() }
+func (p *Plan) Request() motion.Request { return p.Torque.Restrain(p.route.Request()) }
 
 func (p *Plan) resolve(line script.Move, from *kin.Joints) (move motion.Move, err error) {
 	move.Speed, move.Measure = speedOf(line.Speed)
