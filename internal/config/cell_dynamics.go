@@ -23,6 +23,9 @@ func (c *Cell) readDynamics(top, section *table.Table) {
 	top.Check("robot", c.RequireMasses("torque motors need"))
 	c.Warnings = append(c.Warnings, c.MassDoubts()...)
 	s.SoftJoints = !section.Has("following_error")
+	if !section.Has("following_lag") {
+		s.FollowingLag = 0 // they are sent speed and torque, so they do not trail their targets
+	}
 	for j := range c.Robot.Joints {
 		joint, motor := &c.Robot.Joints[j], &c.Drives.Drives[j].Motor
 		joint.RotorInertia, joint.Friction = cmp.Or(joint.RotorInertia, motor.Inertia), cmp.Or(joint.Friction, motor.Friction)

@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"armd/internal/drives"
+	"armd/internal/drives/protocols"
 	"armd/internal/kin"
 	"armd/internal/safety"
 )
@@ -27,15 +28,17 @@ const LongestSinking = 40 * time.Second
 
 const (
 	sinkingShare = 0.6                    // of manual mode's speed caps
+	worstShare   = 0.8                    // the same for the TCP if the joints' speeds all added up
 	sinkingRamp  = 300 * time.Millisecond // in which that speed is reached
-	relaxation   = 25.0                   // 1/s: how fast a joint that is carried loses its torque
+	relaxation   = 80.0                   // 1/s: how fast a joint that is carried loses its torque
+	leastDamping = 0.2                    // of a motor's own, once it carries little; more would draw out the end
 	blindFade    = 5 * time.Second        // in which a joint whose position is unknown loses its torque
 
 	// The arm has landed when, for landedTime, no motor gives more than landedShare of its peak torque
 	// and no joint moves by more than landedTravel.
 	landedTime   = 300 * time.Millisecond
 	landedShare  = 0.004
-	landedTravel = 0.002 // rad or m
+	landedTravel = 0.004 // rad or m
 )
 
 // sinking is the state of an arm that is being lowered.
@@ -50,10 +53,11 @@ type sinking struct {
 	fade          kin.Joints // of a joint that is no longer seen, each cycle
 }
 
-// Falls reports whether the arm has joints that nothing but their motors holds up.
+// Falls reports whether the arm has joints that nothing but their motors holds up, and that can be lowered slowly.
 func (c *Config) Falls() bool {
 	for j := range c.Robot.Joints {
-		if d := &c.Drives.Drives[j]; d.TakesTorque() && d.Brake.Kind == drives.NoBrake {
+		d := &c.Drives.Drives[j]
+		if protocol := protocols.Find(d.Protocol); d.Brake.Kind == drives.NoBrake && (d.TakesTorque() || protocol != nil && protocol.SinkTime > 0) {
 			return true
 		}
 	}
@@ -104,7 +108,7 @@ func (c *Core) sink() {
 		default:
 			k.torque[j] -= stiffness * (f.Position - k.last[j])
 			k.last[j] = f.Position
-			creep[j] = -k.torque[j] / stiffness * min(relaxation, 0.25/dt)
+			creep[j] = -k.torque[j] / stiffness * min(relaxation, 0.2/dt)
 		}
 	}
 	c.capCreep(&creep, sinkingShare*min(k.lasted.Seconds()/sinkingRamp.Seconds(), 1))
@@ -129,12 +133,12 @@ func (c *Core) capCreep(speeds *kin.Joints, share float64) {
 	}
 	// Joints stop one by one as they land, so the speeds that they give the tool are not trusted to cancel.
 	t.chain.Evaluate(&t.sinking.last, &t.posture)
-	_, flange, elbow := t.chain.PointSpeeds(&t.posture, speeds)
-	var tool float64
+	tool, flange, elbow := t.chain.PointSpeeds(&t.posture, speeds)
+	var worst float64
 	for j := range t.drives {
-		tool += t.posture.Jacobian[j].Linear.Norm() * math.Abs(speeds[j])
+		worst += t.posture.Jacobian[j].Linear.Norm() * math.Abs(speeds[j])
 	}
-	if fastest := max(tool, flange, elbow); fastest > share*caps.Length {
+	if fastest := max(tool, flange, elbow, worst*sinkingShare/worstShare); fastest > share*caps.Length {
 		speeds.Scale(share*caps.Length/fastest, len(t.drives))
 	}
 }
@@ -154,8 +158,11 @@ func (c *Core) landed() bool {
 func (c *Core) sinkingTorque(torque *kin.Joints) {
 	*torque = c.torque.sinking.torque
 	for j, f := range c.feedback() {
-		if c.demand.Axes[j].Position = c.torque.sinking.last[j]; !f.Valid {
-			c.demand.Axes[j].Compliant, c.demand.Axes[j].Gains = true, drives.Gains{Damping: c.torque.drives[j].Motor.MaxGains.Damping}
+		axis, motor := &c.demand.Axes[j], &c.torque.drives[j].Motor
+		axis.Position, axis.Compliant, axis.Gains = c.torque.sinking.last[j], true, drives.Gains{Damping: motor.MaxGains.Damping}
+		if own := motor.Gains; f.Valid {
+			const fastest = 1 // rad/s that the torque alone could give the joint against its damping
+			axis.Gains = drives.Gains{Stiffness: own.Stiffness, Damping: min(max(math.Abs(torque[j])/fastest, leastDamping*own.Damping), own.Damping)}
 		}
 	}
 }

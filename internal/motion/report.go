@@ -47,11 +47,12 @@ const (
 	Approach    // the gap to a stream's setpoint is closed at manual mode's speeds
 	Corner      // the arm stops between two moves, since no blend that is allowed there would be quicker
 	Turning     // the tool turns as fast as a speed in m/s lets it
+	Torque      // a motor has no more for this bend of the path
 )
 
 var limiterNames = [...]string{
 	"", "joint_limit", "singularity", "zone", "collision", "unreachable", "joint_speed", "joint_acceleration",
-	"manual_cap", "slow_zone", "planner", "orientation", "approach", "corner", "turning",
+	"manual_cap", "slow_zone", "planner", "orientation", "approach", "corner", "turning", "torque",
 }
 
 // String is the stable name that status and traces show as the limiter.

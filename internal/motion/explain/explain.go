@@ -44,6 +44,8 @@ func Limit(chain *kin.Chain, settings *motion.Settings, limit motion.Limit, q *k
 		return "the arm stops at this corner, which is quicker than rounding it within its blend: give the move a larger blend"
 	case motion.Turning:
 		return "the tool's turning sets the pace, since each 10 mm/s of a move's speed allows it 5.7°/s: raise the speed, or give it in deg/s"
+	case motion.Torque:
+		return "a motor has no torque to spare for more speed here: lighten the payload, or move nearer the base"
 	case motion.Starved:
 		return "the planner has not delivered the path ahead, so the arm stops on it: check the computer's load"
 	case motion.Approach:

@@ -82,7 +82,9 @@ func (l *TorqueLimit) Slow(knots []motion.Knot) {
 			spare := max(usableTorque*l.peak[j]-math.Abs(rest[j])-joint.Friction, leastSpare*l.peak[j])
 			// The speed at which b·speed² + c·speed uses up the bends' share.
 			b, c, share := math.Abs(bend[j]-rest[j]+joint.RotorInertia*k.DDQ[j]), math.Abs(joint.Damping*k.DQ[j]), bendShare*spare
-			k.PathSpeed = min(k.PathSpeed, 2*share/(c+math.Sqrt(c*c+4*b*share)))
+			if most := 2 * share / (c + math.Sqrt(c*c+4*b*share)); most < k.PathSpeed {
+				k.PathSpeed, k.Limiter = most, motion.Torque
+			}
 			l.acceleration = min(l.acceleration, (spare-share)/math.Abs(along[j]-rest[j]+joint.RotorInertia*k.DQ[j]))
 		}
 	}
