@@ -27,12 +27,19 @@ func senderOf(words []string) (sender, error) {
 	if len(errs) > 0 {
 		return nil, usagef("%s", errs[0].Message)
 	}
-	if file != "" {
-		if line, ok := lines[0].Statement.(script.Stream); ok {
-			if lines[0].Background {
-				return nil, usagef(`this command sends the rows itself: leave out the "&", or let the shell run it in the background`)
-			}
-			line.File = file
+	background := lines[0].Background
+	switch line := lines[0].Statement.(type) {
+	case script.Follow:
+		if line.File = file; file != "" {
+			return func(ctx context.Context, daemon *client.Client) (api.Result, error) {
+				return daemon.Follow(ctx, line, background)
+			}, nil
+		}
+	case script.Stream:
+		if background {
+			return nil, usagef(`this command sends the rows itself: leave out the "&", or let the shell run it in the background`)
+		}
+		if line.File = file; file != "" {
 			return func(ctx context.Context, daemon *client.Client) (api.Result, error) { return daemon.Stream(ctx, line) }, nil
 		}
 	}

@@ -48,6 +48,7 @@ type Request struct {
 	Joints     spatial.Numbers     `json:"joints,omitempty" doc:"servo: joint values, in place of a pose"`
 	Twist      spatial.Numbers     `json:"twist,omitempty" doc:"servo: the tool's velocity as x y z rx ry rz, in place of a pose"`
 	Frame      string              `json:"frame,omitempty" doc:"servo: world or a user frame, or for a twist also tool; world if left out"`
+	Gripper    *float64            `json:"gripper,omitempty" doc:"servo: the width between the fingers, with a setpoint for the arm or alone"`
 	Time       *float64            `json:"time,omitempty" doc:"servo: when the setpoint holds, in seconds on the client's own clock; with it the arm follows by feed-forward"`
 	Delay      float64             `json:"delay,omitempty" doc:"servo: follow timed setpoints this many seconds late, up to 0.5, and so overshoot less"`
 }
@@ -69,8 +70,11 @@ type Event struct {
 
 // A State is the little that a control loop needs of one cycle.
 type State struct {
-	State   string    `json:"state,omitempty" enum:"starting,disabled,ready,moving,stopping,fault" doc:"state: as in the status"`
-	Limiter string    `json:"limiter,omitempty" doc:"state: what holds the motion back, if anything does"`
-	Q       []float64 `json:"q,omitempty" doc:"state: the encoders"`
-	Target  []float64 `json:"target,omitempty" doc:"state: the joint targets"`
+	State    string    `json:"state,omitempty" enum:"starting,disabled,ready,moving,stopping,fault" doc:"state: as in the status"`
+	Limiter  string    `json:"limiter,omitempty" doc:"state: what holds the motion back, if anything does"`
+	Q        []float64 `json:"q,omitempty" doc:"state: the encoders"`
+	Velocity []float64 `json:"velocity,omitempty" doc:"state: the joints' measured speeds"`
+	Torque   []float64 `json:"torque,omitempty" doc:"state: their torques, if every joint's drive reports it"`
+	Target   []float64 `json:"target,omitempty" doc:"state: the joint targets"`
+	Gripper  *float64  `json:"gripper,omitempty" doc:"state: the measured width between the fingers, if there is a gripper"`
 }

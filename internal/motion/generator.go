@@ -185,7 +185,9 @@ func (g *Generator) follow() {
 	if f.count == 0 {
 		return
 	}
-	f.step(throttle{g.gain, g.throttle()})
+	if th := (throttle{g.gain, g.throttle()}); !f.leap(th) {
+		f.step(th)
+	}
 	f.position(&g.q)
 	g.report.Limit, g.report.Cartesian, g.report.Tag = f.limit, f.at(0).cartesian, f.at(0).tag
 	if g.throttle() == 0 || (g.source == lookedAhead && f.limit.Limiter == Starved) {

@@ -93,15 +93,7 @@ func (s *Supervisor) describeArm(status *api.Status, now *control.Status, tool *
 func (s *Supervisor) describeMeasured(status *api.Status, now *control.Status) {
 	joints := len(s.Cell().Robot.Joints)
 	status.ActualPosition, status.ActualRotation, status.Correction = status.Position, status.Rotation, now.Correction[:joints]
-	for i := range joints {
-		feedback := &now.Drives[i]
-		if status.Velocity = append(status.Velocity, feedback.Speed); feedback.HasTorque {
-			status.Torque = append(status.Torque, feedback.Torque)
-		}
-	}
-	if len(status.Torque) < joints {
-		status.Torque = nil
-	}
+	status.Velocity, status.Torque = measured(now, joints)
 	status.Warnings = append(status.Warnings, s.core.Narrator.Shortfalls(now)...)
 	status.Warnings = append(status.Warnings, slices.Concat(s.core.Narrator.Unconfirmed(now), s.core.Narrator.Unlocated(now))...)
 }

@@ -64,8 +64,27 @@ func (s *Supervisor) publish(now *control.Status) {
 
 func (s *Supervisor) sampleOf(now *control.Status) *Sample {
 	n := len(s.Cell().Robot.Joints)
-	return &Sample{now.Time.Seconds(), api.State{
+	velocity, torque := measured(now, n)
+	sample := &Sample{now.Time.Seconds(), api.State{
 		State: string(now.State()), Limiter: now.Report.Limit.Limiter.String(),
-		Q: slices.Clone(now.Actual[:n]), Target: slices.Clone(now.Target[:n]),
+		Q: slices.Clone(now.Actual[:n]), Velocity: velocity, Torque: torque, Target: slices.Clone(now.Target[:n]),
 	}}
+	if s.Cell().Drives.Gripper != nil {
+		sample.Gripper = new(now.Grip.Width)
+	}
+	return sample
+}
+
+// measured gives the joints' speeds, and their torques if every drive reports one.
+func measured(now *control.Status, joints int) (velocity, torque []float64) {
+	for i := range joints {
+		feedback := &now.Drives[i]
+		if velocity = append(velocity, feedback.Speed); feedback.HasTorque {
+			torque = append(torque, feedback.Torque)
+		}
+	}
+	if len(torque) < joints {
+		return velocity, nil
+	}
+	return velocity, torque
 }

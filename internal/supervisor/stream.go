@@ -32,6 +32,9 @@ type Setpoint struct {
 	Joints []float64
 	Twist  *kin.Twist
 	Frame  string // of a Target or a Twist; empty for the world
+	// Gripper, if set, is the width between the fingers. With GripperOnly there is nothing for the arm.
+	Gripper     *float64
+	GripperOnly bool
 	// Time is when it holds, in seconds on the client's clock. With it the arm follows by feed-forward, Delay seconds late.
 	Time  *float64
 	Delay float64
@@ -47,9 +50,10 @@ type stream struct {
 	client        api.Client
 	ticket        *authority.Ticket
 	setpoints     *predict.Predictor // nil while there is nothing to follow
-	heard, served time.Duration      // when a setpoint last came, and went to the core
-	sent          []*link.Motion     // whose outcome has not been seen
-	broken        error              // why it was cut
+	grips         link.Grips
+	heard, served time.Duration  // when a setpoint last came, and went to the core
+	sent          []*link.Motion // whose outcome has not been seen
+	broken        error          // why it was cut
 }
 
 // heedStops cuts the stream if a stop has cancelled it. A pause does too, since nobody knows
@@ -77,6 +81,10 @@ func (st *stream) cut(cause error) {
 // wait, so an error may be that of an earlier setpoint.
 func (s *Supervisor) Stream(client api.Client, setpoint Setpoint) error {
 	request, err := setpoint.request(s.catalog.NewScene())
+	var width float64
+	if err == nil && setpoint.Gripper != nil {
+		width, err = s.interp.StreamedWidth(*setpoint.Gripper)
+	}
 	if err != nil {
 		return err
 	}
@@ -111,9 +119,14 @@ func (s *Supervisor) Stream(client api.Client, setpoint Setpoint) error {
 		return st.broken
 	}
 	if st.setpoints == nil {
-		st.setpoints = predict.New(s.setup.Tool.Chain)
+		st.setpoints, st.grips = predict.New(s.setup.Tool.Chain), link.Grips{}
 	}
-	st.setpoints.Add(&request, *cmp.Or(setpoint.Time, new(0.0)), setpoint.Delay, now.Seconds())
+	if setpoint.Gripper != nil {
+		st.grips.Add(width, now+time.Duration(setpoint.Delay*1e9))
+	}
+	if !setpoint.GripperOnly {
+		st.setpoints.Add(&request, *cmp.Or(setpoint.Time, new(0.0)), setpoint.Delay, now.Seconds())
+	}
 	s.serveStream() // at once, since the pump may sleep until after the next cycle
 	return nil
 }
@@ -141,7 +154,13 @@ func (s *Supervisor) serveStream() {
 		}
 	}
 	now := s.core.Now.Time
-	if st.setpoints == nil || !st.setpoints.Due(now.Seconds()) || st.served == now || s.core.Room() <= 0 {
+	if st.setpoints == nil || now-st.heard >= StreamGap || st.served == now || s.core.Room() <= 0 {
+		return
+	}
+	if grip := st.grips.Due(now); grip != nil {
+		s.core.Send(grip)
+	}
+	if !st.setpoints.Due(now.Seconds()) {
 		return
 	}
 	m := &link.Motion{Client: st.client}

@@ -63,15 +63,20 @@ func (c *Client) Get(ctx context.Context, path string) ([]byte, error) {
 
 // Run runs one script line to its end, and returns what it had to say. The line's motion stops when ctx
 // ends or this process dies. A jog, or guiding, is held on a lease, and so also stops if this process freezes.
-func (c *Client) Run(ctx context.Context, line string) (result api.Result, err error) {
+func (c *Client) Run(ctx context.Context, line string) (api.Result, error) {
 	if word := script.FirstWord(line); word == "jog" || word == "guide" {
 		return c.hold(ctx, line)
 	}
-	request, err := json.Marshal(api.Command{Command: line})
+	return c.post(ctx, api.CommandPath, api.Command{Command: line})
+}
+
+// post sends a request that runs something, and waits for its end.
+func (c *Client) post(ctx context.Context, path string, body any) (result api.Result, err error) {
+	request, err := json.Marshal(body)
 	if err != nil {
 		return result, err
 	}
-	data, err := c.do(ctx, http.MethodPost, api.CommandPath, request)
+	data, err := c.do(ctx, http.MethodPost, path, request)
 	if err != nil {
 		return result, err
 	}

@@ -37,6 +37,23 @@ func (c *Client) readRows(ctx context.Context, file string, poses bool) ([]serie
 	return series.ReadFile(file, &robot, poses)
 }
 
+// Follow runs the trajectory in a file. In the background it returns once the arm has started.
+func (c *Client) Follow(ctx context.Context, line script.Follow, background bool) (api.Result, error) {
+	rows, err := c.readRows(ctx, line.File, false)
+	if err != nil {
+		return api.Result{}, err
+	}
+	trajectory := api.Trajectory{Retime: line.Retime, Background: background}
+	for i := range rows {
+		trajectory.Points = append(trajectory.Points, api.TrajectoryPoint{Time: &rows[i].Time, Q: rows[i].Q, Row: rows[i].Line})
+	}
+	result, err := c.post(ctx, api.TrajectoryPath, trajectory)
+	if rows[0].Gripper != nil {
+		result.Notes = append(result.Notes, series.GripperUnused)
+	}
+	return result, err
+}
+
 // Stream sends each row of a file at its time, and returns when the arm has come to rest at the last.
 func (c *Client) Stream(ctx context.Context, line script.Stream) (result api.Result, err error) {
 	rows, err := c.readRows(ctx, line.File, true)
@@ -67,7 +84,7 @@ func (c *Client) Stream(ctx context.Context, line script.Stream) (result api.Res
 				return result, c.explain(ctx, nil)
 			case event.Error != nil:
 				return result, &text.Error{File: line.File, Line: int(event.ID), Err: event.Error}
-			case event.State != nil && player.Ended(time.Since(begun).Seconds(), line.Delay, event.Target):
+			case event.State != nil && player.Ended(time.Since(begun).Seconds(), line.Delay, moving(event.State, rows)):
 				if event.Limiter != "" {
 					result.Notes = []string{fmt.Sprintf("held (%s): the arm rests short of the last row", event.Limiter)}
 				}
@@ -80,6 +97,14 @@ func (c *Client) Stream(ctx context.Context, line script.Stream) (result api.Res
 		}
 	}
 	return result, c.explain(ctx, err)
+}
+
+// moving gives the values that rows move.
+func moving(state *api.State, rows []series.Row) []float64 {
+	if rows[0].Gripper != nil && state.Gripper != nil {
+		return append(state.Target, *state.Gripper)
+	}
+	return state.Target
 }
 
 // listen passes on a stream's events, and closes the channel when the stream or the context ends.
@@ -98,7 +123,7 @@ func listen(ctx context.Context, conn *websocket.Conn) <-chan api.Event {
 }
 
 func servoOf(row *series.Row, stamp, delay, seen float64) api.Request {
-	r := api.Request{Type: api.TypeServo, ID: int64(row.Line), Seen: seen, Joints: row.Q, Time: &stamp, Delay: delay}
+	r := api.Request{Type: api.TypeServo, ID: int64(row.Line), Seen: seen, Joints: row.Q, Gripper: row.Gripper, Time: &stamp, Delay: delay}
 	if row.Pose != nil {
 		pose := spatial.JSON(row.Pose.Pose)
 		if r.Position = pose.Position; row.Pose.HasRotation {

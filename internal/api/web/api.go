@@ -30,6 +30,7 @@ func (s *Server) routeAPI() *huma.OpenAPI {
 	routes := humago.New(s.routes, config)
 	s.routeCommands(routes)
 	s.routeStream(routes)
+	s.routeTrajectory(routes)
 	s.routeKinematics(routes)
 	s.routePoints(routes)
 	s.routePrograms(routes)

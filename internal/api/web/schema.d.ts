@@ -319,6 +319,23 @@ export interface paths {
         patch?: never;
         trace?: never;
     };
+    "/api/v1/trajectory": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** Check a timed joint trajectory whole, and follow it to its end; leaving early stops it */
+        post: operations["follow-trajectory"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
 }
 export type webhooks = Record<string, never>;
 export interface components {
@@ -782,6 +799,11 @@ export interface components {
             /** @description reply: why the request failed */
             error?: components["schemas"]["Problem"];
             /**
+             * Format: double
+             * @description state: the measured width between the fingers, if there is a gripper
+             */
+            gripper?: number;
+            /**
              * Format: int64
              * @description reply: that of the request
              */
@@ -809,8 +831,12 @@ export interface components {
              * @description hello, beat, status, state: the core's time
              */
             time?: number;
+            /** @description state: their torques, if every joint's drive reports it */
+            torque?: number[];
             /** @enum {string} */
             type: "hello" | "beat" | "status" | "state" | "reply";
+            /** @description state: the joints' measured speeds */
+            velocity?: number[];
         };
         StreamRequest: {
             /** @description run, hold: one script line */
@@ -824,6 +850,11 @@ export interface components {
             detach?: boolean;
             /** @description servo: world or a user frame, or for a twist also tool; world if left out */
             frame?: string;
+            /**
+             * Format: double
+             * @description servo: the width between the fingers, with a setpoint for the arm or alone
+             */
+            gripper?: number;
             /**
              * Format: int64
              * @description The client's own number, which the reply repeats
@@ -861,6 +892,32 @@ export interface components {
         TeachingBody: Record<string, never>;
         ToolList: {
             tools: components["schemas"]["NamedPlacement"][];
+        };
+        Trajectory: {
+            /** @description Answer as soon as the arm has started, as a line that ends in & does */
+            background?: boolean;
+            /** @description In the order of their times */
+            points: components["schemas"]["TrajectoryPoint"][];
+            /** @description Run its path as fast as the limits allow, in place of its own times */
+            retime?: boolean;
+        };
+        TrajectoryPoint: {
+            /** @description Their accelerations, likewise */
+            acceleration?: number[];
+            /** @description One value for each joint */
+            q: number[];
+            /**
+             * Format: int64
+             * @description The number by which errors name this point; by default its place, from 1
+             */
+            row?: number;
+            /**
+             * Format: double
+             * @description Seconds from the start
+             */
+            time: number;
+            /** @description The joints' speeds here; without it, those of the smoothest path */
+            velocity?: number[];
         };
         Unreadable: {
             message: string;
@@ -1667,6 +1724,42 @@ export interface operations {
                 };
                 content: {
                     "application/json": components["schemas"]["ToolList"];
+                };
+            };
+            /** @description Error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    "follow-trajectory": {
+        parameters: {
+            query?: never;
+            header?: {
+                /** @description A name for this client, or the id of its stream. Requests from one address under one name share control. */
+                "Armd-Client"?: string;
+            };
+            path?: never;
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["Trajectory"];
+            };
+        };
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Result"];
                 };
             };
             /** @description Error */

@@ -27,7 +27,7 @@ func (c *session) servo(r *api.Request) error {
 func setpointOf(r *api.Request) (setpoint supervisor.Setpoint, err error) {
 	// latestTime leaves room for seconds since 1970, and none for nanoseconds.
 	const latestTime = 1e11
-	setpoint = supervisor.Setpoint{Joints: r.Joints, Frame: r.Frame, Time: r.Time, Delay: r.Delay}
+	setpoint = supervisor.Setpoint{Joints: r.Joints, Frame: r.Frame, Gripper: r.Gripper, Time: r.Time, Delay: r.Delay}
 	pose := r.Position != nil || r.Rotation != nil || r.Quaternion != nil
 	switch {
 	case pose && (r.Joints != nil || r.Twist != nil) || r.Joints != nil && r.Twist != nil:
@@ -44,6 +44,8 @@ func setpointOf(r *api.Request) (setpoint supervisor.Setpoint, err error) {
 		return setpoint, invalidf(`"twist" is six numbers: x y z in m/s, then rx ry rz in rad/s`)
 	case r.Twist != nil:
 		setpoint.Twist = &kin.Twist{Linear: kin.Vec([3]float64(r.Twist)), Angular: kin.Vec([3]float64(r.Twist[3:]))}
+	case r.Joints == nil && !pose && r.Gripper != nil:
+		setpoint.GripperOnly = true
 	case r.Joints == nil:
 		if setpoint.Target, err = (&spatial.Pose{Position: r.Position, Rotation: r.Rotation, Quaternion: r.Quaternion}).Target(); err != nil {
 			return setpoint, invalidf("%v", err)

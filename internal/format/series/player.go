@@ -59,7 +59,7 @@ func (p *Player) Next() (row *Row, stamp float64) {
 
 func (p *Player) timeOf(index int) float64 { return p.rows[index].Time - p.rows[0].Time }
 
-// Ended reports whether the rows, followed this much late, are over and the joint targets have come to rest.
+// Ended reports whether the rows, followed this much late, are over and the joint targets, with the fingers if the rows move them, have come to rest.
 func (p *Player) Ended(now, delay float64, targets []float64) bool {
 	if now < p.timeOf(len(p.rows)-1)+delay {
 		return false

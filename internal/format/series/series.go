@@ -24,6 +24,9 @@ const (
 	MaxSize = 96 << 20 // bytes
 )
 
+// GripperUnused is the note for a trajectory whose file has a column that only a stream can use.
+const GripperUnused = `a trajectory does not work the gripper, so that column is left out: "stream" uses it`
+
 // A Row is the arm at one time. It has Q or a Pose, as do all the rows of its file.
 type Row struct {
 	Line    int     // of the file, from 1

@@ -86,6 +86,12 @@ func motionLines() []Row {
 			Examples: []string{"movec above_part to pick", "movec 0.7 0.1 0.3 to 0.6 0.2 0.3"},
 		}, move),
 		row(script.Form{
+			Name: "follow", Group: script.MotionGroup, Parse: script.ParseFollow,
+			Summary:  "Run the timed joint trajectory in a CSV file",
+			Usage:    []string{"follow FILE [retime]"},
+			Examples: []string{"follow path.csv", "follow path.csv retime"},
+		}, does(traits{access: moves, effect: movesUnplanned}, (*checker).trajectory, (*Job).trajectory)),
+		row(script.Form{
 			Name: "stream", Group: script.MotionGroup, Parse: script.ParseStream,
 			Summary:  "Send the rows of a CSV file as setpoints, each at its time",
 			Usage:    []string{"stream FILE [delay=TIME] [jitter=PERCENT]"},

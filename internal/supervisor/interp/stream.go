@@ -3,6 +3,7 @@ package interp
 import (
 	"os"
 	"path/filepath"
+	"slices"
 
 	"armd/internal/api"
 	"armd/internal/control"
@@ -13,6 +14,7 @@ import (
 	"armd/internal/motion/predict"
 	"armd/internal/script"
 	"armd/internal/supervisor/authority"
+	"armd/internal/supervisor/link"
 )
 
 // mayRead refuses a file to all but a dry run's own script. The daemon opens no path that a
@@ -41,12 +43,25 @@ func (j *Job) readRows(line, file string, poses bool) ([]series.Row, error) {
 	return rows, api.Coded(api.CodeSyntax, err)
 }
 
+// StreamedWidth is the width that the gripper is given for one of a stream. A leader's measured
+// width may be a little out of range. It needs no lock.
+func (in *Interpreter) StreamedWidth(width float64) (float64, error) {
+	const slack = 0.01 // m
+	if g := in.Catalog.Cell.Drives.Gripper; g != nil && width > -slack && width < g.Width+slack {
+		width = min(max(width, 0), g.Width)
+	}
+	_, err := in.GripCommand(script.Gripper{Width: width})
+	return width, err
+}
+
 // playback is a dry run's stand-in for a client that streams a file.
 type playback struct {
 	movement
 	line      script.Stream
 	player    *series.Player
 	setpoints *predict.Predictor
+	grips     link.Grips
+	fingers   bool    // the rows have widths
 	begun     float64 // on the core's clock
 }
 
@@ -68,7 +83,7 @@ func (j *Job) stream(line script.Stream) error {
 		return err
 	}
 	p := &playback{line: line, player: series.NewPlayer(rows, line.Jitter), setpoints: predict.New(j.in.Setup.Tool.Chain), begun: j.core.Now.Time.Seconds()}
-	p.job, p.Setpoints = j, p.next
+	p.job, p.Setpoints, p.fingers = j, p.next, rows[0].Gripper != nil
 	if err := j.start(&p.movement, p.next()); err != nil {
 		return err
 	}
@@ -76,6 +91,11 @@ func (j *Job) stream(line script.Stream) error {
 }
 
 func (j *Job) setpointOf(row *series.Row) (r motion.Request, err error) {
+	if row.Gripper != nil {
+		if *row.Gripper, err = j.in.StreamedWidth(*row.Gripper); err != nil {
+			return r, err
+		}
+	}
 	if row.Pose != nil {
 		r, err = j.scene.PoseSetpoint(*row.Pose, "")
 	} else {
@@ -90,7 +110,11 @@ func (p *playback) next() *control.Command {
 	const rounding = 1e-9
 	j, status := p.job, &p.job.core.Now
 	now := status.Time.Seconds()
-	if p.player.Ended(now-p.begun, p.line.Delay, status.Target[:j.in.Setup.Tool.Chain.N]) {
+	moving := slices.Clone(status.Target[:j.in.Setup.Tool.Chain.N])
+	if p.fingers {
+		moving = append(moving, status.Grip.Width)
+	}
+	if p.player.Ended(now-p.begun, p.line.Delay, moving) {
 		if limit := status.Report.Limit; limit.Limiter != motion.Nothing {
 			j.notef(p.at, "held (%s): %s", limit.Limiter, explain.Limit(j.in.Setup.Tool.Chain, &j.in.Catalog.Settings, limit, &status.Target))
 		}
@@ -101,6 +125,14 @@ func (p *playback) next() *control.Command {
 		row, stamp := p.player.Next()
 		r, _ := j.setpointOf(row) // every row has been checked
 		p.setpoints.Add(&r, stamp, p.line.Delay, now)
+		if p.fingers {
+			p.grips.Add(*row.Gripper, status.Time+seconds(p.line.Delay))
+		}
+	}
+	if p.Accepted { // until then the job may yet be stopped
+		if grip := p.grips.Due(status.Time); grip != nil {
+			j.core.Send(grip)
+		}
 	}
 	if !p.setpoints.Due(now) {
 		return nil

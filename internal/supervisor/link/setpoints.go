@@ -2,8 +2,10 @@ package link
 
 import (
 	"armd/internal/api"
+	"armd/internal/control"
 	"armd/internal/motion"
 	"armd/internal/safety"
+	"time"
 )
 
 // ErrStreamPaused ends a stream, since nobody knows where its setpoints would be at the resume.
@@ -22,4 +24,25 @@ func (c *Core) sendSetpoint(m *Motion) {
 			m.ID = c.Send(command)
 		}
 	}
+}
+
+// Grips holds a stream's commands for the gripper, which keep the same delay as its arm.
+type Grips struct{ waiting []grip }
+
+type grip struct {
+	width float64
+	due   time.Duration
+}
+
+// Add queues a width for a time on the core's clock.
+func (g *Grips) Add(width float64, due time.Duration) {
+	g.waiting = append(g.waiting, grip{width, due})
+}
+
+// Due gives the newest whose time has come, or nil, and drops those before it.
+func (g *Grips) Due(now time.Duration) (command *control.Command) {
+	for ; len(g.waiting) > 0 && g.waiting[0].due <= now; g.waiting = g.waiting[1:] {
+		command = &control.Command{Op: control.SetGrip, Value: g.waiting[0].width}
+	}
+	return command
 }
