@@ -71,10 +71,14 @@ func (p *tracker) checkStop(s *stop) Limit {
 	if limit := p.checkContact(s); limit.Limiter != Nothing {
 		return limit
 	}
-	return p.checkSamples(s)
+	limit := p.checkSamples(s)
+	if limit.Limiter == Nothing && !p.keepsSigma(s) {
+		limit.Limiter = Singularity
+	}
+	return limit
 }
 
-// checkSamples checks the zones, σ_min and the caps along a stop.
+// checkSamples checks the zones and the caps along a stop.
 func (p *tracker) checkSamples(s *stop) Limit {
 	const levelling, braking = 3, 7
 	gap := max(s.level/levelling, s.along.duration()/braking)
@@ -83,13 +87,8 @@ func (p *tracker) checkSamples(s *stop) Limit {
 		t := s.level*float64(min(k, levelling))/levelling + s.along.duration()*float64(max(k-levelling, 0))/braking
 		states := s.at(t, p.n)
 		q, rates, _ := states.split()
-		// From cycle to cycle the samples sweep along the stop, so a few can stand for σ_min.
-		factorize := p.cartesian && k%5 == 0
-		p.look(&q, &rates, factorize, &at)
-		if !factorize {
-			at.dexterity = before.dexterity
-		}
-		if k == 0 {
+		p.look(&q, &rates, false, &at)
+		if at.dexterity = p.dexterity; k == 0 { // σ_min has a check of its own
 			before = at
 		}
 		if limit := p.checkStep(&before, &at, 1); limit.Limiter != Nothing {
