@@ -36,6 +36,8 @@ const (
 	DriveJump
 	DriveSlip
 	DriveSag
+	DriveStiction
+	DriveBacklash
 	DriveRefuse
 	DriveIgnore
 	DriveAccept
@@ -87,6 +89,8 @@ var Verbs = [...]Verb{
 	{DriveJump, "drive", "jump", Distance, "the encoder's reading jumps; the joint does not"},
 	{DriveSlip, "drive", "slip", Distance, "the joint is forced to move, brake or no brake"},
 	{DriveSag, "drive", "sag", Distance, "the servo settles this far below its target"},
+	{DriveStiction, "drive", "stiction", Distance, "the joint sticks until it is this far from its target, and then slips half of the way"},
+	{DriveBacklash, "drive", "backlash", Distance, "there is this much play between the motor and the joint, where the encoder is"},
 	{DriveRefuse, "drive", "refuse", ObjectIndex, "the drive aborts SDO writes to this object"},
 	{DriveIgnore, "drive", "ignore", ObjectIndex, "the drive leaves SDO writes to this object unanswered"},
 	{DriveAccept, "drive", "accept", NoArgument, "ends refuse and ignore"},

@@ -68,6 +68,10 @@ func (s *station) apply(a Action) bool {
 		s.joint.Slip(a.Value)
 	case DriveSag:
 		s.joint.Sag = a.Value
+	case DriveStiction:
+		s.joint.Stiction = math.Abs(a.Value)
+	case DriveBacklash:
+		s.joint.Backlash = math.Abs(a.Value)
 	default:
 		return s.obstruct(a)
 	}

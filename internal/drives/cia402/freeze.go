@@ -15,6 +15,7 @@ type freezeWatch struct {
 	anchor   int64 // the target when position last changed, or was last confirmed
 	same     int   // samples since then
 	suspect  bool  // the position should be read
+	asked    bool  // it is being read, and has not changed since: an answer from before a slip proves nothing
 	moved    float64
 	doubted  int  // samples since a reading disagreed by moved counts; 0 if none did
 	stuck    bool // lasts through resets, until position changes or is confirmed
@@ -46,7 +47,7 @@ func (w *freezeWatch) watch(a *drives.Axis, position int32) {
 }
 
 func (w *freezeWatch) compare(a *drives.Axis, actual int32) {
-	if moved := a.Distance(float64(w.position), float64(actual)); math.Abs(moved) > freezeAgreement && w.doubted == 0 {
+	if moved := a.Distance(float64(w.position), float64(actual)); math.Abs(moved) > freezeAgreement && w.asked && w.doubted == 0 {
 		w.moved, w.doubted = moved, 1
 	}
 }

@@ -306,7 +306,7 @@ func (n *node) converse(now time.Duration, withholding bool) {
 		n.askCode = false
 		n.read(ErrorCode)
 	case n.freeze.suspect:
-		n.freeze.suspect = false
+		n.freeze.suspect, n.freeze.asked = false, true
 		n.read(ActualPosition)
 	case n.tendsWatchdog(withholding):
 		n.tendWatchdog(withholding)

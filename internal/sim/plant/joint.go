@@ -28,6 +28,8 @@ const (
 	fallDistance = 0.2  // rad
 	radius       = 0.25 // m
 
+	sticking = 0.01 // rad/s below which stiction takes hold
+
 	settled = 1e-13 // a smaller servo error is none, which keeps denormal numbers away
 )
 
@@ -36,6 +38,8 @@ type Joint struct {
 	// Faults, which the cell sets.
 	Jammed       bool
 	Sag          float64 // the servo settles this far below its demand
+	Stiction     float64 // a joint at rest stays until it is this far from its demand; half as much drags on it in motion
+	Backlash     float64 // the play between the motor and the encoder
 	EncoderError float64 // the encoder reads this much more than the truth
 
 	limits kin.Joint
@@ -117,7 +121,7 @@ func (j *Joint) moveDemand(dt float64) {
 
 // servo is a first-order lag by the implicit Euler rule, whose steady lag does not depend on dt.
 func (j *Joint) servo(dt float64) {
-	distance := j.demand - j.Sag - j.Encoder()
+	distance := j.resist(j.demand - j.Sag - j.Encoder())
 	if math.Abs(distance) < settled {
 		j.velocity = 0
 		return
@@ -127,6 +131,18 @@ func (j *Joint) servo(dt float64) {
 		j.velocity = math.Copysign(top, distance)
 	}
 	j.position += j.velocity * dt
+}
+
+// resist is what backlash and friction leave of the way to the demand.
+func (j *Joint) resist(distance float64) float64 {
+	if j.Stiction+j.Backlash == 0 {
+		return distance
+	}
+	way := math.Abs(distance) - j.Backlash/2
+	if math.Abs(j.velocity) < sticking*j.scale && way <= j.Stiction {
+		return 0
+	}
+	return math.Copysign(max(0, way-j.Stiction/2), distance)
 }
 
 func (j *Joint) fall(dt float64) {

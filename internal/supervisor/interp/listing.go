@@ -10,6 +10,7 @@ import (
 
 	"armd/internal/format/spatial"
 	"armd/internal/kin"
+	"armd/internal/safety"
 	"armd/internal/script"
 	"armd/internal/supervisor/store"
 )
@@ -97,9 +98,16 @@ func (j *Job) show(show script.Show) error {
 }
 
 // where prints the targets of an arm that is under power, and otherwise its encoders.
+// If the encoders put a resting tool elsewhere, it says so.
 func (j *Job) where() error {
+	const noticeable = 50e-6 // m
 	q := cmp.Or(j.in.Setup.KnownPosition(), &j.core.Now.Actual)
 	j.printf("%s", describePlace(j.scene.Cell.Robot, q, j.in.Setup.Tool.Chain.Forward(q), j.in.Setup.Tool.Name))
+	if now := &j.core.Now; now.Phase == safety.Ready {
+		if off := now.ActualTool.Sub(now.Pose.P).Norm(); off > noticeable {
+			j.printf("encoders  %s, which is %.3f mm away", spatial.FormatPosition(now.ActualTool, 3), 1000*off)
+		}
+	}
 	return nil
 }
 
