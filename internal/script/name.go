@@ -1,6 +1,9 @@
 package script
 
-import "armd/internal/format/text"
+import (
+	"armd/internal/format/text"
+	"armd/internal/script/expr"
+)
 
 // reserved holds the keywords that could stand where a name of each kind does.
 var reserved = map[Kind][]string{
@@ -11,5 +14,8 @@ var reserved = map[Kind][]string{
 
 // CheckName says why a stored thing cannot have this name.
 func CheckName(kind Kind, name string) error {
+	if kind == Variable {
+		return expr.CheckName(name)
+	}
 	return text.CheckName(string(kind), name, reserved[kind]...)
 }

@@ -2,7 +2,8 @@ package script
 
 import (
 	"fmt"
-	"strconv"
+	"regexp"
+	"slices"
 	"strings"
 
 	"armd/internal/format/text"
@@ -13,7 +14,8 @@ import (
 const (
 	MaxLineLength = 4096    // bytes, not counting the comment
 	MaxLines      = 500_000 // commands in one script
-	MaxNesting    = 16      // repeat blocks inside one another
+	MaxNesting    = 16      // blocks inside one another
+	maxBranches   = 1000    // of one "if"
 	maxErrors     = 20      // reported for one script
 )
 
@@ -46,21 +48,16 @@ func Parse(source string, grammar []Form) ([]Line, []*Error) {
 		}
 	}
 	if len(p.blocks) > 1 && len(p.errors) == 0 {
-		p.fail(p.blocks[len(p.blocks)-1].header.Number, `this "repeat" has no "end"`)
+		open := p.blocks[len(p.blocks)-1]
+		p.fail(open.header.Number, `this %q has no "end"`, open.word)
 	}
 	return p.blocks[0].lines, p.errors
-}
-
-// A block is the script itself, or a repeat whose end has not come yet.
-type block struct {
-	header Line
-	count  int
-	lines  []Line
 }
 
 type parser struct {
 	grammar  []Form
 	blocks   []block // outermost first
+	depth    int     // of the blocks, with an "else if" counting for none
 	commands int
 	errors   []*Error
 }
@@ -70,13 +67,18 @@ func (p *parser) fail(line int, format string, args ...any) {
 }
 
 func (p *parser) add(line Line) {
+	if _, fails := line.Statement.(Fail); fails {
+		for i := range p.blocks {
+			p.blocks[i].left = true
+		}
+	}
 	innermost := &p.blocks[len(p.blocks)-1]
 	innermost.lines = append(innermost.lines, line)
 }
 
 func (p *parser) read(number int, raw string) {
-	code, _, _ := strings.Cut(raw, "#")
-	if code = units.Plain(code); code == "" {
+	code := clean(raw)
+	if code == "" {
 		return
 	}
 	p.commands++
@@ -86,14 +88,12 @@ func (p *parser) read(number int, raw string) {
 	}
 	line := Line{Number: number, Text: code}
 	code, line.Background = strings.CutSuffix(code, "&")
-	w := split(code)
+	w := split(unspaced.ReplaceAllString(code, "$1 $2"))
 	line.Try = w.accept("try")
-	switch {
-	case !line.Try && !line.Background && w.accept("repeat"):
-		p.open(line, w)
-	case !line.Try && !line.Background && w.accept("end"):
-		p.close(w)
-	default:
+	if word := w.peek(); !line.Try && !line.Background && slices.Contains(structure, word) {
+		w.accept(word)
+		p.readStructure(word, line, w)
+	} else {
 		line.Statement = p.parseCommand(w, line.Try)
 		p.add(line)
 	}
@@ -102,37 +102,30 @@ func (p *parser) read(number int, raw string) {
 	}
 }
 
-func (p *parser) open(header Line, w *Words) {
-	w.usage = []string{"repeat COUNT|forever"}
-	count := 0
-	if !w.accept("forever") {
-		word := w.next("a count")
-		var err error
-		if count, err = strconv.Atoi(word); err != nil || count < 1 {
-			w.failf(`repeat takes a whole number from 1, or "forever", not %q`, word)
-		}
-		w.accept("times")
-	}
-	if len(p.blocks) > MaxNesting {
-		w.failf("repeat blocks may be nested at most %d deep", MaxNesting)
-	}
-	p.blocks = append(p.blocks, block{header: header, count: count})
-}
+var (
+	// unspaced finds a command that runs into a parenthesis or a text, as in "if(a)".
+	unspaced = regexp.MustCompile(`^([A-Za-z]+|(?i:else\s+if))([("])`)
+	// quoted finds a text, which may have typographic quotation marks, or else a comment.
+	quoted = regexp.MustCompile(`"([^"]*)"|[“”„]([^"“”]*)["“”]|#`)
+)
 
-func (p *parser) close(w *Words) {
-	w.usage = []string{"end"}
-	w.accept("repeat")
-	if len(p.blocks) == 1 {
-		w.failf(`this "end" has no "repeat"`)
-		return
+// clean takes off a line's comment, and makes all but its texts plain.
+func clean(raw string) string {
+	var parts []string
+	for strings.ContainsAny(raw, `#"“”„`) {
+		at := quoted.FindStringSubmatchIndex(raw)
+		if at == nil {
+			break
+		}
+		if raw[at[0]] == '#' {
+			raw = raw[:at[0]]
+			break
+		}
+		parts = append(parts, units.Plain(raw[:at[0]]), `"`+raw[max(at[2], at[4]):max(at[3], at[5])]+`"`)
+		raw = raw[at[1]:]
 	}
-	closed := p.blocks[len(p.blocks)-1]
-	p.blocks = p.blocks[:len(p.blocks)-1]
-	if len(closed.lines) == 0 {
-		w.failf(`the "repeat" on line %d has nothing to repeat`, closed.header.Number)
-	}
-	closed.header.Statement = Repeat{closed.count, closed.lines}
-	p.add(closed.header)
+	parts = slices.DeleteFunc(append(parts, units.Plain(raw)), func(part string) bool { return part == "" })
+	return strings.Join(parts, " ")
 }
 
 // parseCommand reads one command. Under "try", bad arguments are a refusal like any
@@ -149,16 +142,21 @@ func (p *parser) parseCommand(w *Words, try bool) Statement {
 			continue
 		}
 		w.usage = command.Usage
+		words := w.tail()
 		statement := command.Parse(w)
-		if w.finish(); try && w.err != nil {
-			statement, w.err, w.rest = Malformed{w.err}, nil, nil
+		if w.finish(); w.err != nil {
+			statement, w.err = postpone(command, words, w.err)
+			w.rest = nil
+		}
+		if try && w.err != nil {
+			statement, w.err = Malformed{w.err}, nil
 		}
 		return statement
 	}
-	if name == "repeat" || name == "end" {
+	if slices.Contains(structure, name) {
 		w.failf(`%q takes neither "try" nor "&"`, name)
 	}
-	names := []string{"try", "repeat", "end"}
+	names := append([]string{"try"}, structure...)
 	for _, command := range p.grammar {
 		names = append(names, command.Name)
 	}

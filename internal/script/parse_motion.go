@@ -97,6 +97,9 @@ func parseJogStep(w *Words, jog *Jog) {
 // ParseServo reads what follows "servo".
 func ParseServo(w *Words) Statement {
 	servo := Servo{To: parsePlace(w)}
+	if servo.To.Relative() {
+		w.failf(`a setpoint cannot be relative: use "movel by", or a jog's step`)
+	}
 	w.options(func(_, value string) { servo.Frame = parseFrameOption(w, value, servo.To) }, "frame")
 	return servo
 }
@@ -104,9 +107,12 @@ func ParseServo(w *Words) Statement {
 // ParseJointMove reads what follows "movej".
 func ParseJointMove(w *Words) Statement {
 	move := Move{Shape: JointMove}
-	if numeric(w.peek()) {
+	if w.valuesAhead() {
 		move.To.Joints = w.numbers()
 	} else {
+		if words := w.positional(); w.peek() == "by" && len(words) == 7 {
+			w.failf(`"by" moves the tool and not the joints: give it X Y Z here, or use "movel by"`)
+		}
 		move.To = parsePlace(w)
 	}
 	return parseMoveOptions(w, move, "config")
@@ -127,20 +133,51 @@ func ParseArcMove(w *Words) Statement {
 	return parseMoveOptions(w, move)
 }
 
-// parsePlace reads a typed pose, or the name of a point.
+// parsePlace reads a typed pose, a point with or without an offset, or an offset alone. A point
+// may be named "by" or "offset", so the words after it decide.
 func parsePlace(w *Words) Target {
+	words := w.positional()
 	switch {
-	case w.accept("pose"), numeric(w.peek()):
+	case w.accept("pose"), w.valuesAhead():
 		return Target{Pose: new(parsePose(w))}
-	case !w.more() || strings.Contains(w.peek(), "="):
+	case len(words) == 0 && w.peek() != "to":
 		w.misuse("the target is missing")
+	case len(words) > 1 && !offsetAhead(words) && w.accept("by"):
+		return Target{Offset: new(parsePose(w).Pose)}
 	}
-	return Target{Point: w.name(Point)}
+	target := Target{Point: w.name(Point)}
+	if w.accept("offset") {
+		target.Offset = new(parsePose(w).Pose)
+	}
+	return target
+}
+
+// positional gives the words up to the first option, or to the "to" of an arc.
+func (w *Words) positional() []string {
+	end := slices.IndexFunc(w.rest, func(word string) bool { return isOption(word) || strings.EqualFold(word, "to") })
+	if end < 0 {
+		return w.rest
+	}
+	return w.rest[:end]
+}
+
+func offsetAhead(words []string) bool {
+	relative := strings.EqualFold(words[0], "by") && len(words)%3 == 1
+	return len(words) > 1 && strings.EqualFold(words[1], "offset") && !relative
+}
+
+// valuesAhead tells values, of which the first may be a variable, from the name of a point.
+func (w *Words) valuesAhead() bool {
+	words := w.positional()
+	if numeric(w.peek()) || strings.Contains(w.peek(), "(") && len(words) > 0 {
+		return true
+	}
+	return len(words) > 1 && computed(words[0]) && !offsetAhead(words) && (len(words) > 2 || numeric(words[1]))
 }
 
 func parsePose(w *Words) spatial.Target {
 	values := w.numbers()
-	if word := w.peek(); len(values) < 6 && word != "" && word != "to" && !strings.Contains(word, "=") {
+	if word := w.peek(); len(values) < 6 && word != "" && word != "to" && !isOption(word) {
 		w.quantity(word) // names the word that is not a number
 	}
 	pose, err := spatial.PoseOf(values)
@@ -169,9 +206,20 @@ func parseMoveOptions(w *Words, move Move, extra ...string) Move {
 }
 
 func parseFrameOption(w *Words, name string, targets ...Target) string {
-	if !slices.ContainsFunc(targets, func(t Target) bool { return t.Pose != nil }) {
-		w.failf("frame= goes with a typed pose; points and joint values need none")
+	typed := slices.ContainsFunc(targets, func(t Target) bool { return t.Pose != nil })
+	switch offset := slices.ContainsFunc(targets, func(t Target) bool { return t.Offset != nil }); {
+	case !typed && !offset:
+		w.failf("frame= goes with a typed pose or an offset; points and joint values need none")
+	case !typed && strings.EqualFold(name, string(ToolFrame)):
+		return string(ToolFrame)
+	case strings.EqualFold(name, string(ToolFrame)):
+		w.failf(`frame=tool goes with "by" or "offset", and not with a typed pose`)
 	}
+	return parseUserFrame(w, name)
+}
+
+// parseUserFrame gives the empty name for the world.
+func parseUserFrame(w *Words, name string) string {
 	if strings.EqualFold(name, string(World)) {
 		return ""
 	}

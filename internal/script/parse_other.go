@@ -25,7 +25,11 @@ func ParseOverride(w *Words) Statement {
 }
 
 // ParseTeach reads what follows "teach".
-func ParseTeach(w *Words) Statement { return Teach{w.name(Point)} }
+func ParseTeach(w *Words) Statement {
+	teach := Teach{Name: w.name(Point)}
+	w.options(func(_, value string) { teach.Frame = parseUserFrame(w, value) }, "frame")
+	return teach
+}
 
 // ParseStored reads the lines that manage one kind of stored thing.
 func ParseStored(kind Kind) func(*Words) Statement {
@@ -44,6 +48,8 @@ func ParseStored(kind Kind) func(*Words) Statement {
 			return KeepPart{w.choose("part to keep", "joints", "pose") == 1, w.name(kind)}
 		case kind == Program && w.accept("check"):
 			return Check{w.name(kind)}
+		case kind == Program && w.accept("abandon"):
+			return Abandon{}
 		case placed && w.accept("set"):
 			return Define{kind, w.name(kind), parsePose(w).Pose}
 		case placed && w.accept("teach"):
@@ -72,7 +78,16 @@ func parseFit(w *Words, kind Kind) Statement {
 }
 
 // ParsePlay reads what follows "play".
-func ParsePlay(w *Words) Statement { return Play{w.name(Program)} }
+func ParsePlay(w *Words) Statement {
+	play := Play{Program: w.name(Program)}
+	w.options(func(_, value string) {
+		var err error
+		if play.From, err = strconv.Atoi(value); err != nil || play.From < 1 {
+			w.failf("from= takes a line's number, from 1, not %.40q", value)
+		}
+	}, "from")
+	return play
+}
 
 // ParseStep reads what follows "step".
 func ParseStep(w *Words) Statement {
@@ -100,7 +115,15 @@ func ParseWait(w *Words) Statement {
 }
 
 // ParseOutput reads what follows "output".
-func ParseOutput(w *Words) Statement { return Output{w.next("the output's name"), w.onOff()} }
+func ParseOutput(w *Words) Statement {
+	name := w.next("the output's name")
+	if !computed(w.peek()) {
+		return Output{name, w.onOff()}
+	}
+	on, err := w.evaluate(w.next("the level")).Truth()
+	w.check(err)
+	return Output{name, on}
+}
 
 // ParseExpect reads what follows "expect".
 func ParseExpect(w *Words) Statement {

@@ -50,7 +50,7 @@ func TestMeaning(t *testing.T) {
 		"movec via to 1 2 3 speed=150%": script.Move{Shape: script.ArcMove, Via: script.Target{Point: "via"}, To: at(1, 2, 3), Speed: script.Speed{Fraction: 1}},
 		"movej pose 1 2 3 config=up":    script.Move{Shape: script.JointMove, To: at(1, 2, 3), Config: "up"},
 		"movej pick":                    script.Move{Shape: script.JointMove, To: script.Target{Point: "pick"}},
-		"call Inner":                    script.Play{"Inner"},
+		"call Inner":                    script.Play{Program: "Inner"},
 		"point rename a b":              script.Rename{script.Point, "a", "b"},
 		"tool default":                  script.UseTool{},
 		"expect FAULT Estop":            script.Expect{"fault", "estop"},

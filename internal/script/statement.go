@@ -21,7 +21,7 @@ type Line struct {
 	Statement  Statement
 }
 
-// A Statement is what a line asks for: one of the types in this file.
+// A Statement is what a line asks for: one of this package's types.
 type Statement any
 
 // A Verb is a line of one word.
@@ -76,17 +76,22 @@ type JogAxis struct {
 	Angular bool
 }
 
-// A Target is where a motion goes. Exactly one field is set.
+// A Target is where a motion goes: a point, a pose or joint values. Offset moves a point, or
+// if there is none, the pose from which the move starts.
 type Target struct {
 	Point  string
 	Pose   *spatial.Target
 	Joints []units.Quantity // only the robot knows which are angles
+	Offset *kin.Pose        // along and about the axes of the line's frame
 }
+
+// Relative reports a target that is measured from where the move starts.
+func (t Target) Relative() bool { return t.Offset != nil && t.Point == "" }
 
 // Servo tracks a Cartesian setpoint with closed-loop IK.
 type Servo struct {
 	To    Target
-	Frame string // the user frame of a typed pose
+	Frame string // as in a Move
 }
 
 // A Shape is the form of a move's path.
@@ -106,7 +111,7 @@ type Move struct {
 	To     Target
 	Speed  Speed
 	Blend  float64 // m; zero stops at the target
-	Frame  string  // the user frame of typed poses
+	Frame  string  // the user frame of typed poses and offsets; for offsets it may be ToolFrame
 	Config string  // the label of the IK solution that a JointMove takes
 }
 
@@ -143,31 +148,32 @@ type Expect struct {
 }
 
 // Play runs a stored program.
-type Play struct{ Program string }
+type Play struct {
+	Program string
+	From    int // the line to start at; zero for the first
+}
 
 // Step runs one line of a stored program: the first of Program, or if that is
 // empty, the next of the program that is paused.
 type Step struct{ Program string }
-
-// Repeat runs its body Count times, or for ever if Count is zero.
-type Repeat struct {
-	Count int
-	Body  []Line
-}
 
 // A Kind is a kind of named thing that the cell stores.
 type Kind string
 
 // The kinds of stored thing.
 const (
-	Point   Kind = "point"
-	Frame   Kind = "frame"
-	Tool    Kind = "tool"
-	Program Kind = "program"
+	Point    Kind = "point"
+	Frame    Kind = "frame"
+	Tool     Kind = "tool"
+	Program  Kind = "program"
+	Variable Kind = "variable"
 )
 
 // Teach stores where the arm is as a point.
-type Teach struct{ Name string }
+type Teach struct {
+	Name  string
+	Frame string // the user frame that the point is to move with; empty for none
+}
 
 // List lists the stored things of a kind.
 type List struct{ Kind Kind }
@@ -215,6 +221,9 @@ type UseTool struct{ Name string }
 
 // Check checks a stored program and moves nothing.
 type Check struct{ Program string }
+
+// Abandon forgets the place of the program that was interrupted.
+type Abandon struct{}
 
 // Master declares that the arm stands at its marked pose: these joint values,
 // or if there are none, the configured ones.

@@ -5,35 +5,83 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+	"unicode"
 
 	"armd/internal/format/text"
 	"armd/internal/format/units"
+	"armd/internal/script/expr"
 )
 
 // Words is what is left to read of one line. The first error sticks, and what is read
 // after it is meaningless, so a command's parser need not check each step.
 type Words struct {
-	rest  []string
-	usage []string
-	err   error
+	source  string
+	count   int // of the words in source
+	rest    []string
+	usage   []string
+	binding *binding // nil until the line runs
+	err     error
 }
 
 var spacedEquals = regexp.MustCompile(`\s*=\s*`)
 
 // split cuts a line into words, keeping "speed = 50 mm/s" together as one.
 func split(line string) *Words {
-	if strings.Contains(line, "=") {
-		line = spacedEquals.ReplaceAllString(line, "=")
-	}
-	w := &Words{}
-	for word := range strings.FieldsSeq(line) {
+	w := splitApart(line)
+	words := w.rest
+	w.rest = words[:0]
+	for _, word := range words {
 		if last := len(w.rest) - 1; last >= 0 && endsInNumber(w.rest[last]) && units.IsUnit(word) {
 			w.rest[last] += word
 			continue
 		}
 		w.rest = append(w.rest, word)
 	}
+	w.count = len(w.rest)
 	return w
+}
+
+// splitApart leaves a number and a unit after it as two words. All within parentheses is one word.
+func splitApart(line string) *Words {
+	w := &Words{source: line}
+	if strings.Contains(line, "=") {
+		line = spacedEquals.ReplaceAllString(line, "=")
+	}
+	depth := 0
+	for word := range strings.FieldsSeq(line) {
+		if depth > 0 {
+			w.rest[len(w.rest)-1] += " " + word
+		} else {
+			w.rest = append(w.rest, word)
+		}
+		depth = max(0, depth+strings.Count(word, "(")-strings.Count(word, ")"))
+	}
+	w.count = len(w.rest)
+	return w
+}
+
+// tail gives the rest of the line as it was typed. Only keywords may have been taken before.
+func (w *Words) tail() string {
+	rest := w.source
+	for range w.count - len(w.rest) {
+		rest = strings.TrimLeftFunc(strings.TrimSpace(rest), func(r rune) bool { return !unicode.IsSpace(r) })
+	}
+	return rest
+}
+
+// scan takes the rest of the line, for a statement that holds expressions without parentheses.
+func (w *Words) scan(read func(*expr.Scanner) Statement) Statement {
+	s := expr.NewScanner(w.tail())
+	statement := read(s)
+	w.check(s.Finish())
+	w.rest = nil
+	return statement
+}
+
+// isOption reports a KEY=VALUE, as opposed to a comparison in parentheses.
+func isOption(word string) bool {
+	key, _, found := strings.Cut(word, "=")
+	return found && !strings.Contains(key, "(")
 }
 
 func endsInNumber(word string) bool {
@@ -44,7 +92,7 @@ func endsInNumber(word string) bool {
 // numeric reports whether a word is meant as a number, however badly it is written.
 func numeric(word string) bool {
 	word = strings.ToLower(word)
-	return word != "" && strings.IndexByte("+-.,0123456789", word[0]) >= 0 || text.StartsWithPi(word)
+	return word != "" && strings.IndexByte("+-.,0123456789(", word[0]) >= 0 || text.StartsWithPi(word)
 }
 
 func (w *Words) check(err error) {
@@ -119,13 +167,16 @@ func (w *Words) name(kind Kind) string {
 // numbers takes words for as long as they are meant as numbers.
 func (w *Words) numbers() []units.Quantity {
 	var values []units.Quantity
-	for numeric(w.peek()) {
+	for numeric(w.peek()) || computed(w.peek()) {
 		values = append(values, w.quantity(w.next("a number")))
 	}
 	return values
 }
 
 func (w *Words) quantity(word string) units.Quantity {
+	if computed(word) {
+		return w.computedQuantity(word)
+	}
 	if strings.HasSuffix(word, ",") || strings.Count(word, ",") > 1 {
 		w.failf("%.40q has a comma: separate values by spaces, and write decimals with a point", word)
 	}
@@ -143,7 +194,7 @@ func (w *Words) value(word string, kind units.Kind) float64 {
 
 // measure reads a quantity that must have its unit.
 func (w *Words) measure(word string, kind units.Kind) float64 {
-	value, err := units.ParseWithUnit(word, kind)
+	value, err := w.quantity(word).WithUnit(kind)
 	w.check(err)
 	return value
 }
@@ -162,7 +213,7 @@ func (w *Words) duration(word string) float64 {
 // options takes the trailing KEY=VALUE words, each key at most once.
 func (w *Words) options(set func(key, value string), keys ...string) {
 	var seen []string
-	for strings.Contains(w.peek(), "=") {
+	for isOption(w.peek()) {
 		key, value, _ := strings.Cut(w.next("an option"), "=")
 		key = strings.ToLower(key)
 		switch {

@@ -53,7 +53,7 @@ func (s *Supervisor) user() *api.Client {
 	if client := s.interp.User(); client != nil {
 		return client
 	}
-	if m := s.core.Motion(); m != nil {
+	if m := s.core.Motion(); m != nil && m.Client != interp.Cell {
 		return &m.Client
 	}
 	return nil
@@ -107,6 +107,12 @@ func (s *Supervisor) Renew(lease *authority.Lease, stamp float64) error {
 // Check finds what is wrong with a program's text, stored or not, and moves nothing. Its
 // paths are tried from where the arm stands. The name may be empty.
 func (s *Supervisor) Check(ctx context.Context, name, source string) []*api.Error {
+	_, problems := s.CheckAndReport(ctx, name, source)
+	return problems
+}
+
+// CheckAndReport is Check, and says how much of a sound program could be checked.
+func (s *Supervisor) CheckAndReport(ctx context.Context, name, source string) (report string, problems []*api.Error) {
 	return s.interp.CheckProgram(ctx, cmp.Or(name, "(unsaved)"), source)
 }
 

@@ -46,6 +46,7 @@ type permission struct {
 
 	latched bool // a fault has certainly arisen, and no reset has followed
 	enabled bool
+	played  bool // a program may have kept its place
 	live    bool // a grant to move is in force
 
 	reacting  int           // cycles in which the latest stop has yet to begin
@@ -75,7 +76,10 @@ func (p *permission) hear(r *request) {
 		p.inject(st)
 	case script.SimStall:
 		p.stall(time.Duration(st.Seconds*1e9 + 0.5))
+	case script.Play:
+		p.played = true
 	case script.Step:
+		p.played = true
 		p.resume(r)
 	}
 	if slices.Contains(movingLines, strings.Fields(r.Text)[0]) {
@@ -101,7 +105,9 @@ func (p *permission) verb(verb script.Verb, r *request) {
 	case script.Pause:
 		p.pause()
 	case script.Resume:
-		p.resume(r)
+		if p.resume(r); p.played {
+			p.permit(&grant{order: r.order, request: r}) // a new request, which may go on with an interrupted program
+		}
 	default:
 	}
 }

@@ -106,7 +106,7 @@ var example = regexp.MustCompile("(?s)```armd\n(.*?)```")
 
 // TestExamplesOfTheDocs runs each block of script in the manual, on the default arm.
 func TestExamplesOfTheDocs(t *testing.T) {
-	for _, page := range []string{"scripts.md", "operating.md"} {
+	for _, page := range []string{"scripts.md", "programs.md", "operating.md"} {
 		blocks := example.FindAllStringSubmatch(readFile(t, filepath.Join(testkit.Root(t), "docs", page)), -1)
 		if len(blocks) == 0 {
 			t.Errorf("%s has no examples", page)

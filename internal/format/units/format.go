@@ -54,8 +54,11 @@ func Fixed(value float64, decimals int) string {
 
 // Spell writes an SI value as a person would type it, such as "425mm" or "-90deg".
 // Parse reads it back to fifteen digits.
-func Spell(value float64, kind Kind) string {
-	return strconv.FormatFloat(value*shown[kind].factor+0, 'g', 15, 64) + kinds[kind].human
+func Spell(value float64, kind Kind) string { return SpellDigits(value, kind, 15) }
+
+// SpellDigits is Spell with a chosen number of significant digits.
+func SpellDigits(value float64, kind Kind, digits int) string {
+	return strconv.FormatFloat(value*shown[kind].factor+0, 'g', digits, 64) + kinds[kind].human
 }
 
 // FormatApart is Format for a value and the bound that it has passed. Both get the decimals that

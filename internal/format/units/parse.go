@@ -28,6 +28,11 @@ func Bare(value float64) Quantity {
 	return Quantity{Value: value, text: strconv.FormatFloat(value, 'g', -1, 64)}
 }
 
+// Named is a quantity that was computed, which messages call by this name.
+func Named(name string, value float64, kind Kind) Quantity {
+	return Quantity{Value: value, Kind: kind, text: name}
+}
+
 // Parse reads a quantity of the given kind. A bare number is SI, unless it is so large
 // that its unit was surely forgotten; the error then gives the spelling to use.
 func Parse(text string, kind Kind) (float64, error) {
@@ -44,6 +49,11 @@ func ParseWithUnit(text string, kind Kind) (float64, error) {
 	if err != nil {
 		return 0, err
 	}
+	return q.WithUnit(kind)
+}
+
+// WithUnit is As for a value that must carry its unit.
+func (q Quantity) WithUnit(kind Kind) (float64, error) {
 	if q.Kind == Number && kind != Number && (!q.hasPi || kind != Angle) {
 		return 0, fmt.Errorf("%s needs its unit: write %s%s, for example", q.text, q.text, kinds[kind].human)
 	}

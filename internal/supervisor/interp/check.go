@@ -2,6 +2,7 @@ package interp
 
 import (
 	"cmp"
+	"maps"
 	"slices"
 	"strings"
 
@@ -9,6 +10,7 @@ import (
 	"armd/internal/format/spatial"
 	"armd/internal/kin/ik"
 	"armd/internal/script"
+	"armd/internal/script/expr"
 	"armd/internal/supervisor/plan"
 )
 
@@ -20,13 +22,18 @@ const (
 // A scene is what one job has read: the things that its lines name, and the programs that it calls.
 type scene struct {
 	*plan.Scene
-	in       *Interpreter
-	programs map[string][]script.Line // those that have been checked
+	in *Interpreter
+	library
 }
 
-func (in *Interpreter) newScene() *scene {
-	return &scene{in.Catalog.NewScene(), in, map[string][]script.Line{}}
+// A library is the programs that have been checked. Once they have, it never changes.
+type library struct {
+	programs map[string][]script.Line
+	sources  map[string]string
+	steering map[string]bool // the variables on which a move or a condition may depend
 }
+
+func (in *Interpreter) newScene() *scene { return &scene{Scene: in.Catalog.NewScene(), in: in} }
 
 // A checker finds what is wrong with a script wherever the arm is: its syntax, and the
 // joints, points, frames, tools, signals and programs that it names. It runs without the lock.
@@ -37,6 +44,11 @@ type checker struct {
 	made     map[named]bool // what earlier lines will have stored
 	lone     bool           // the script is one line
 	problems []*api.Error
+
+	types  map[string]expr.Value // of the variables that earlier lines set
+	early  []use
+	depth  int  // of blocks and calls
+	opaque bool // a program that it has not read may set any variable
 }
 
 type named struct {
@@ -45,15 +57,18 @@ type named struct {
 }
 
 func (sc *scene) newChecker() *checker {
-	clear(sc.programs)
-	return &checker{scene: sc, made: map[named]bool{}}
+	steering := map[string]bool{}
+	maps.Copy(steering, sc.steering)
+	sc.library = library{map[string][]script.Line{}, map[string]string{}, steering}
+	return &checker{scene: sc, made: map[named]bool{}, types: map[string]expr.Value{}}
 }
 
 // checkScript checks a request's own lines, and gives their first problem.
 func (sc *scene) checkScript(lines []script.Line) error {
 	c := sc.newChecker()
 	c.lone = len(lines) == 1
-	if c.lines(place{}, lines); len(c.problems) > 0 {
+	c.lines(place{}, lines)
+	if c.reportUnset(); len(c.problems) > 0 {
 		return c.problems[0]
 	}
 	return nil
@@ -64,6 +79,7 @@ func (sc *scene) checkScript(lines []script.Line) error {
 func (sc *scene) checkProgram(program, source string) []*api.Error {
 	c := sc.newChecker()
 	c.text(place{program: program}, source)
+	c.reportUnset()
 	return c.problems
 }
 
@@ -94,6 +110,7 @@ func (c *checker) text(in place, source string) {
 	if len(malformed) > 0 {
 		lines = nil
 	}
+	c.sources[in.program], c.opaque = source, c.opaque || len(malformed) > 0
 	c.programs[in.program], c.calling = lines, append(c.calling, in.program)
 	c.lines(in, lines)
 	c.calling = c.calling[:len(c.calling)-1]
@@ -108,18 +125,16 @@ func (c *checker) lines(at place, lines []script.Line) {
 		if at.program == "" {
 			at.scriptLine = at.Number
 		}
-		h := handlerOf(at.Statement)
-		c.at = at
-		if err := h.check(c, at.Statement); !at.Try || h.structural {
+		if err := c.statement(at); !at.Try || handlerOf(at.Statement).structural {
 			c.report(at, err)
 		}
+		for _, block := range script.Blocks(at.Statement) {
+			c.lone = false
+			c.depth++
+			c.lines(at, block)
+			c.depth--
+		}
 	}
-}
-
-func (c *checker) repeat(line script.Repeat) error {
-	c.lone = false
-	c.lines(c.at, line.Body)
-	return nil
 }
 
 func (c *checker) play(line script.Play) error {
@@ -133,12 +148,15 @@ func (c *checker) play(line script.Play) error {
 		return api.Errorf(api.CodeSyntax, `a program waits for the one that it calls: leave out the "&"`)
 	case len(c.calling) == maxCallDepth:
 		return api.Errorf(api.CodeSyntax, "programs may call one another at most %d deep", maxCallDepth)
-	case checked, at.program == "" && (c.lone || at.Try || c.made[named{script.Program, program}]):
+	case checked:
+		return nil
+	case at.program == "" && (c.lone || at.Try || c.made[named{script.Program, program}]):
+		c.opaque = true
 		return nil // a script checks a program again as it plays it
 	}
 	source, err := c.Store.Programs.Get(program)
 	if err == nil {
-		c.text(place{program: program, scriptLine: at.scriptLine}, source)
+		c.text(place{program: program, call: &at, scriptLine: at.scriptLine}, source)
 	}
 	return err
 }
@@ -173,10 +191,12 @@ func (c *checker) master(line script.Master) error {
 }
 func (c *checker) useTool(line script.UseTool) error { return c.exists(script.Tool, line.Name) }
 func (c *checker) expect(line script.Expect) error   { return checkReason(line.Reason) }
-func (c *checker) teach(line script.Teach) error     { return c.makes(script.Point, line.Name) }
-func (c *checker) define(line script.Define) error   { return c.makes(line.Kind, line.Name) }
-func (c *checker) fit(line script.Fit) error         { return c.makes(line.Kind, line.Name) }
-func (c *checker) rename(line script.Rename) error   { return c.makes(line.Kind, line.To) }
+func (c *checker) teach(line script.Teach) error {
+	return cmp.Or(c.exists(script.Frame, line.Frame), c.makes(script.Point, line.Name))
+}
+func (c *checker) define(line script.Define) error { return c.makes(line.Kind, line.Name) }
+func (c *checker) fit(line script.Fit) error       { return c.makes(line.Kind, line.Name) }
+func (c *checker) rename(line script.Rename) error { return c.makes(line.Kind, line.To) }
 
 func (c *checker) output(line script.Output) error {
 	_, err := plan.SignalIndex("output", line.Name, c.in.Wiring.Outputs)
@@ -198,7 +218,7 @@ func (c *checker) target(target script.Target) error {
 
 func (c *checker) exists(kind script.Kind, name string) (err error) {
 	switch {
-	case name == "" || c.made[named{kind, name}]:
+	case name == "" || c.made[named{kind, name}] || kind == script.Frame && name == string(script.ToolFrame):
 	case kind == script.Point:
 		_, err = c.Point(name)
 	case kind == script.Frame:

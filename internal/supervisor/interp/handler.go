@@ -89,6 +89,17 @@ type Row struct {
 
 func row(form script.Form, handlers ...*handler) Row { return Row{form, handlers} }
 
+// computedKey is the key of a row's lines whose values have yet to be filled in.
+type computedKey string
+
+// computedHandler stands for whichever of the row's handlers needs the most.
+func (r Row) computedHandler() *handler {
+	most := slices.MaxFunc(r.handlers, func(a, b *handler) int {
+		return cmp.Or(cmp.Compare(a.access, b.access), cmp.Compare(a.effect, b.effect))
+	})
+	return evaluated[script.Computed](most.traits)
+}
+
 // verb is the row of a line of one word.
 func verb(v script.Verb, group script.Group, summary string, t traits, run func(*Job) error) Row {
 	h := does(t, nil, func(j *Job, _ script.Verb) error { return run(j) })
@@ -100,7 +111,7 @@ func verb(v script.Verb, group script.Group, summary string, t traits, run func(
 
 var (
 	// Lines is the one table of lines, for the parser, the interpreter, the command line and help.
-	// The prefix "try" and the block "repeat" … "end" wrap them.
+	// The prefix "try" and the blocks wrap them.
 	Lines []Row
 
 	grammar  []script.Form
@@ -113,10 +124,11 @@ var (
 // The table names functions that read it, so it cannot be filled where it is declared.
 func init() {
 	noLine = *meaning[script.Statement]{check: unhandled[*checker], run: unhandled[*Job]}.handler()
-	Lines = slices.Concat(stateLines(), motionLines(), forceLines(), teachingLines(), flowLines(), commissioningLines(), simulationLines())
-	all := wrappers()
+	Lines = slices.Concat(stateLines(), motionLines(), forceLines(), teachingLines(), flowLines(), logicLines(), commissioningLines(), simulationLines())
+	all := append(wrappers(), blockHandlers()...)
 	for _, r := range Lines {
 		grammar, all = append(grammar, r.Form), append(all, r.handlers...)
+		handlers[computedKey(r.Name)] = r.computedHandler()
 	}
 	for _, h := range all {
 		handlers[h.key] = h
@@ -129,8 +141,11 @@ func unhandled[T any](_ T, statement script.Statement) error {
 
 func handlerOf(statement script.Statement) *handler {
 	var key any = reflect.TypeOf(statement)
-	if v, isVerb := statement.(script.Verb); isVerb {
-		key = v
+	switch s := statement.(type) {
+	case script.Verb:
+		key = s
+	case script.Computed:
+		key = computedKey(s.Command)
 	}
 	return cmp.Or(handlers[key], &noLine)
 }

@@ -9,6 +9,7 @@ import (
 	"context"
 	"slices"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"armd/internal/api"
@@ -54,6 +55,12 @@ type Interpreter struct {
 	modeCommand  uint64 // the latest that was sent
 	programError string // why the last program ended early
 
+	variables   *variables
+	trails      []*trail // of the movements under way
+	printed     []string // the latest lines that programs have printed
+	interrupted *interruption
+	programEnd  atomic.Pointer[api.ProgramEnd]
+
 	// Work that takes long goes one at a time in each of these, so that no client can starve the pump.
 	preparing, checking, listing queue
 }
@@ -61,7 +68,7 @@ type Interpreter struct {
 // New returns an interpreter with no job.
 func New(o Options) *Interpreter {
 	in := &Interpreter{Options: o, preparing: newQueue(), checking: newQueue(), listing: newQueue()}
-	in.idle.L = o.Lock
+	in.idle.L, in.variables = o.Lock, newVariables(&o.Catalog.Store.Variables)
 	return in
 }
 
@@ -84,6 +91,9 @@ var errCancelled = api.Errorf(api.CodeStopped, "stopped, because the request was
 // Start sets a request going. If the context ends first, so does its motion. A lone stop
 // has reached the core by the time that Start returns, whatever becomes of its sender.
 func (in *Interpreter) Start(ctx context.Context, r Request) *Job {
+	if r.Detach {
+		r = r.handedOver()
+	}
 	j := in.newJob(r, in.Ledger.Open(r.Receipt), in.newScene())
 	j.cursor.push(frame{lines: r.Script.lines})
 	if r.Script.IsStop() && !j.stopAtOnce() {
@@ -92,7 +102,9 @@ func (in *Interpreter) Start(ctx context.Context, r Request) *Job {
 	cancel := func() {
 		in.Lock.Lock()
 		defer in.Lock.Unlock()
-		j.abort(errCancelled)
+		if !j.detached {
+			j.abort(errCancelled)
+		}
 	}
 	if ctx.Err() != nil {
 		j.abort(errCancelled)
@@ -108,6 +120,7 @@ func (in *Interpreter) Start(ctx context.Context, r Request) *Job {
 // order of their starts, and so a run repeats exactly.
 func (in *Interpreter) Update() {
 	in.watchActive()
+	in.trails = slices.DeleteFunc(in.trails, (*trail).update)
 	for i := 0; i < len(in.jobs); i++ {
 		if j := in.jobs[i]; j.until != nil && j.until() {
 			j.wake()
@@ -149,7 +162,7 @@ func (in *Interpreter) Dismiss(client api.Client) {
 
 // User is the client whose job may move the arm, or nil.
 func (in *Interpreter) User() *api.Client {
-	if in.active == nil {
+	if in.active == nil || in.active.detached {
 		return nil
 	}
 	return &in.active.request.Client
@@ -165,11 +178,17 @@ func (in *Interpreter) Busy() error {
 
 // Describe fills in what a status says of programs.
 func (in *Interpreter) Describe(status *api.Status) {
-	status.Variables, status.Printed = []api.Variable{}, []string{}
-	status.ProgramError = in.programError
+	status.Variables, status.Printed = in.variables.list(), append([]string{}, in.printed...)
+	status.ProgramError, status.ProgramEnd = in.programError, in.ProgramEnd()
+	if i := in.interrupted; i != nil {
+		status.Interrupted = &api.Interruption{Name: i.name, Calls: i.place().calls()}
+	}
 	status.Paused = in.Core.PausedMotion() != nil || slices.ContainsFunc(in.jobs, (*Job).held)
 	if j := in.active; j != nil && j.at.program != "" {
 		at := j.arrivedAt()
-		status.Program = &api.ProgramStatus{Name: at.program, Line: at.Number, Text: at.Text, Paused: j.ticket.Paused()}
+		status.Program = &api.ProgramStatus{Name: at.program, Line: at.Number, Text: at.Text, Paused: j.ticket.Paused(), Calls: at.calls(), Detached: j.detached}
 	}
 }
+
+// ProgramEnd says how the last program ended, or is nil. Each end is a new value. It needs no lock.
+func (in *Interpreter) ProgramEnd() *api.ProgramEnd { return in.programEnd.Load() }

@@ -24,6 +24,8 @@ type Job struct {
 	parent  *Job // who hears a background program's messages and failure
 	charge  *Job // the paused program that it has set going, and waits for
 
+	detached bool // its program has been handed to the cell, and so answers to no client
+
 	position
 	waiting
 	outcome
@@ -36,8 +38,14 @@ type position struct {
 	at     place    // the line that runs
 	line   *handler // of that line
 
-	path      *path // the blended moves in hand
-	rehearsed bool  // the moves ahead have been checked from where the arm will be
+	playing    string // the outermost program that it is in
+	playedAt   int    // the script's line that started that
+	unfinished bool   // the line that runs is not done, and no trail has it
+
+	trail     *trail // of its latest movement
+	planning  *trail // of the path in hand
+	path      *path  // the blended moves in hand
+	rehearsed bool   // the moves ahead have been checked from where the arm will be
 
 	operates   bool   // its program gives lines as an operator would, one request after another
 	stopSent   uint64 // the command of a stop that acted as it arrived
@@ -65,7 +73,7 @@ func (in *Interpreter) newJob(r Request, ticket *authority.Ticket, scene *scene)
 	j.scene, j.line, j.faults = scene, &noLine, in.Core.Now.Faults
 	j.woken, j.ended = make(chan struct{}, 1), make(chan struct{})
 	j.ctx, j.cancel = context.WithCancel(context.Background())
-	j.cursor.programs = scene.programs
+	j.cursor.scene = scene
 	if in.DryRun {
 		j.cursor.forever = dryRunPasses
 	}
@@ -109,9 +117,12 @@ func (j *Job) launch(work func() error) {
 
 func (j *Job) end(err error) {
 	if err != nil && !errors.Is(err, errSuperseded) {
-		j.err = j.arrivedAt().blame(err)
+		failure := j.arrivedAt().blame(err)
+		j.endProgram(&j.cursor, failure)
+		j.err = failure
 		j.abort(err)
 	}
+	j.endProgram(&j.cursor, nil)
 	if j.err != nil && j.at.program != "" && !j.quiet {
 		j.in.programError = j.err.Error()
 	}
@@ -144,7 +155,12 @@ func (j *Job) abort(cause error) {
 	}
 }
 
-func (j *Job) authorize() error { return j.in.Control.Authorize(j.request.Client) }
+func (j *Job) authorize() error {
+	if j.detached {
+		return nil
+	}
+	return j.in.Control.Authorize(j.request.Client)
+}
 
 // activate makes j the job that may start motion. A lone jog or servo line takes over from
 // another of the same client; anything else must wait or stop it.

@@ -17,7 +17,7 @@ func stateLines() []Row {
 			traits{access: stops, effect: movesUnplanned, send: (*Job).sendStop}, (*Job).stop),
 		verb(script.Pause, script.StateGroup, "Brake on the path, and keep the move or program for resume",
 			traits{access: stops, send: (*Job).sendPause}, (*Job).pause),
-		verb(script.Resume, script.StateGroup, "Go on with a paused move or program",
+		verb(script.Resume, script.StateGroup, "Go on with a paused move, or a paused or interrupted program",
 			traits{access: moves}, (*Job).resume),
 		verb(script.Where, script.StateGroup, "Print the joint values and the tool's pose",
 			traits{access: looks}, (*Job).where),
@@ -66,7 +66,7 @@ func motionLines() []Row {
 			Usage: []string{
 				"movej Q1 Q2... [speed=SPEED] [blend=RADIUS]",
 				"movej pose X Y Z [ROLL PITCH YAW] [config=LABEL] [frame=FRAME] [speed=SPEED] [blend=RADIUS]",
-				"movej POINT [speed=SPEED] [blend=RADIUS]",
+				"movej POINT [offset X Y Z [ROLL PITCH YAW] [frame=FRAME|tool]] [speed=SPEED] [blend=RADIUS]",
 			},
 			Examples: []string{"movej 0 -90deg 90deg 0 90deg 0 speed=50%", "movej pose 0.6 0.2 0.3 180deg 0 0", "movej pick"},
 		}, move),
@@ -75,9 +75,10 @@ func motionLines() []Row {
 			Summary: "Move the tool along a straight line",
 			Usage: []string{
 				"movel X Y Z [ROLL PITCH YAW] [frame=FRAME] [speed=SPEED] [blend=RADIUS]",
-				"movel POINT [speed=SPEED] [blend=RADIUS]",
+				"movel POINT [offset X Y Z [ROLL PITCH YAW] [frame=FRAME|tool]] [speed=SPEED] [blend=RADIUS]",
+				"movel by X Y Z [ROLL PITCH YAW] [frame=FRAME|tool] [speed=SPEED] [blend=RADIUS]",
 			},
-			Examples: []string{"movel 0.6 0.2 0.3 speed=250mm/s blend=20mm", "movel pick"},
+			Examples: []string{"movel 0.6 0.2 0.3 speed=250mm/s blend=20mm", "movel pick", "movel pick offset 0 0 50mm", "movel by 0 0 -20mm frame=tool"},
 		}, move),
 		row(script.Form{
 			Name: "movec", Group: script.MotionGroup, Parse: script.ParseArcMove,
@@ -109,8 +110,8 @@ func teachingLines() []Row {
 		row(script.Form{
 			Name: "teach", Group: script.TeachingGroup, Parse: script.ParseTeach,
 			Summary:  "Store where the arm is as a named point",
-			Usage:    []string{"teach NAME"},
-			Examples: []string{"teach pick"},
+			Usage:    []string{"teach NAME [frame=FRAME]"},
+			Examples: []string{"teach pick", "teach corner frame=pallet"},
 		}, does(edits, (*checker).teach, (*Job).teach)),
 		row(script.Form{
 			Name: "point", Group: script.TeachingGroup, Parse: script.ParseStored(script.Point),
@@ -142,9 +143,9 @@ func teachingLines() []Row {
 		row(script.Form{
 			Name: "program", Group: script.TeachingGroup, Parse: script.ParseStored(script.Program),
 			Summary:  "List, show, check, rename or delete stored programs",
-			Usage:    []string{"program list", "program show|check|delete NAME", "program rename OLD NEW"},
+			Usage:    []string{"program list", "program show|check|delete NAME", "program rename OLD NEW", "program abandon"},
 			Examples: []string{"program list", "program check palletise"},
-		}, list, show, rename, remove, does(traits{access: looks}, nil, (*Job).checkProgram)),
+		}, list, show, rename, remove, does(traits{access: looks}, nil, (*Job).checkProgram), does(traits{access: changes}, nil, (*Job).abandon)),
 	}
 }
 
@@ -153,8 +154,8 @@ func flowLines() []Row {
 		row(script.Form{
 			Name: "play", Group: script.FlowGroup, Parse: script.ParsePlay,
 			Summary:  "Check a stored program, then run it",
-			Usage:    []string{"play PROGRAM"},
-			Examples: []string{"play palletise"},
+			Usage:    []string{"play PROGRAM [from=LINE]"},
+			Examples: []string{"play palletise", "play palletise from=12"},
 		}, meaning[script.Play]{traits{access: moves, structural: true}, (*checker).play, (*rehearsal).play, (*Job).play}.handler()),
 		row(script.Form{
 			Name: "step", Group: script.FlowGroup, Parse: script.ParseStep,
@@ -229,10 +230,9 @@ func simulationLines() []Row {
 	}
 }
 
-// wrappers handle the statements that the parser makes by itself. The cursor runs a block.
+// wrappers handle the statements that the parser makes by itself.
 func wrappers() []*handler {
 	return []*handler{
-		does(traits{access: changes, structural: true}, (*checker).repeat, nil),
 		does(traits{access: looks}, nil, func(_ *Job, line script.Malformed) error { return api.Coded(api.CodeSyntax, line.Err) }),
 	}
 }

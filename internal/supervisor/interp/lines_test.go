@@ -3,6 +3,8 @@ package interp
 import (
 	"slices"
 	"testing"
+
+	"armd/internal/script"
 )
 
 func TestEveryExampleIsHandledByItsOwnRow(t *testing.T) {
@@ -12,7 +14,7 @@ func TestEveryExampleIsHandledByItsOwnRow(t *testing.T) {
 			if err != nil {
 				t.Fatalf("%s: %v", example, err)
 			}
-			if !slices.Contains(row.handlers, handlerOf(line.lone())) {
+			if computed, _ := line.lone().(script.Computed); computed.Command != row.Name && !slices.Contains(row.handlers, handlerOf(line.lone())) {
 				t.Errorf("the row of %q has no handler for %T", example, line.lone())
 			}
 		}

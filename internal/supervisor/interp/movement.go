@@ -92,6 +92,7 @@ func (j *Job) start(m *movement, c *control.Command) error {
 		m.at = m.places[0]
 	}
 	c.Deadline = cmp.Or(c.Deadline, m.Lease.End())
+	j.beginTrail(m)
 	j.core.Begin(&m.Motion, c)
 	if err := j.await(func() bool { return m.Accepted || m.Done }); err != nil || m.Accepted {
 		return err

@@ -67,8 +67,17 @@ func (j *Job) resume() error {
 	paused, m := j.pausedJob(), movementOf(j.core.PausedMotion())
 	if m == nil && !slices.ContainsFunc(j.in.jobs, (*Job).held) {
 		j.in.Ledger.Resume() // a request may still be on its way in
+		if i := j.in.interrupted; i != nil {
+			return j.resumeProgram(i)
+		}
 		j.notef(j.at, "nothing is paused")
 		return nil
+	}
+	if err := j.mayDetach(); err != nil {
+		return err
+	}
+	if j.request.Detach && paused != nil && paused.playing != "" {
+		paused.detach()
 	}
 	if err := j.resumeMotion(m); err != nil {
 		return err
@@ -126,14 +135,15 @@ func (j *Job) step(line script.Step) error {
 	switch {
 	case program == nil && line.Program == "":
 		return api.Errorf(api.CodeRefused, `no program is paused: name the one to start, as in "step palletise"`)
-	case program == nil || line.Program != "" && line.Program != program.outermostProgram():
-		if err := j.prepareProgram(line.Program); err != nil {
+	case program == nil || line.Program != "" && line.Program != program.playing:
+		p, err := j.prepareProgram(script.Play{Program: line.Program})
+		if err != nil {
 			return err
 		}
 		if err := j.awaitLeave(); err != nil {
 			return err
 		}
-		program = j.spawn(line.Program)
+		program = j.spawn(p)
 		program.ticket.Hold()
 	default:
 		m := movementOf(j.core.PausedMotion())
@@ -146,13 +156,4 @@ func (j *Job) step(line script.Step) error {
 	}
 	program.ticket.SetStep(true)
 	return j.oversee(program)
-}
-
-func (j *Job) outermostProgram() string {
-	for _, f := range j.cursor.frames {
-		if f.program != "" {
-			return f.program
-		}
-	}
-	return ""
 }

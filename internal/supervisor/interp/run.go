@@ -8,8 +8,19 @@ import (
 	"armd/internal/script"
 )
 
-// linesPerCycle keeps a loop of lines that take no time from spinning.
-const linesPerCycle = 200
+// workPerCycle keeps a loop of lines that take no time from holding the lock, and so from delaying a stop.
+const workPerCycle = 200
+
+// workOf weighs a line by how long its expressions may take.
+func workOf(line *script.Line) int {
+	switch line.Statement.(type) {
+	case script.Move:
+		return 1
+	case script.Computed:
+		return 1 + len(line.Text)/8
+	}
+	return 1 + len(line.Text)/32
+}
 
 // runRequest checks the names in a request's script, and then runs it.
 func (j *Job) runRequest() error {
@@ -31,6 +42,11 @@ func (j *Job) runScript() error {
 		if !more {
 			return j.windDown()
 		}
+		if at.program == "" {
+			j.endProgram(&j.cursor, nil)
+		} else {
+			at.scriptLine = j.playedAt
+		}
 		if err := j.judge(j.runLine(at)); err != nil {
 			return err
 		}
@@ -42,10 +58,10 @@ func (j *Job) runLine(at place) error {
 	if first := j.line == &noLine; !first && (at.program == "" || j.operates) {
 		j.ticket.Renew()
 	}
-	if j.at, j.line = at, handlerOf(at.Statement); j.path != nil && j.path.closed {
+	if j.at, j.line, j.unfinished = at, handlerOf(at.Statement), true; j.path != nil && j.path.closed {
 		j.path = nil
 	}
-	if j.lines++; j.lines > linesPerCycle {
+	if j.work += workOf(&at.Line); j.work > workPerCycle {
 		if err := j.pass(time.Nanosecond); err != nil {
 			return err
 		}
@@ -54,6 +70,9 @@ func (j *Job) runLine(at place) error {
 		return err
 	}
 	defer j.ticket.SetStep(false)
+	if err := j.resolveLine(); err != nil {
+		return err
+	}
 	j.rehearsed = j.rehearsed && at.program != "" && j.line.effect == predictable
 	if j.in.Announce != nil {
 		j.in.Announce(&j.at.Line)
@@ -63,7 +82,67 @@ func (j *Job) runLine(at place) error {
 			return err
 		}
 	}
-	return j.line.run(j, at.Statement)
+	return j.perform()
+}
+
+// resolveLine gives the line in hand its values. A variable may have changed since the move
+// before it looked ahead. If no move follows after all, the arm first comes to rest.
+func (j *Job) resolveLine() (err error) {
+	var resolved place
+	if j.path != nil {
+		resolved, err = j.cursor.foresee(j.at)
+		if _, isMove := resolved.Statement.(script.Move); err != nil || !isMove && !j.cursor.passes(resolved.Statement) {
+			if err := j.closePath(); err != nil {
+				return err
+			}
+		}
+	}
+	if j.path == nil {
+		resolved.Statement, err = resolve(j.at.Statement, present{j})
+	}
+	if err != nil {
+		return err
+	}
+	j.at.Statement, j.line = resolved.Statement, handlerOf(resolved.Statement)
+	return j.watchLoop()
+}
+
+// perform runs the line in hand, or leaves it to the trail of the path that it is part of.
+func (j *Job) perform() error {
+	_, isMove := j.at.Statement.(script.Move)
+	switch {
+	case isMove:
+		j.recordMove(j.at)
+		j.unfinished = false
+	case j.path != nil:
+		j.postpone(j.at)
+		j.unfinished = false
+		return nil
+	}
+	if err := j.line.run(j, j.at.Statement); err != nil {
+		return err
+	}
+	if j.path == nil || j.path.closed {
+		j.endPlanning()
+	}
+	j.unfinished = j.line.access == looks && j.faulted() // a fault ends a wait early
+	return nil
+}
+
+// closePath ends the path in hand at its last target, and waits for the arm to get there.
+func (j *Job) closePath() error {
+	p := j.path
+	if p == nil || p.closed {
+		return nil
+	}
+	p.movement.Path.Add(p.Close())
+	p.closed = true
+	if err := j.follow(p); err != nil {
+		return err
+	}
+	j.path = nil
+	j.endPlanning()
+	return nil
 }
 
 // judge decides whether the script goes on after a line. A new fault fails the line unless
@@ -86,11 +165,20 @@ func (j *Job) judge(err error) error {
 		return nil
 	}
 	blamed := j.arrivedAt().blame(err)
-	if !j.catches(stop != nil) {
+	before := j.cursor.clone()
+	caught := j.catches(stop != nil)
+	if !caught || !j.cursor.inProgram() {
+		j.endProgram(before, blamed)
+	}
+	if !caught {
 		return blamed
 	}
+	if j.playing == "" {
+		j.at.program = ""
+	}
 	j.dropPath()
-	j.rehearsed = false
+	j.endPlanning()
+	j.rehearsed, j.unfinished = false, false
 	j.say(Message{Line: blamed.ScriptLine, Text: "carrying on after: " + blamed.Error()})
 	return j.aborted
 }
@@ -100,11 +188,7 @@ func (j *Job) judge(err error) error {
 // arm power, since the program could then wait in a loop for a door to close.
 func (j *Job) catches(stopped bool) bool {
 	if !j.givesLines() && (stopped || j.line.powers) {
-		caught := j.cursor.leavePrograms()
-		if caught {
-			j.at.program = ""
-		}
-		return caught
+		return j.cursor.leavePrograms()
 	}
 	return j.at.Try || j.cursor.unwind()
 }
@@ -142,6 +226,9 @@ func (j *Job) pass(duration time.Duration) error {
 // windDown ends a script's jog with it. A program, and a dry run, also see out the moves
 // that they left running; a request's own may go on without it.
 func (j *Job) windDown() error {
+	if err := j.closePath(); err != nil {
+		return j.judge(err)
+	}
 	m := movementOf(j.core.Motion())
 	jogging := m != nil && m.job == j && m.Kind.IsJog()
 	if jogging {

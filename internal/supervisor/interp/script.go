@@ -38,10 +38,7 @@ func ParseLine(text string) (Script, error) {
 
 // lone is the statement of a script that is one line and no block, or nil.
 func (s Script) lone() script.Statement {
-	if len(s.lines) != 1 {
-		return nil
-	}
-	if _, block := s.lines[0].Statement.(script.Repeat); block {
+	if len(s.lines) != 1 || script.Blocks(s.lines[0].Statement) != nil {
 		return nil
 	}
 	return s.lines[0].Statement
@@ -59,7 +56,8 @@ func (s Script) EndsMotion() bool { return s.lone() == script.Stop || s.lone() =
 func (s Script) IsJog() bool {
 	_, jog := s.lone().(script.Jog)
 	_, guide := s.lone().(script.Guide)
-	return jog || guide
+	computed, _ := s.lone().(script.Computed)
+	return jog || guide || computed.Command == "jog" || computed.Command == "guide"
 }
 
 // NeedsControl reports a script with a line that does more than stop, look or work the simulator.

@@ -10,14 +10,19 @@ import (
 )
 
 func (j *Job) setOutput(output script.Output) error {
-	index, err := plan.SignalIndex("output", output.Name, j.in.Wiring.Outputs)
+	c, err := j.in.outputCommand(output)
 	if err != nil {
 		return err
 	}
-	if j.in.Wiring.Indicates(index) {
-		return api.Errorf(api.CodeRefused, "the output %s shows the cell's state to the PLC, and so cannot be set: use another", output.Name)
+	return j.command(c)
+}
+
+func (in *Interpreter) outputCommand(output script.Output) (*control.Command, error) {
+	index, err := plan.SignalIndex("output", output.Name, in.Wiring.Outputs)
+	if err == nil && in.Wiring.Indicates(index) {
+		err = api.Errorf(api.CodeRefused, "the output %s shows the cell's state to the PLC, and so cannot be set: use another", output.Name)
 	}
-	return j.command(&control.Command{Op: control.SetOutput, Index: uint8(index), On: output.On})
+	return &control.Command{Op: control.SetOutput, Index: uint8(index), On: output.On}, err
 }
 
 func (j *Job) awaitInput(wait script.WaitInput) error {

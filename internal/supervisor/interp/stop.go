@@ -65,6 +65,8 @@ func (in *Interpreter) watchActive() {
 	case j == nil:
 	case !j.ticket.Paused() && j.request.Lease.Expired(in.Core.Now.Time):
 		j.abort(in.Core.StoppedBy(safety.LeaseExpired))
+	case j.detached && in.Core.Now.Mode != safety.Auto:
+		j.ticket.Cancel(authority.Stop{Cause: in.Core.StoppedBy(safety.ModeChange)})
 	case !j.givesLines() && !j.ticket.Waits() && in.interlock() != safety.None:
 		j.ticket.Cancel(authority.Stop{Cause: in.Core.StoppedBy(in.interlock())})
 	}

@@ -26,7 +26,13 @@ func (j *Job) teach(line script.Teach) error {
 	}
 	chain := j.in.Setup.Tool.Chain
 	point := store.Point{Robot: chain.Robot.Name, Joints: q[:chain.N], Pose: chain.Forward(q), Tool: j.in.Setup.Tool.Name}
-	return j.commit(func() error { return j.scene.Store.Points.Put(line.Name, point) })
+	return j.commit(func() (err error) {
+		point.Frame = line.Frame
+		if point.FrameThen, err = j.scene.Frame(line.Frame); err != nil {
+			return err
+		}
+		return j.scene.Store.Points.Put(line.Name, point)
+	})
 }
 
 // longestTool is far beyond any real tool, and well within what the core takes.

@@ -11,7 +11,7 @@ import (
 type waiting struct {
 	until func() bool // what the job waits for; nil while it runs
 	woken chan struct{}
-	lines int // run since it last waited
+	work  int // done since it last waited
 }
 
 // await returns once the condition holds, which is tested after every cycle, or the job is halted.
@@ -35,7 +35,7 @@ func (j *Job) sleepUntil(condition func() bool) {
 }
 
 func (j *Job) park(condition func() bool) {
-	j.until, j.lines = condition, 0
+	j.until, j.work = condition, 0
 	j.in.rest()
 	j.unlocked(func() { <-j.woken })
 }

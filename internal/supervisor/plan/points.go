@@ -10,6 +10,7 @@ import (
 	"armd/internal/format/units"
 	"armd/internal/kin"
 	"armd/internal/kin/ik"
+	"armd/internal/script"
 	"armd/internal/supervisor/store"
 )
 
@@ -26,7 +27,48 @@ func (c *Catalog) readPoint(name string) (store.Point, error) {
 	if err == nil {
 		err = c.CheckAgreement(name, point)
 	}
-	return point, err
+	if err != nil {
+		return point, err
+	}
+	return c.Follow(name, point)
+}
+
+// Follow gives a point that was taught in a frame as it is now that the frame may have moved:
+// with the same pose in that frame, in the configuration that it was taught in.
+func (c *Catalog) Follow(name string, point store.Point) (store.Point, error) {
+	if point.Frame == "" {
+		return point, nil
+	}
+	now, err := c.Placements(script.Frame).Get(point.Frame)
+	if err != nil {
+		return point, api.Errorf(api.AsError(err).Code, "the point %s moves with its frame, but %v", name, err)
+	}
+	if moved := kin.PoseError(&now, &point.FrameThen); moved.Linear.Norm()+moved.Angular.Norm() < 1e-12 {
+		return point, nil
+	}
+	tool, err := c.Tool(point.Tool)
+	if err != nil {
+		return point, err
+	}
+	point.Pose, point.FrameThen = now.Mul(point.FrameThen.Inverse()).Mul(point.Pose), now
+	q, found := sameConfiguration(tool, point.Pose, kin.JointsOf(point.Joints))
+	if !found {
+		return point, api.Errorf(api.CodePath, "the frame %s has moved the point %s to where the arm cannot reach it in the configuration that it was taught in: "+
+			"move the frame, or teach the point again", point.Frame, name)
+	}
+	point.Joints = q[:tool.Chain.N]
+	return point, nil
+}
+
+// sameConfiguration finds the nearest joint values for a pose that are in the configuration of some others.
+func sameConfiguration(tool *Tool, pose kin.Pose, taught kin.Joints) (kin.Joints, bool) {
+	solver := tool.Solver()
+	for _, solution := range reachable(solver, ik.Target{Pose: pose}, &taught) {
+		if tool.Chain.N > 6 || solution.Label == solver.Label(taught) {
+			return solution.Q, true
+		}
+	}
+	return taught, false
 }
 
 // StoredPoint finds a point of this arm, whether or not its pose and joints agree. A calibrated
@@ -114,12 +156,11 @@ func (c *Catalog) reconcile(name string, keepPose bool) (string, error) {
 	}
 	off, taught, changed := mismatch(tool, point), kin.JointsOf(point.Joints), "pose"
 	if keepPose {
-		solver := tool.Solver()
-		solutions := reachable(solver, ik.Target{Pose: point.Pose}, &taught)
-		if len(solutions) == 0 || tool.Chain.N <= 6 && solutions[0].Label != solver.Label(taught) {
+		q, found := sameConfiguration(tool, point.Pose, taught)
+		if !found {
 			return "", api.Errorf(api.CodePath, "the arm cannot reach the pose of the point %s in the configuration that it was taught in: keep its joints, or teach it again", name)
 		}
-		point.Joints, changed = solutions[0].Q[:tool.Chain.N], "joints"
+		point.Joints, changed = q[:tool.Chain.N], "joints"
 	} else {
 		point.Pose = tool.Chain.Forward(&taught)
 	}

@@ -91,12 +91,12 @@ func (p *Plan) resolve(line script.Move, from *kin.Joints) (move motion.Move, er
 		move.Joints, err = p.Joints(line, from)
 		return move, err
 	}
-	target, err := p.Pose(line.To, line.Frame)
+	target, err := p.target(line.To, line.Frame, from)
 	move.Kind, move.Target, move.KeepOrientation = motion.MoveLine, target.Pose, !target.HasRotation
 	if err != nil || line.Shape == script.LinearMove {
 		return move, err
 	}
-	via, err := p.Pose(line.Via, line.Frame)
+	via, err := p.target(line.Via, line.Frame, from)
 	move.Kind, move.Via = motion.MoveArc, via.Pose.P
 	return move, err
 }
@@ -113,7 +113,7 @@ func speedOf(speed script.Speed) (float64, motion.Measure) {
 
 // NamesJoints reports a move that ends at the same joint values wherever it starts.
 func NamesJoints(line script.Move) bool {
-	return line.Shape == script.JointMove && line.To.Pose == nil && line.Config == ""
+	return line.Shape == script.JointMove && line.To.Pose == nil && line.To.Offset == nil && line.Config == ""
 }
 
 // Joints is where a joint move ends.
@@ -149,7 +149,7 @@ func (p *Plan) Joints(line script.Move, from *kin.Joints) (q kin.Joints, err err
 // solve finds the nearest joint values for a pose. Without angles the orientation is kept,
 // except by an arm that has too few joints for that.
 func (p *Plan) solve(line script.Move, from *kin.Joints) (kin.Joints, error) {
-	typed, err := p.Pose(line.To, line.Frame)
+	typed, err := p.target(line.To, line.Frame, from)
 	if err != nil {
 		return *from, err
 	}
@@ -157,7 +157,12 @@ func (p *Plan) solve(line script.Move, from *kin.Joints) (kin.Joints, error) {
 	if !typed.HasRotation {
 		target.Pose.R = p.Arm.Chain.Forward(from).R
 	}
-	solutions := reachable(solver, target, from)
+	seed := from
+	if line.To.Offset != nil && line.To.Point != "" && line.Config == "" { // it stays near the point, whose name has just been found
+		point, _ := p.Point(line.To.Point)
+		seed = new(kin.JointsOf(point.Joints))
+	}
+	solutions := reachable(solver, target, seed)
 	if len(solutions) == 0 && !typed.HasRotation && p.Arm.Chain.N < 6 {
 		target.PositionOnly = true
 		solutions = reachable(solver, target, from)

@@ -50,10 +50,13 @@ func (sc *Scene) Frame(name string) (kin.Pose, error) {
 	return recalled(sc, sc.frames, name, sc.Placements(script.Frame).Get)
 }
 
-// Pose is a point's pose, or a typed one, in the world.
+// Pose is a point's pose with any offset, or a typed one, in the world.
 func (sc *Scene) Pose(target script.Target, frame string) (spatial.Target, error) {
 	if target.Pose == nil {
 		point, err := sc.Point(target.Point)
+		if err == nil && target.Offset != nil {
+			point.Pose, err = sc.displace(point.Pose, target.Offset, frame)
+		}
 		return spatial.Target{Pose: point.Pose, HasRotation: true}, err
 	}
 	typed := *target.Pose

@@ -24,6 +24,11 @@ type Point struct {
 	Joints []float64 // rad or m
 	Pose   kin.Pose  // worldFromTool
 	Tool   string    // the tool in use then; empty for the robot's own
+
+	// Frame names the user frame that the point moves with, if any. Joints and Pose are as they
+	// were taught, with that frame at FrameThen in the world.
+	Frame     string
+	FrameThen kin.Pose
 }
 
 // Mastering holds the offsets found by homing or mastering.
@@ -40,12 +45,24 @@ type Parked struct {
 }
 
 func encodePoint(p Point) string {
-	return header("A point taught to armd") + field("robot", p.Robot) + list("joints", p.Joints...) + poseFields(p.Pose) + field("tool", p.Tool)
+	content := header("A point taught to armd") + field("robot", p.Robot) + list("joints", p.Joints...) + poseFields(p.Pose) + field("tool", p.Tool)
+	if p.Frame == "" {
+		return content
+	}
+	// The table comes last and its name first, so that a file cut short is never taken for a point without a frame.
+	content = strings.Replace(content, "robot =", field("moves_with", p.Frame)+"robot =", 1)
+	return content + "\n# Where that frame was when the point was taught.\n[frame]\n" + poseFields(p.FrameThen)
 }
 
 func decodePoint(content string) (Point, error) {
 	return decodeTOML(content, func(t *table.Table) Point {
-		return Point{t.String("robot", ""), readJoints(t, "joints"), readPose(t), t.String("tool", "")}
+		p := Point{Robot: t.String("robot", ""), Joints: readJoints(t, "joints"), Pose: readPose(t), Tool: t.String("tool", "")}
+		if p.Frame = t.String("moves_with", ""); p.Frame != "" {
+			t.Require("frame")
+			t.Table("frame").Require("position", "rpy")
+			p.FrameThen = readPose(t.Table("frame"))
+		}
+		return p
 	}, "robot", "joints", "position", "rpy", "tool")
 }
 

@@ -232,6 +232,8 @@ func (s *Shelf[T]) changed(name string, err error) error {
 	if err != nil {
 		return fmt.Errorf("%s could not be changed: %w", s.Path(name), err)
 	}
-	s.store.revision.Add(1)
+	if s.kind != script.Variable {
+		s.store.revision.Add(1)
+	}
 	return nil
 }

@@ -16,6 +16,7 @@ import (
 	"armd/internal/api"
 	"armd/internal/kin"
 	"armd/internal/script"
+	"armd/internal/script/expr"
 )
 
 // The causes that callers tell apart, with errors.Is.
@@ -29,10 +30,11 @@ var (
 
 // Store is a state folder. It is safe for concurrent use.
 type Store struct {
-	Points   Shelf[Point]
-	Frames   Shelf[kin.Pose] // worldFromFrame
-	Tools    Shelf[kin.Pose] // flangeFromTool
-	Programs Shelf[string]
+	Points    Shelf[Point]
+	Frames    Shelf[kin.Pose] // worldFromFrame
+	Tools     Shelf[kin.Pose] // flangeFromTool
+	Programs  Shelf[string]
+	Variables Shelf[expr.Value] // those that are kept
 
 	selection Shelf[string]
 	mastering Shelf[Mastering]
@@ -58,7 +60,7 @@ func Open(dir string) (*Store, error) {
 		return fail(errors.Join(err, files.close()))
 	}
 	s := newStore(dir, files)
-	for _, shelf := range []string{s.Points.dir, s.Frames.dir, s.Tools.dir, s.Programs.dir, s.selection.dir} {
+	for _, shelf := range []string{s.Points.dir, s.Frames.dir, s.Tools.dir, s.Programs.dir, s.Variables.dir, s.selection.dir} {
 		files.sweep(shelf)
 	}
 	return s, nil
@@ -82,6 +84,7 @@ func newStore(dir string, files folder) *Store {
 	s.Frames = Shelf[kin.Pose]{s, script.Frame, "frames", ".toml", encodePlacement, decodePlacement}
 	s.Tools = Shelf[kin.Pose]{s, script.Tool, "tools", ".toml", encodePlacement, decodePlacement}
 	s.Programs = Shelf[string]{s, script.Program, "programs", ".armd", encodeProgram, decodeProgram}
+	s.Variables = Shelf[expr.Value]{s, script.Variable, "variables", ".toml", encodeVariable, decodeVariable}
 	s.selection = Shelf[string]{s, "setting", ".", ".toml", encodeSelection, decodeSelection}
 	s.mastering = Shelf[Mastering]{s, "setting", ".", ".toml", encodeMastering, decodeMastering}
 	s.parked = Shelf[Parked]{s, "setting", ".", ".toml", encodeParked, decodeParked}
@@ -91,7 +94,7 @@ func newStore(dir string, files folder) *Store {
 // Close gives the folder up.
 func (s *Store) Close() error { return s.files.close() }
 
-// Revision counts the changes made through this Store.
+// Revision counts the changes made through this Store, but for those of variables, which change with every part.
 func (s *Store) Revision() uint64 { return s.revision.Load() }
 
 // SelectedTool names the tool that was last selected, or is empty for the robot's own.
@@ -131,5 +134,6 @@ func (s *Store) Damaged() []error {
 	problems = append(problems, s.Points.damaged()...)
 	problems = append(problems, s.Frames.damaged()...)
 	problems = append(problems, s.Tools.damaged()...)
+	problems = append(problems, s.Variables.damaged()...)
 	return append(problems, s.Programs.damaged()...)
 }
