@@ -27,7 +27,7 @@ type torqueControl struct {
 	oldPayload kin.Inertia
 	changed    float64 // the share of the way from oldPayload to Status.Payload
 
-	sliding kin.Joints // the share of each joint's dry friction that is fed forward, from −1 to 1
+	learnt  [kin.MaxJoints]learnt
 	sinking sinking
 	walls   walls
 }
@@ -67,7 +67,7 @@ func (c *Core) demandTorque() {
 	switch {
 	case c.demand.Power != drives.PowerOn:
 		t.gate.Reset()
-		s.Torque, t.sliding = torque, kin.Joints{}
+		s.Torque, t.learnt = torque, [kin.MaxJoints]learnt{}
 		return
 	case s.Support == Sinking:
 		c.sinkingTorque(&torque)
@@ -84,34 +84,6 @@ func (c *Core) demandTorque() {
 	for j := range t.drives {
 		c.demand.Axes[j].Torque = s.Torque[j]
 	}
-}
-
-// feedForward is the torque that the model needs to follow the targets.
-func (c *Core) feedForward(torque *kin.Joints) {
-	var v, a kin.Joints
-	for j := range c.torque.drives {
-		v[j], a[j] = c.gate.Velocity(j), c.gate.Acceleration(j)
-	}
-	c.torque.model.Motors(c.gate.Target(), &v, &a, torque)
-	for j := range c.torque.drives {
-		torque[j] += c.cfg.Robot.Joints[j].Friction * (c.slide(j, v[j]) - dynamics.Sliding(v[j]))
-	}
-}
-
-// slide gives the direction in which a joint has friction to overcome: that of its motion, or at rest that of its
-// target. It is remembered, so the correction learns only the load, and the next move does not count friction twice.
-func (c *Core) slide(joint int, speed float64) float64 {
-	const (
-		turningWay  = 1e-4 // rad or m of motion in which it changes
-		turningTime = 0.1  // s, likewise at rest
-	)
-	sliding, f, dt := &c.torque.sliding[joint], &c.status.Drives[joint], c.period.Seconds()
-	change := speed * dt / turningWay
-	if off := c.gate.Target()[joint] - f.Position; speed == 0 && f.Valid && !c.yields() && math.Abs(off) > c.corrector.joints[joint].band {
-		change = math.Copysign(dt/turningTime, off)
-	}
-	*sliding = min(max(*sliding+change, -1), 1)
-	return *sliding
 }
 
 // checkContact stops an arm that meets a force, and lets its joints rest where that has left them.
@@ -158,7 +130,7 @@ func (c *Core) followEncoders() {
 func (c *Core) forgetCorrection() {
 	c.dropCorrection()
 	if c.torque != nil {
-		c.torque.sliding = kin.Joints{}
+		clear(c.torque.learnt[:])
 	}
 	for j := range c.corrector.joints {
 		c.corrector.joints[j].load, c.corrector.joints[j].answered = 0, 0

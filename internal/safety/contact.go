@@ -76,6 +76,9 @@ func (m *ContactMonitor) Observe(feedback []drives.Feedback) (force float64, joi
 	return m.forceBehind(&q, &excess)
 }
 
+// Residual is how much more torque a joint's motor has lately given than the model says.
+func (m *ContactMonitor) Residual(joint int) float64 { return m.residual[joint] }
+
 // forceBehind is the larger of two estimates: the force at the TCP that best explains all the torques, and the
 // force that one joint's torque needs by itself, which also finds a contact elsewhere on the arm.
 func (m *ContactMonitor) forceBehind(q, torques *kin.Joints) (force float64, joint int) {
