@@ -10,6 +10,7 @@ import (
 	"armd/internal/control/narrate"
 	"armd/internal/kin"
 	"armd/internal/motion"
+	"armd/internal/motion/planner"
 	"armd/internal/safety"
 	"armd/internal/sim"
 	"armd/internal/sim/rig"
@@ -216,20 +217,20 @@ func (c *cell) move() {
 	c.Helper()
 	end := c.Target
 	end.AddScaled(1, &kin.Joints{2, 1, -1, 2, 2, 2}, kin.MaxJoints)
-	c.startMove(&c.Config, &motion.Move{Joints: end})
+	c.startMove(&c.Config, &planner.Move{Joints: end})
 	c.run(500 * ms)
 	c.expect(safety.Moving, safety.None)
 }
 
 // startMove starts a move that is planned for the given cell.
-func (c *cell) startMove(cfg *control.Config, move *motion.Move) {
+func (c *cell) startMove(cfg *control.Config, move *planner.Move) {
 	c.Helper()
-	route := motion.NewPlanner(kin.NewChain(cfg.Robot), cfg.Motion()).Begin(&c.Target)
+	route := planner.New(kin.NewChain(cfg.Robot), cfg.Motion()).Begin(&c.Target)
 	knots, err := route.Add(move)
 	if err != nil {
 		c.Fatal(err)
 	}
-	c.do(control.Command{Op: control.Move, Request: route.Request()})
+	c.do(control.Command{Op: control.Move, Request: motion.Follow()})
 	c.knots = knots
 }
 

@@ -9,6 +9,7 @@ import (
 	"armd/internal/control"
 	"armd/internal/kin"
 	"armd/internal/motion"
+	"armd/internal/motion/planner"
 	"armd/internal/safety"
 	"armd/internal/safety/zone"
 )
@@ -66,10 +67,10 @@ func (d *delusion) cell(t testing.TB) *cell {
 func (d *delusion) move(c *cell) {
 	const seconds = 2
 	rates := &d.jog.Request.Rates
-	move := motion.Move{Joints: c.Target}
+	move := planner.Move{Joints: c.Target}
 	move.Joints.AddScaled(seconds, rates, kin.MaxJoints)
 	if d.jog.Request.Kind == motion.JogFrame {
-		move = motion.Move{Kind: motion.MoveLine, Target: c.Pose}
+		move = planner.Move{Kind: planner.Line, Target: c.Pose}
 		move.Target.P = c.Pose.P.AddScaled(seconds, kin.Vec3{X: rates[0], Y: rates[1], Z: rates[2]})
 	}
 	c.startMove(new(cellConfig(c, d.belief)), &move)

@@ -16,6 +16,10 @@ const (
 	tracking           // the tracker
 )
 
+// An arm with fewer than six joints has reached a setpoint that it misses by no more than a pose
+// loses in print, in metres and radians.
+const printedDistance, printedAngle = 1e-4, 5e-3
+
 // Generator yields the joint targets, one step a cycle. It runs in the core.
 type Generator struct {
 	*arm
@@ -31,6 +35,7 @@ type Generator struct {
 	attempts int     // of the active request
 	missed   float64 // radians by which the last attempt at a setpoint missed its orientation
 	tracked  bool    // the tracker has had its turn at this setpoint
+	strayed  bool    // the jog has turned the tool otherwise than asked, for lack of joints
 	report   Report
 
 	follower  follower
@@ -190,6 +195,7 @@ func (g *Generator) follow() {
 	}
 	f.position(&g.q)
 	g.report.Limit, g.report.Cartesian, g.report.Tag = f.limit, f.at(0).cartesian, f.at(0).tag
+	g.strayed = g.strayed || f.at(0).limiter == Orientation
 	if g.throttle() == 0 || (g.source == lookedAhead && f.limit.Limiter == Starved) {
 		g.report.Limit = Limit{}
 	}
@@ -218,11 +224,13 @@ func (g *Generator) conclude() {
 		// Steering away from one limit may be all that pushes the arm into another.
 		g.lookahead.plain = true
 		g.launch()
-	case g.active.Kind == Servo && g.n < 6 && (f.end.Limiter == Nothing || g.onSetpoint()):
+	case g.active.Kind == Servo && g.n < 6 && (f.end.Limiter == Nothing || g.onSetpoint(splineError)):
 		g.refineOrientation()
 	case g.active.Kind == Servo && g.n < 6 && f.end.Limiter == Unreachable && !g.tracked:
 		// The tool of a planar or pan-tilt arm cannot follow every line, but can still get nearer.
 		g.beginTracking()
+	case g.active.Kind == Servo && g.n < 6 && f.end.Limiter == Unreachable && g.onSetpoint(printedDistance):
+		g.finish(Arrived, Limit{})
 	case f.end.Limiter != Nothing:
 		g.finish(Held, f.end)
 	default:
@@ -230,8 +238,8 @@ func (g *Generator) conclude() {
 	}
 }
 
-func (g *Generator) onSetpoint() bool {
-	return g.active.Target.P.Sub(g.ik.Posture.Tool.P).Norm() < splineError
+func (g *Generator) onSetpoint(within float64) bool {
+	return g.active.Target.P.Sub(g.ik.Posture.Tool.P).Norm() < within
 }
 
 // refineOrientation ends a servo of an arm with fewer than six joints. On the way it has given
@@ -242,15 +250,20 @@ func (g *Generator) refineOrientation() {
 	switch {
 	case missed < splineError || g.active.KeepOrientation:
 		g.finish(Arrived, Limit{})
-	case missed > g.missed/2 || g.attempts == mostAttempts:
-		g.finish(Arrived, Limit{Limiter: Orientation})
-	default:
+	case missed <= g.missed/2 && g.attempts != mostAttempts:
 		g.missed = missed
 		g.launch()
+	case missed < printedAngle:
+		g.finish(Arrived, Limit{})
+	default:
+		g.finish(Arrived, Limit{Limiter: Orientation})
 	}
 }
 
 func (g *Generator) finish(outcome Outcome, why Limit) {
+	if g.strayed && why.Limiter == Nothing {
+		why.Limiter = Orientation
+	}
 	g.source, g.missed = nothing, math.Inf(1)
 	g.report.Activity, g.report.Outcome, g.report.Limit = Idle, outcome, why
 }

@@ -21,8 +21,10 @@ type lookahead struct {
 	bounds
 	manual    bool // the mode in which the path was begun
 	way       way
-	course    course
+	course    Course
 	swing     float64 // of the elbow: +1 or −1
+	toolShare float64 // of s, which otherwise counts self-motion
+	jog       bool    // the course is a jog's, which an arm of few joints must follow or say that it does not
 	plain     bool    // a redundant arm does not steer away from its limits
 	goal      float64 // s at the end, or +Inf
 	pathSpeed float64 // the rate of s that was asked for
@@ -50,17 +52,18 @@ func (s *lookahead) beginStraight(from, direction *kin.Joints, goal, pathSpeed, 
 }
 
 // beginCourse heads along a path of the tool.
-func (s *lookahead) beginCourse(from *kin.Joints, c course, goal, pathSpeed, jointMargin float64) {
-	_, twist := c.at(0)
-	size := s.size(twist)
+func (s *lookahead) beginCourse(from *kin.Joints, c Course, goal, pathSpeed, jointMargin float64) {
+	_, twist := c.At(0)
+	size := math.Hypot(s.size(twist), s.length(&c.SelfMotion))
 	c.stretch(size)
+	s.toolShare = s.size(twist) / size
 	s.way, s.course, s.goal, s.pathSpeed = wayCourse, c, goal*size, pathSpeed*size
 	s.beginCurved(from, jointMargin)
 }
 
 // beginElbow swings the elbow at this rate, with the tool at this pose.
 func (s *lookahead) beginElbow(from *kin.Joints, tool *kin.Pose, rate, goal float64) {
-	s.way, s.course, s.swing = wayElbow, line(tool, kin.Twist{}), math.Copysign(1, rate)
+	s.way, s.course, s.swing = wayElbow, Line(tool, kin.Twist{}), math.Copysign(1, rate)
 	s.goal, s.pathSpeed = goal*math.Abs(rate), math.Abs(rate)
 	s.beginCurved(from, jogMargin)
 }

@@ -18,6 +18,9 @@ const (
 	leastStride = 2e-4 // radians swept: a path that needs shorter pieces has no way on
 	// leastResponse is the share of the asked-for twist below which the arm is not following it.
 	leastResponse = 0.1
+	// An arm of few joints may turn the tool otherwise than a jog asks by this share. A jog that only
+	// turns the tool is held beyond the first, and any other says so beyond the second.
+	mostAstray, noticeablyAstray = 0.1, 0.01
 )
 
 // stepCurved proposes the next piece, with left the path length that seems to remain.
@@ -74,7 +77,7 @@ func (s *lookahead) predict(span float64, next *station) {
 // correct closes the loop: it moves a station onto the course, and leaves the IK linearised there.
 func (s *lookahead) correct(at *station) {
 	const mostSteps = 3
-	wanted, _ := s.course.at(at.s.p)
+	wanted, _ := s.course.At(at.s.p)
 	for step := 0; ; step++ {
 		s.ik.Linearise(&at.Q)
 		var miss kin.Twist
@@ -91,7 +94,7 @@ func (s *lookahead) correct(at *station) {
 func (s *lookahead) accurate(p *piece, next *station, halfway float64) bool {
 	var q kin.Joints
 	p.position(0.5, &q)
-	wanted, _ := s.course.at(halfway)
+	wanted, _ := s.course.At(halfway)
 	actual := s.chain.Forward(&q)
 	_, miss := s.miss(&wanted, &actual)
 	return next.error <= dampedError && miss <= splineError+max(s.here.error, next.error)
@@ -103,11 +106,7 @@ func (s *lookahead) orient(at *station) bool {
 	const nudge = 1e-6
 	at.s.v = s.direction(&at.Q, at.s.p, &at.DQ)
 	at.PathSpeed = min(s.pathSpeed/at.s.v, mostValue)
-	response := s.size(s.chain.ToolVelocity(&s.ik.Posture, &at.DQ))
-	if s.way == wayElbow {
-		// The elbow has swung as far as it goes when it hardly moves any more.
-		response = at.s.v * min(1, at.s.v/s.sweep(&at.DQ)/s.SigmaSlow*leastResponse)
-	}
+	responds := s.responds(at)
 
 	q := at.Q
 	q.AddScaled(nudge, &at.DQ, s.n)
@@ -115,7 +114,26 @@ func (s *lookahead) orient(at *station) bool {
 	at.s.a = (s.direction(&q, at.s.p+nudge*at.s.v, &at.DDQ) - at.s.v) / nudge
 	at.DDQ.AddScaled(-1, &at.DQ, s.n)
 	at.DDQ.Scale(1/nudge, s.n)
-	return response >= leastResponse*at.s.v
+	return responds
+}
+
+// responds reports whether the joints' direction at a station does what the path asks.
+func (s *lookahead) responds(at *station) bool {
+	if s.way == wayElbow {
+		// The elbow has swung as far as it goes when it hardly moves any more.
+		return at.s.v >= s.sweep(&at.DQ)*s.SigmaSlow
+	}
+	made := s.chain.ToolVelocity(&s.ik.Posture, &at.DQ).Scale(1 / at.s.v)
+	if s.jog && s.n < 6 {
+		_, asked := s.course.At(at.s.p)
+		switch astray := made.Angular.Sub(asked.Angular).Norm(); {
+		case asked.Linear == kin.Vec3{}:
+			return astray <= mostAstray
+		case astray > noticeablyAstray:
+			at.Limiter = Orientation
+		}
+	}
+	return s.size(made) >= leastResponse*s.toolShare-splineError
 }
 
 // direction gives the derivatives of the joints and of s by path length, with the IK linearised at q.
@@ -123,10 +141,15 @@ func (s *lookahead) direction(q *kin.Joints, at float64, slope *kin.Joints) (rat
 	if s.way == wayElbow {
 		s.swingElbow(s.ik, s.swing, slope)
 	} else {
-		_, twist := s.course.at(at)
+		_, twist := s.course.At(at)
 		s.ik.Rates(twist, slope)
 		if !s.plain {
-			s.avoidLimits(s.ik, q, 1, slope)
+			s.avoidLimits(s.ik, q, s.toolShare, slope)
+		}
+		if s.n > 6 && s.course.SelfMotion != (kin.Joints{}) {
+			self := s.course.SelfMotion
+			s.ik.KeepNull(&self)
+			slope.AddScaled(1, &self, s.n)
 		}
 	}
 	// A trace of s in the length keeps the direction defined where no joint moves.

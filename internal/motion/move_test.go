@@ -9,6 +9,7 @@ import (
 
 	"armd/internal/kin"
 	"armd/internal/motion"
+	"armd/internal/motion/planner"
 )
 
 // quickest is the textbook time of a jerk-limited move from rest to rest.
@@ -44,7 +45,7 @@ func TestJointMoveIsStraightAndAsQuickAsItsLimitsAllow(t *testing.T) {
 				}
 				return off
 			}
-			w.mustMove(motion.Move{Kind: motion.MoveJoints, Joints: to})
+			w.mustMove(planner.Move{Kind: planner.Joints, Joints: to})
 			took, best := w.finish(motion.Arrived), quickest(1, speed, acceleration, jerk)
 			if to.AddScaled(-1, w.Target(), w.chain.N); took > best*1.001+2*period || to.Dot(&to, w.chain.N) > 1e-18 {
 				w.failf("took %g s, where %g would do, and missed by %v", took, best, to)
@@ -62,7 +63,7 @@ func TestLineKeepsItsSpeedAndTurnsTheToolEvenly(t *testing.T) {
 		miss := kin.PoseError(&want, tool)
 		return max(miss.Linear.Norm(), miss.Angular.Norm())
 	}
-	w.mustMove(motion.Move{Kind: motion.MoveLine, Target: target, Speed: 0.1})
+	w.mustMove(planner.Move{Kind: planner.Line, Target: target, Speed: 0.1})
 	for w.run(0.3); w.cycles < 3300; w.step() {
 		if math.Abs(w.speed-0.1) > 2e-4 {
 			w.failf("the tool goes at %g m/s", w.speed)
@@ -77,7 +78,7 @@ func TestArcGoesTheLongWayRoundThroughItsViaPoint(t *testing.T) {
 	centre := w.tool().P.AddScaled(-0.1, kin.UnitX)
 	via, end, nearest := centre.AddScaled(-0.1, kin.UnitX), centre.AddScaled(0.1, kin.UnitY), 1.0
 	w.offPath = offCircle(centre, kin.UnitZ, 0.1)
-	w.mustMove(motion.Move{Kind: motion.MoveArc, Via: via, Target: kin.Pose{P: end}, KeepOrientation: true, Speed: 0.2})
+	w.mustMove(planner.Move{Kind: planner.Arc, Via: kin.Pose{P: via}, Target: kin.Pose{P: end}, KeepOrientation: true, Speed: 0.2})
 	for ; w.Report().Activity != motion.Idle; w.step() {
 		nearest = min(nearest, w.tool().P.Sub(via).Norm())
 	}
@@ -87,7 +88,7 @@ func TestArcGoesTheLongWayRoundThroughItsViaPoint(t *testing.T) {
 }
 
 // square goes round three corners, starting and ending where the arm is.
-func (w *watch) square(side, speed, blend float64) (corners []kin.Vec3, moves []motion.Move) {
+func (w *watch) square(side, speed, blend float64) (corners []kin.Vec3, moves []planner.Move) {
 	start := w.tool().P
 	for _, corner := range []kin.Vec3{{Y: side}, {Y: side, Z: -side}, {Z: -side}, {}} {
 		corners, moves = append(corners, start.Add(corner)), append(moves, lineTo(start.Add(corner), speed, blend))
@@ -185,17 +186,17 @@ func TestImpossibleMovesAreRefusedWithWhereAndWhy(t *testing.T) {
 	w := watchArm(t, "ur10")
 	here, beyond := w.tool().P, *w.Target()
 	beyond[0] = 7
-	for want, m := range map[string]motion.Move{
+	for want, m := range map[string]planner.Move{
 		"leaves the arm's reach":                    lineTo(kin.Vec3{X: 9}, 0, 0),
-		"joint 1 (base) would pass its upper limit": {Kind: motion.MoveJoints, Joints: beyond},
+		"joint 1 (base) would pass its upper limit": {Kind: planner.Joints, Joints: beyond},
 	} {
-		var where *motion.PathError
+		var where *planner.PathError
 		if err := w.move(m); !errors.As(err, &where) || !strings.Contains(err.Error(), want) || where.Fraction <= 0 || where.Fraction >= 1 {
 			t.Errorf("got %v, want %q", err, want)
 		}
 	}
-	for want, m := range map[string]motion.Move{
-		"lie on one line": {Kind: motion.MoveArc, Via: here.AddScaled(0.1, kin.UnitY), Target: kin.Pose{P: here.AddScaled(0.2, kin.UnitY)}, KeepOrientation: true},
+	for want, m := range map[string]planner.Move{
+		"lie on one line": {Kind: planner.Arc, Via: kin.Pose{P: here.AddScaled(0.1, kin.UnitY)}, Target: kin.Pose{P: here.AddScaled(0.2, kin.UnitY)}, KeepOrientation: true},
 		"not a number":    lineTo(kin.Vec3{X: math.NaN()}, 0, 0),
 	} {
 		if err := w.move(m); err == nil || !strings.Contains(err.Error(), want) {

@@ -10,6 +10,7 @@ import (
 
 	"armd/internal/kin"
 	"armd/internal/motion"
+	"armd/internal/motion/planner"
 	"armd/internal/safety"
 	"armd/internal/safety/zone"
 	"armd/internal/testkit/arms"
@@ -268,29 +269,29 @@ func (o *operator) startStream() {
 func (o *operator) planMoves() {
 	if o.IntN(4) == 0 {
 		o.offPath = nil
-		_ = o.move(motion.Move{Kind: motion.MoveJoints, Joints: o.chain.WorkingPose()}) // a zone may be in the way
+		_ = o.move(planner.Move{Kind: planner.Joints, Joints: o.chain.WorkingPose()}) // a zone may be in the way
 		return
 	}
-	moves, q := make([]motion.Move, 1+o.IntN(2)*o.IntN(5)), *o.Target()
+	moves, q := make([]planner.Move, 1+o.IntN(2)*o.IntN(5)), *o.Target()
 	for i := range moves {
 		from := o.chain.Forward(&q).P
 		q = o.nearby(q, o.logUniform(1e-3, 1))
-		m := motion.Move{Kind: motion.MoveKind(o.IntN(3)), Joints: q, Target: o.chain.Forward(&q), Speed: min(1, o.logUniform(0.1, 3))}
+		m := planner.Move{Kind: planner.Kind(o.IntN(3)), Joints: q, Target: o.chain.Forward(&q), Speed: min(1, o.logUniform(0.1, 3))}
 		if len(moves) > 1 {
 			m.Blend = o.logUniform(1e-4, 0.3)
 		}
 		switch o.offPath = nil; m.Kind {
-		case motion.MoveJoints:
-		case motion.MoveLine:
+		case planner.Joints:
+		case planner.Line:
 			o.offPath = offLine(from, m.Target.P.Sub(from))
-		case motion.MoveArc:
+		case planner.Arc:
 			// Three points of a circle that is known beforehand.
 			chord := m.Target.P.Sub(from)
 			axis := chord.Cross(o.vector(1)).Unit()
 			across := axis.Cross(chord)
 			centre := from.AddScaled(0.5, chord).AddScaled(o.Float64(), across)
 			radius := from.Sub(centre).Norm()
-			m.Via, o.offPath = centre.AddScaled(-radius, across.Unit()), offCircle(centre, axis, radius)
+			m.Via.P, o.offPath = centre.AddScaled(-radius, across.Unit()), offCircle(centre, axis, radius)
 		}
 		moves[i] = m
 	}

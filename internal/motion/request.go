@@ -1,12 +1,13 @@
 // Package motion turns jogs, setpoints and moves into joint targets that keep every limit.
 //
 // It keeps where the arm goes apart from how fast. The way is a track: a spline in joint space,
-// grown by closed-loop IK a braking distance ahead of the arm, or planned whole by a Planner. Each
+// grown by closed-loop IK a braking distance ahead of the arm, or planned whole by package planner. Each
 // piece is admitted by the bounds and given a speed limit before the arm can enter it. A follower runs
 // along the track with limited jerk, always able to stop before its end. So a limit slows the
 // motion, and never bends it.
 //
-// A Generator runs in the core and does not allocate. The Planner and the sentences do not run there.
+// A Generator runs in the core and does not allocate. The packages beneath this one never run there, nor
+// do a Tracer and a Surveyor, which lend them the cycle's own code.
 package motion
 
 import (

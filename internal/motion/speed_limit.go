@@ -17,19 +17,25 @@ func (a *arm) carries(p *piece, e effort) bool {
 	return true
 }
 
-// limitSpeed finds the speed below which a piece keeps every limit and cap, and leaves room to brake.
-func (a *arm) limitSpeed(p *piece, most effort, seen *survey, manual bool) {
+// limitByJoints finds the speed below which a piece keeps the joints' limits, and leaves room to brake.
+func (a *arm) limitByJoints(p *piece, most effort, manual bool) {
 	a.weigh(p, most)
 	p.speed, p.limit, p.corner = mostValue, Limit{}, false
-	var ripple kin.Joints // how far a slope can stray from the chord between two samples
 	for i := range a.joints {
-		l, jerk := &p.loads[i], a.joints[i].Jerk
-		ripple[i] = l.rate * jerk * p.span * p.span / 32
 		top, cause := a.topSpeed(i, manual)
-		p.lower(top/(l.slope*jerk), Limit{Limiter: cause, Index: uint8(i)})
+		p.lower(top/(p.loads[i].slope*a.joints[i].Jerk), Limit{Limiter: cause, Index: uint8(i)})
 	}
 	for i := range a.joints {
 		p.lower(p.loads[i].bendSpeed(p.crawl, p.speed), Limit{Limiter: JointAcceleration, Index: uint8(i)})
+	}
+}
+
+// limitSpeed also holds the piece to the caps on the arm's points.
+func (a *arm) limitSpeed(p *piece, most effort, seen *survey, manual bool) {
+	a.limitByJoints(p, most, manual)
+	var ripple kin.Joints // how far a slope can stray from the chord between two samples
+	for i := range a.joints {
+		ripple[i] = p.loads[i].rate * a.joints[i].Jerk * p.span * p.span / 32
 	}
 	unseen := a.sweep(&ripple) * a.chain.Length
 	for point := range zone.Point(zone.PointCount) {

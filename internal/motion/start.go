@@ -77,7 +77,7 @@ func (g *Generator) bendsToward(r *Request) bool {
 func (g *Generator) begin(r *Request) {
 	g.active = *r
 	g.next.Kind, g.gain, g.attempts, g.missed = 0, 1, 0, math.Inf(1)
-	g.lookahead.plain, g.lookahead.manual = false, g.manual
+	g.lookahead.plain, g.lookahead.manual, g.lookahead.jog, g.strayed = false, g.manual, r.Kind.IsJog(), false
 	g.report.Kind, g.report.Limit, g.report.Tag, g.report.Fed = g.active.Kind, Limit{}, 0, 0
 	if g.active.KeepOrientation {
 		g.active.Target.R = g.ik.Posture.Tool.R
@@ -110,7 +110,7 @@ func (g *Generator) launch() {
 			g.follower.seal(Limit{})
 			return
 		}
-		g.lookahead.beginCourse(&g.q, line(tool, twist), 1, pathSpeedOf(twist, r.Speed), jogMargin)
+		g.lookahead.beginCourse(&g.q, Line(tool, twist), 1, pathSpeedOf(twist, r.Speed), jogMargin)
 	case JogJoints:
 		g.lookahead.beginStraight(&g.q, &r.Rates, goal, 1, jogMargin)
 	case JogElbow:
@@ -139,7 +139,7 @@ func (g *Generator) beginTracking() {
 }
 
 // jogCourse is the path of a Cartesian jog, with s in seconds.
-func (g *Generator) jogCourse(r *Request) (course, bool) {
+func (g *Generator) jogCourse(r *Request) (Course, bool) {
 	tool, rates, frame := &g.ik.Posture.Tool, &r.Rates, r.Frame
 	if r.Kind == JogCylinder {
 		return cylinder(tool, &g.chain.Robot.Mount, rates[0], rates[1], rates[2])
@@ -148,5 +148,5 @@ func (g *Generator) jogCourse(r *Request) (course, bool) {
 		frame = tool.R
 	}
 	linear, angular := kin.Vec([3]float64(rates[0:3])), kin.Vec([3]float64(rates[3:6]))
-	return line(tool, kin.Twist{Linear: frame.Apply(linear), Angular: frame.Apply(angular)}), true
+	return Line(tool, kin.Twist{Linear: frame.Apply(linear), Angular: frame.Apply(angular)}), true
 }

@@ -7,6 +7,7 @@ import (
 
 	"armd/internal/kin"
 	"armd/internal/motion"
+	"armd/internal/motion/planner"
 )
 
 // spoil changes one of these numbers: a little, a lot, or into no number at all.
@@ -29,7 +30,7 @@ func TestSpoiledPathsBreakNoLimit(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		r, k, j := route.Request(), &knots[random.IntN(len(knots))], random.IntN(6)
+		r, k, j := motion.Follow(), &knots[random.IntN(len(knots))], random.IntN(6)
 		spoil(random, &r.Acceleration, &r.Jerk, &k.Span, &k.PathSpeed, &k.Q[j], &k.DQ[j], &k.DDQ[j])
 		w.note("%+v with %+v", r, *k)
 		w.Start(&r)
@@ -63,9 +64,9 @@ func TestSpoiledRequestsBreakNoLimit(t *testing.T) {
 func TestGeneratorDoesNotAllocate(t *testing.T) {
 	w := watchArm(t, "iiwa14")
 	home, target := *w.Target(), w.poseNearby(0.1)
-	w.mustMove(motion.Move{Kind: motion.MoveLine, Target: target})
+	w.mustMove(planner.Move{Kind: planner.Line, Target: target})
 	requests := []motion.Request{
-		w.planner.Begin(&home).Request(), worldJog(5), jointJog(0, 1), {Kind: motion.JogElbow, Rates: kin.Joints{1}},
+		motion.Follow(), worldJog(5), jointJog(0, 1), {Kind: motion.JogElbow, Rates: kin.Joints{1}},
 		{Kind: motion.JogCylinder, Rates: kin.Joints{0, 1}}, {Kind: motion.Servo, Target: target}, {Kind: motion.Stream, Target: target},
 	}
 	allocations := testing.AllocsPerRun(1, func() {

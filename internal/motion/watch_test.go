@@ -12,6 +12,7 @@ import (
 	"armd/internal/kin"
 	"armd/internal/motion"
 	"armd/internal/motion/explain"
+	"armd/internal/motion/planner"
 	"armd/internal/safety"
 	"armd/internal/safety/zone"
 	"armd/internal/testkit/arms"
@@ -34,7 +35,7 @@ type watch struct {
 	t        testing.TB
 	settings motion.Settings
 	chain    *kin.Chain
-	planner  *motion.Planner
+	planner  *planner.Planner
 	gate     *safety.Gate // which must never have cause to close
 	manual   bool
 	spoiled  bool // its paths are not as planned
@@ -54,7 +55,7 @@ type watch struct {
 func newWatch(t testing.TB, robot *kin.Robot, zones ...zone.Zone) *watch {
 	chain := kin.NewChain(robot)
 	w := &watch{t: t, settings: settings(zones...), chain: chain}
-	w.Generator, w.planner = motion.NewGenerator(chain, w.settings), motion.NewPlanner(chain, w.settings)
+	w.Generator, w.planner = motion.NewGenerator(chain, w.settings), planner.New(chain, w.settings)
 	cell := safety.DefaultConfig()
 	cell.Zones = zones
 	w.gate = safety.NewGate(chain, &cell, time.Duration(period*1e9))
@@ -98,14 +99,14 @@ func (w *watch) request(r motion.Request) {
 }
 
 // move plans moves as one route, and starts it.
-func (w *watch) move(moves ...motion.Move) error {
+func (w *watch) move(moves ...planner.Move) error {
 	w.t.Helper()
 	route := w.planner.Begin(w.Target())
 	var knots []motion.Knot
 	for i := range moves {
 		w.note("%+v", moves[i])
 		final, err := route.Add(&moves[i])
-		if blocked, is := errors.AsType[*motion.PathError](err); is {
+		if blocked, is := errors.AsType[*planner.PathError](err); is {
 			return fmt.Errorf("%w, %s", err, explain.Obstacle(w.chain, &w.settings, blocked.Limit, &blocked.Start, &blocked.Q))
 		} else if err != nil {
 			return err
@@ -113,7 +114,7 @@ func (w *watch) move(moves ...motion.Move) error {
 		knots = append(knots, final...)
 	}
 	if knots = append(knots, route.Close()...); len(knots) > 0 {
-		w.request(route.Request())
+		w.request(motion.Follow())
 		w.unfed = knots
 	}
 	return nil
@@ -256,8 +257,8 @@ func jointJog(joint int, rate float64) motion.Request {
 	return r
 }
 
-func lineTo(p kin.Vec3, speed, blend float64) motion.Move {
-	return motion.Move{Kind: motion.MoveLine, Target: kin.Pose{P: p}, KeepOrientation: true, Speed: speed, Blend: blend}
+func lineTo(p kin.Vec3, speed, blend float64) planner.Move {
+	return planner.Move{Kind: planner.Line, Target: kin.Pose{P: p}, KeepOrientation: true, Speed: speed, Blend: blend}
 }
 
 // eachArm runs a test on every built-in arm, and on every published one, that has this many joints.
@@ -277,7 +278,7 @@ func watchArm(t testing.TB, name string, zones ...zone.Zone) *watch {
 	return newWatch(t, arms.Load(t, name), zones...)
 }
 
-func (w *watch) mustMove(moves ...motion.Move) {
+func (w *watch) mustMove(moves ...planner.Move) {
 	w.t.Helper()
 	if err := w.move(moves...); err != nil {
 		w.failf("refused: %v", err)

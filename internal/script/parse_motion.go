@@ -130,7 +130,7 @@ func ParseArcMove(w *Words) Statement {
 		w.misuse(`"to" is missing after the pose or point that the arc passes through`)
 	}
 	move.To = parsePlace(w)
-	return parseMoveOptions(w, move)
+	return parseMoveOptions(w, move, "angle")
 }
 
 // parsePlace reads a typed pose, a point with or without an offset, or an offset alone. A point
@@ -196,6 +196,10 @@ func parseMoveOptions(w *Words, move Move, extra ...string) Move {
 			}
 		case "frame":
 			move.Frame = parseFrameOption(w, value, move.Via, move.To)
+		case "angle":
+			if move.Angle = w.measure(value, units.Angle); move.Angle <= 0 {
+				w.failf("an arc's angle must be above zero: its two points give the way round")
+			}
 		case "config":
 			if move.Config = value; move.To.Joints != nil {
 				w.failf("joint values have their configuration already: config= goes with a pose or a point")

@@ -113,6 +113,7 @@ type Move struct {
 	Blend  float64 // m; zero stops at the target
 	Frame  string  // the user frame of typed poses and offsets; for offsets it may be ToolFrame
 	Config string  // the label of the IK solution that a JointMove takes
+	Angle  float64 // rad for which an ArcMove goes on; zero ends it at To
 }
 
 // A Speed is a move's speed. At most one field is set.

@@ -82,6 +82,7 @@ func (s *Server) inverse(_ context.Context, in *body[IKRequest]) (*body[Solution
 			return nil, invalidf(`"seed": %v`, err)
 		}
 	}
+	target, _ = solver.Unround(target, seed)
 	result := solver.Solve(target, seed)
 	found := Solutions{Complete: result.Complete}
 	for _, one := range result.Solutions {

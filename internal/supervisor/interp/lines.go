@@ -83,7 +83,7 @@ func motionLines() []Row {
 		row(script.Form{
 			Name: "movec", Group: script.MotionGroup, Parse: script.ParseArcMove,
 			Summary:  "Move the tool along an arc through one pose or point to another",
-			Usage:    []string{"movec VIA to END [frame=FRAME] [speed=SPEED] [blend=RADIUS]"},
+			Usage:    []string{"movec VIA to END [angle=ANGLE] [frame=FRAME] [speed=SPEED] [blend=RADIUS]"},
 			Examples: []string{"movec above_part to pick", "movec 0.7 0.1 0.3 to 0.6 0.2 0.3"},
 		}, move),
 		row(script.Form{

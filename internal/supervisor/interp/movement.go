@@ -74,6 +74,8 @@ func (m *movement) Ended() {
 	case m.Kind == motion.Servo && held:
 		short := units.Format(m.setpoint.Sub(now.Pose.P).Norm(), units.Length)
 		j.notef(m.at, "the setpoint is unreachable from here, and the tool rests %s from it: %s", short, why)
+	case m.Kind.IsJog() && !held:
+		j.notef(m.at, "the tool has turned otherwise than the jog asked: %s", why)
 	default:
 		j.notef(m.at, "held (%s): %s", limit.Limiter, why)
 	}

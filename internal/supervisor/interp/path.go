@@ -4,6 +4,7 @@ import (
 	"armd/internal/api"
 	"armd/internal/control"
 	"armd/internal/format/units"
+	"armd/internal/kin/ik"
 	"armd/internal/motion"
 	"armd/internal/script"
 	"armd/internal/supervisor/link"
@@ -13,8 +14,6 @@ import (
 // knotsAhead is how many knots a job keeps ready beyond those that the core has. It
 // bounds the memory of a long run of blends, and is enough to ride out a slow planner.
 const knotsAhead = 512
-
-const noticeableTurn = 1e-3 // rad
 
 // A path is a run of moves that blend into one another. The job plans its lines well
 // ahead of the arm, and the pump feeds the knots to the core.
@@ -42,7 +41,7 @@ func (j *Job) move(line script.Move) error {
 	if refused != nil {
 		// The moves before it are good, so the arm goes to the end of those.
 		knots, blends, refused = p.Close(), false, j.at.blame(refused)
-	} else if p.Missed > noticeableTurn {
+	} else if p.Missed > ik.PrintedAngle {
 		j.notef(j.at, "with %d joints the arm reaches that position, but misses its orientation by %s",
 			p.Arm.Chain.N, units.Format(p.Missed, units.Angle))
 	}
@@ -73,7 +72,7 @@ func (j *Job) openPath(blends bool) error {
 			return err
 		}
 	}
-	j.path = &path{Plan: j.scene.NewPlan(tool, start).Carrying(payload), movement: movement{Motion: link.Motion{Path: new(link.Feeder)}}}
+	j.path = &path{Plan: j.scene.NewPlan(tool, start).Carrying(payload).Live(), movement: movement{Motion: link.Motion{Path: new(link.Feeder)}}}
 	return nil
 }
 

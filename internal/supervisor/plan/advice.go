@@ -13,14 +13,15 @@ import (
 	"armd/internal/kin/ik"
 	"armd/internal/motion"
 	"armd/internal/motion/explain"
+	"armd/internal/motion/planner"
 	"armd/internal/script"
 )
 
 // whyRefused adds to the planner's reason what inverse kinematics knows: that no path at all
 // leads to the target, or another start from which this one would do.
-func (p *Plan) whyRefused(line script.Move, move motion.Move, from *kin.Joints, refused error) string {
-	blocked, isBlocked := errors.AsType[*motion.PathError](refused)
-	if isBlocked && move.Kind != motion.MoveJoints {
+func (p *Plan) whyRefused(line script.Move, move planner.Move, from *kin.Joints, refused error) string {
+	blocked, isBlocked := errors.AsType[*planner.PathError](refused)
+	if isBlocked && move.Kind != planner.Joints {
 		target := ik.Target{Pose: move.Target, PositionOnly: p.Arm.Chain.N < 6}
 		if move.KeepOrientation {
 			target.Pose.R = p.Arm.Chain.Forward(from).R
@@ -30,6 +31,9 @@ func (p *Plan) whyRefused(line script.Move, move motion.Move, from *kin.Joints, 
 		}
 	}
 	why := refused.Error()
+	if posture, is := errors.AsType[*planner.PostureError](refused); is {
+		why = p.wrongPosture(line.To.Point, posture)
+	}
 	if isBlocked {
 		why = blocked.Where() + ", " + explain.Obstacle(p.Arm.Chain, &p.Settings, blocked.Limit, &blocked.Start, &blocked.Q)
 	}
@@ -37,9 +41,10 @@ func (p *Plan) whyRefused(line script.Move, move motion.Move, from *kin.Joints, 
 }
 
 // otherStart names joint values with the tool where it is, from which a refused move would do.
-func (p *Plan) otherStart(line script.Move, move motion.Move, from *kin.Joints, refused error) string {
-	blocked, isBlocked := errors.AsType[*motion.PathError](refused)
-	if line.Shape == script.JointMove || !isBlocked && !errors.Is(refused, errConfiguration) {
+func (p *Plan) otherStart(line script.Move, move planner.Move, from *kin.Joints, refused error) string {
+	blocked, isBlocked := errors.AsType[*planner.PathError](refused)
+	posture, isPosture := errors.AsType[*planner.PostureError](refused)
+	if line.Shape == script.JointMove || !isBlocked && !isPosture {
 		return ""
 	}
 	robot := p.Cell.Robot
@@ -50,13 +55,19 @@ func (p *Plan) otherStart(line script.Move, move motion.Move, from *kin.Joints, 
 		unwound.Q[index] -= math.Copysign(2*math.Pi, blocked.Q[index]-robot.Joints[index].Middle())
 		starts = slices.Insert(starts, 0, unwound)
 	}
+	if isPosture {
+		unwound := ik.Solution{Q: *from, Label: p.Arm.Solver().Label(*from)}
+		for i := range robot.Joints {
+			unwound.Q[i] += 2 * math.Pi * math.Round((posture.Taught[i]-posture.End[i])/(2*math.Pi))
+		}
+		starts = slices.Insert(starts, 0, unwound)
+	}
 	move.Blend = 0
 	for _, start := range starts {
 		if spatial.CheckLimits(robot, &start.Q) != nil || sameJoints(&start.Q, from) {
 			continue
 		}
-		route := p.planner.Begin(&start.Q)
-		if _, err := route.Add(&move); err == nil && p.checkConfiguration(line, route.End()) == nil {
+		if _, err := p.planner.Begin(&start.Q).Add(&move); err == nil {
 			return fmt.Sprintf("; it would work from the configuration %s, at `movej %s`", start.Label, spellJoints(robot, &start.Q))
 		}
 	}

@@ -9,6 +9,7 @@ import (
 	"maps"
 	"slices"
 	"sync"
+	"sync/atomic"
 
 	"armd/internal/api"
 	"armd/internal/config"
@@ -20,12 +21,14 @@ import (
 )
 
 // A Catalog is all that a line can name: what the cell file sets, and what is stored.
-// It never changes, and is safe for concurrent use.
+// It is safe for concurrent use.
 type Catalog struct {
 	Folder   string // where a dry run first looks for the files that its script names
 	Cell     *config.Cell
 	Store    *store.Store
 	Settings motion.Settings // which the core has too
+
+	anchoring atomic.Pointer[anchoring]
 }
 
 // A Tool is the arm with one tool point. It never changes, so it needs no lock.

@@ -1,9 +1,6 @@
 package plan
 
 import (
-	"errors"
-	"fmt"
-	"math"
 	"slices"
 	"strings"
 
@@ -12,6 +9,7 @@ import (
 	"armd/internal/kin"
 	"armd/internal/kin/ik"
 	"armd/internal/motion"
+	"armd/internal/motion/planner"
 	"armd/internal/script"
 )
 
@@ -19,17 +17,22 @@ import (
 type Plan struct {
 	*Scene
 	Arm     *Tool
-	planner *motion.Planner
-	route   *motion.Route
+	planner *planner.Planner
+	route   *planner.Route
+	live    bool
 	Torque  *TorqueLimit
 	Missed  float64 // rad by which the latest move ends short of its orientation, for lack of joints
 }
 
 // NewPlan starts a route at rest, with no payload.
 func (sc *Scene) NewPlan(tool *Tool, from kin.Joints) *Plan {
-	planner := motion.NewPlanner(tool.Chain, sc.Settings)
-	return &Plan{Scene: sc, Arm: tool, planner: planner, route: planner.Begin(&from), Torque: NewTorqueLimit(sc.Cell, kin.Inertia{})}
+	p := &Plan{Scene: sc, Arm: tool, planner: planner.New(tool.Chain, sc.Settings), Torque: NewTorqueLimit(sc.Cell, kin.Inertia{})}
+	p.begin(&from, sc.anchoring.Load())
+	return p
 }
+
+// vet may refuse a move by its own knots.
+func (p *Plan) vet(knots []motion.Knot) error { return p.Torque.Check(&knots[0].Q, knots) }
 
 // Add checks a move and returns the knots that it makes final. A move that is refused
 // leaves the route as it was.
@@ -42,23 +45,20 @@ func (p *Plan) Add(line script.Move, blends bool, tag uint32) ([]motion.Knot, er
 	if move.Tag = tag; blends {
 		move.Blend = line.Blend
 	}
-	extended := *p.route
-	knots, err := extended.Add(&move)
-	if err == nil {
-		err = p.checkConfiguration(line, extended.End())
+	knots, err := p.route.Add(&move)
+	if err != nil && p.unround(&move, &from) {
+		knots, err = p.route.Add(&move)
 	}
 	if err != nil {
 		return nil, api.Errorf(api.CodePath, "%s is refused: %s", line.Shape, p.whyRefused(line, move, &from, err))
 	}
-	if p.Torque != nil {
-		if err := p.Torque.Check(&from, slices.Concat(knots, new(extended).Close())); err != nil {
-			return nil, api.Errorf(api.CodePath, "%s is refused: %v", line.Shape, err)
-		}
-		p.Torque.Slow(knots)
+	p.Torque.Slow(knots)
+	end := p.route.End()
+	if p.Missed = 0; p.Arm.Chain.N < 6 && move.Kind != planner.Joints && !move.KeepOrientation && move.Angle == 0 {
+		p.Missed = kin.PoseError(&move.Target, new(p.Arm.Chain.Forward(&end))).Angular.Norm()
 	}
-	*p.route, p.Missed = extended, 0
-	if p.Arm.Chain.N < 6 && move.Kind != motion.MoveJoints && !move.KeepOrientation {
-		p.Missed = kin.PoseError(&move.Target, new(p.Arm.Chain.Forward(new(extended.End())))).Angular.Norm()
+	if p.live {
+		p.anchoring.Store(&anchoring{p.route.Anchor, end})
 	}
 	return knots, nil
 }
@@ -70,7 +70,7 @@ func (p *Plan) Carrying(payload kin.Inertia) *Plan {
 }
 
 // Restart begins a new route, at rest.
-func (p *Plan) Restart(from kin.Joints) { p.route = p.planner.Begin(&from) }
+func (p *Plan) Restart(from kin.Joints) { p.begin(&from, &anchoring{p.route.Anchor, p.route.End()}) }
 
 // End is where the route ends so far.
 func (p *Plan) End() kin.Joints { return p.route.End() }
@@ -83,32 +83,46 @@ func (p *Plan) Close() []motion.Knot {
 }
 
 // Request asks the core to follow the route.
-func (p *Plan) Request() motion.Request { return p.Torque.Restrain(p.route.Request()) }
+func (p *Plan) Request() motion.Request { return p.Torque.Restrain(motion.Follow()) }
 
-func (p *Plan) resolve(line script.Move, from *kin.Joints) (move motion.Move, err error) {
+func (p *Plan) resolve(line script.Move, from *kin.Joints) (move planner.Move, err error) {
 	move.Speed, move.Measure = speedOf(line.Speed)
 	if line.Shape == script.JointMove {
 		move.Joints, err = p.Joints(line, from)
+		move.Solved = !NamesJoints(line) && line.Config == "" && line.To.Point == ""
+		move.KeepOrientation = line.To.Pose != nil && !line.To.Pose.HasRotation || line.To.Relative() && line.To.Offset.R == kin.NoRotation
 		return move, err
 	}
 	target, err := p.target(line.To, line.Frame, from)
-	move.Kind, move.Target, move.KeepOrientation = motion.MoveLine, target.Pose, !target.HasRotation
-	if err != nil || line.Shape == script.LinearMove {
+	move.Kind, move.Target, move.KeepOrientation = planner.Line, target.Pose, !target.HasRotation
+	if move.Joints, move.Taught = p.taughtJoints(line, &target.Pose); err != nil || line.Shape == script.LinearMove {
 		return move, err
 	}
 	via, err := p.target(line.Via, line.Frame, from)
-	move.Kind, move.Via = motion.MoveArc, via.Pose.P
+	move.Kind, move.Via, move.ViaTurns, move.Angle = planner.Arc, via.Pose, via.HasRotation, line.Angle
 	return move, err
 }
 
-func speedOf(speed script.Speed) (float64, motion.Measure) {
+// unround moves the points of a line or arc onto the surface that the tool of a planar or pan-tilt
+// arm is bound to, if only the rounding of print keeps them off it. It reports whether it has.
+func (p *Plan) unround(move *planner.Move, from *kin.Joints) (moved bool) {
+	points := map[planner.Kind][]*kin.Pose{planner.Line: {&move.Target}, planner.Arc: {&move.Target, &move.Via}}
+	for _, point := range points[move.Kind] {
+		if meant, is := p.Arm.Solver().Unround(ik.Target{Pose: *point, PositionOnly: true}, *from); is {
+			point.P, moved = meant.Pose.P, true
+		}
+	}
+	return moved
+}
+
+func speedOf(speed script.Speed) (float64, planner.Measure) {
 	switch {
 	case speed.Linear > 0:
-		return min(speed.Linear, fastestSpeed), motion.ToolSpeed
+		return min(speed.Linear, fastestSpeed), planner.ToolSpeed
 	case speed.Angular > 0:
-		return min(speed.Angular, fastestSpeed), motion.TurnRate
+		return min(speed.Angular, fastestSpeed), planner.TurnRate
 	}
-	return speed.Fraction, motion.Share
+	return speed.Fraction, planner.Share
 }
 
 // NamesJoints reports a move that ends at the same joint values wherever it starts.
@@ -147,7 +161,7 @@ func (p *Plan) Joints(line script.Move, from *kin.Joints) (q kin.Joints, err err
 }
 
 // solve finds the nearest joint values for a pose. Without angles the orientation is kept,
-// except by an arm that has too few joints for that.
+// as far as the arm has joints for that.
 func (p *Plan) solve(line script.Move, from *kin.Joints) (kin.Joints, error) {
 	typed, err := p.target(line.To, line.Frame, from)
 	if err != nil {
@@ -155,9 +169,9 @@ func (p *Plan) solve(line script.Move, from *kin.Joints) (kin.Joints, error) {
 	}
 	solver, target := p.Arm.Solver(), ik.Target{Pose: typed.Pose}
 	if !typed.HasRotation {
-		target.Pose.R = p.Arm.Chain.Forward(from).R
+		target.Pose.R = p.route.Orientation()
 	}
-	seed := from
+	wanted, seed := target.Pose, from
 	if line.To.Offset != nil && line.To.Point != "" && line.Config == "" { // it stays near the point, whose name has just been found
 		point, _ := p.Point(line.To.Point)
 		seed = new(kin.JointsOf(point.Joints))
@@ -167,9 +181,17 @@ func (p *Plan) solve(line script.Move, from *kin.Joints) (kin.Joints, error) {
 		target.PositionOnly = true
 		solutions = reachable(solver, target, from)
 	}
+	if len(solutions) == 0 {
+		if meant, is := solver.Unround(target, *from); is {
+			solutions = reachable(solver, meant, from)
+		}
+	}
 	var labels []string
 	for _, solution := range solutions {
-		if solution.Is(strings.ToLower(line.Config)) {
+		switch {
+		case line.Config == "" && line.To.Point == "" && (target.PositionOnly || p.Arm.Chain.N > 6):
+			return p.route.Settle(solution.Q, &wanted), nil
+		case solution.Is(strings.ToLower(line.Config)):
 			return solution.Q, nil
 		}
 		labels = append(labels, solution.Label)
@@ -183,32 +205,4 @@ func (p *Plan) solve(line script.Move, from *kin.Joints) (kin.Joints, error) {
 
 func reachable(solver *ik.Solver, target ik.Target, seed *kin.Joints) []ik.Solution {
 	return slices.DeleteFunc(solver.Solve(target, *seed).Solutions, func(s ik.Solution) bool { return !s.WithinLimits })
-}
-
-var errConfiguration = errors.New("it needs a change of configuration")
-
-// checkConfiguration refuses a line or arc that reaches a point's pose in another
-// configuration than it was taught in. No such path leads to the point itself.
-func (p *Plan) checkConfiguration(line script.Move, end kin.Joints) error {
-	const nearby = 0.1 // rad: joints that are this close need no second look
-	if line.Shape == script.JointMove || line.To.Point == "" || p.Arm.Chain.N > 6 {
-		return nil
-	}
-	point, err := p.Point(line.To.Point)
-	if err != nil || point.Tool != p.Arm.Name {
-		return err
-	}
-	taught, apart := kin.JointsOf(point.Joints), 0.0
-	for i := range point.Joints {
-		apart = max(apart, math.Abs(kin.WrapAngle(taught[i]-end[i])))
-	}
-	if apart < nearby {
-		return nil
-	}
-	solver := p.Arm.Solver()
-	if want, have := solver.Label(taught), solver.Label(end); want != have {
-		return fmt.Errorf("%w, since it would end in %s and the point %s was taught in %s: use movej",
-			errConfiguration, have, line.To.Point, want)
-	}
-	return nil
 }

@@ -105,6 +105,10 @@ func (a *Asker) Ask(asked spatial.Target, seed kin.Joints) (*Answer, error) {
 	}
 	a.solver.SolveInto(&a.result, &target, &seed)
 	answer := &Answer{Solutions: []Solution{}, Complete: a.result.Complete}
+	if meant, is := a.unround(target, seed); is {
+		target, answer.Note = meant, "this arm reaches the pose only to within the rounding of print, so these are for the nearest that it can reach"
+		a.solver.SolveInto(&a.result, &target, &seed)
+	}
 	if a.SelfMotion > 0 {
 		a.addSelfMotion(answer, target)
 	} else {
@@ -114,6 +118,13 @@ func (a *Asker) Ask(asked spatial.Target, seed kin.Joints) (*Answer, error) {
 		answer.explain(a.solver.Diagnose(target, seed), a.chain.Robot)
 	}
 	return answer, nil
+}
+
+func (a *Asker) unround(target ik.Target, seed kin.Joints) (ik.Target, bool) {
+	if len(a.result.Solutions) > 0 {
+		return target, false
+	}
+	return a.solver.Unround(target, seed)
 }
 
 func (a *Asker) add(answer *Answer, solutions ...ik.Solution) {

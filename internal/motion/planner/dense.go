@@ -1,0 +1,109 @@
+package planner
+
+import (
+	"slices"
+
+	"armd/internal/kin"
+	"armd/internal/motion"
+)
+
+// A dense path is a run of short moves that stand for one curve, as CAM writes them. Blended one by
+// one they would bend anew at every point, and the rounding of their coordinates would be taken for
+// shape. So one spline is fitted through them, with as few pieces as keep it close to every point.
+
+const (
+	longestSegment = 5e-3 // m
+	sharpestTurn   = 0.6  // between the directions of two segments, or of a piece's ends; about radians
+	// mostSegments bounds what is held back for one fit.
+	mostSegments = 2048
+	// leastSag is how far the curve may always stand off the middle of a chord, in metres.
+	leastSag = 5e-5
+	// tagEvery is the least time between two knots of a fitted curve that are there only to say
+	// which move the arm is in, in seconds.
+	tagEvery = 4e-3
+)
+
+// A segment is a short move.
+type segment struct {
+	knots        []motion.Knot // as it was traced
+	end, halfway kin.Pose
+	chord        float64 // metres
+	blend, speed float64
+	measure      Measure
+}
+
+// segmentOf also reports whether the move is short enough to be one.
+func (p *Planner) segmentOf(knots []motion.Knot, m *Move) (segment, bool) {
+	s := segment{knots: knots, blend: m.Blend, speed: m.Speed, measure: m.Measure}
+	s.survey(p)
+	return s, m.Kind != Arc && s.chord <= longestSegment && p.tracer.Pieces(s.step()) <= 1
+}
+
+func (s *segment) survey(p *Planner) {
+	_, middle := p.locate(s.knots, lengthOf(s.knots)/2)
+	s.end, s.halfway = p.chain.Forward(&last(s.knots).Q), p.chain.Forward(&middle.Q)
+	s.chord = distance(new(p.chain.Forward(&s.knots[0].Q)), &s.end)
+	if p.n > 6 {
+		s.chord = max(s.chord, motion.TurningRadius*norm(s.step())/10) // the elbow may swing with the tool still
+	}
+}
+
+func (s *segment) step() *kin.Joints { return minus(&last(s.knots).Q, &s.knots[0].Q) }
+
+// moveEnd makes a segment end at joints close by.
+func (s *segment) moveEnd(p *Planner, end kin.Joints) {
+	pin(s.knots, s.knots[0].Q, end)
+	s.survey(p)
+}
+
+// continues reports whether one curve can run through two segments.
+func (p *Planner) continues(a, b *segment) bool {
+	turn, other := a.step(), b.step()
+	turn.Scale(1/p.tracer.Length(turn), p.n)
+	turn.AddScaled(-1/p.tracer.Length(other), other, p.n)
+	return a.speed == b.speed && a.measure == b.measure && a.knots[0].Cartesian == b.knots[0].Cartesian && p.tracer.Length(turn) <= sharpestTurn
+}
+
+// layDense turns the short moves in hand into strokes.
+func (r *Route) layDense() {
+	r.laySegments(r.dense)
+	r.dense = nil
+}
+
+// laySegments lays as one curve as many segments as it can, and the others likewise.
+func (r *Route) laySegments(segments []segment) {
+	for len(segments) > 0 {
+		curve, count := r.planner.fitSome(segments, r.pinned)
+		r.pinned = nil
+		r.join(curve.knots(count), segments[count-1].blend)
+		segments = segments[count:]
+	}
+}
+
+// layPartOfDense lays the first half or so of a run that has grown long, and keeps the rest to go on from there.
+func (r *Route) layPartOfDense() {
+	curve, count := r.planner.fitSome(r.dense, r.pinned)
+	r.pinned = nil
+	middle, _ := slices.BinarySearch(curve.marks, mostSegments/2)
+	if middle+1 < len(curve.marks) {
+		count = curve.marks[middle]
+	}
+	knots := curve.knots(count)
+	r.join(knots, r.dense[count-1].blend)
+	if r.dense = slices.Clone(r.dense[count:]); count < len(curve.segments) {
+		r.pinned = new(*last(knots))
+		pin(r.dense[0].knots, r.pinned.Q, last(r.dense[0].knots).Q)
+	}
+}
+
+// fitSome fits a curve through as many of the first segments as allow it, and says how many that is.
+func (p *Planner) fitSome(segments []segment, start *motion.Knot) (*fit, int) {
+	for {
+		f := newFit(p, segments, start)
+		count := f.refine()
+		if count == len(segments) {
+			return f, count
+		}
+		segments = segments[:count]
+	}
+}

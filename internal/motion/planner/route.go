@@ -1,0 +1,172 @@
+package planner
+
+import (
+	"slices"
+
+	"armd/internal/kin"
+	"armd/internal/motion"
+)
+
+// Route is a run of moves that blend into one another, from rest to rest. It is made of strokes,
+// each of them one move or one curve through a run of short ones.
+type Route struct {
+	// Anchor is the posture that settles what a pose leaves open. It is where the route starts,
+	// unless the caller knows better, and then wherever a move names its joints.
+	Anchor kin.Joints
+	// Draft makes it check its moves and no more: it stops at every corner.
+	Draft bool
+	// Vet, if set, may refuse a move by its knots.
+	Vet func([]motion.Knot) error
+
+	planner *Planner
+	end     kin.Joints    // of the latest move
+	skipped []motion.Knot // the way there from the end of what has been laid, if that is too short to count
+	dense   []segment     // short moves that have not been fitted yet
+	pinned  *motion.Knot  // the knot with which their curve must begin, if a part of it has been laid
+
+	stroke []motion.Knot // the latest, whole
+	rest   []motion.Knot // what a blend may still change of it, from the last knot given out
+	radius float64       // of the blend at its end
+	final  []motion.Knot // to be given out
+}
+
+// Begin starts a route at q.
+func (p *Planner) Begin(q *kin.Joints) *Route { return &Route{Anchor: *q, planner: p, end: *q} }
+
+// End is where the latest move ends.
+func (r *Route) End() kin.Joints { return r.end }
+
+// Orientation is what a move without angles keeps. An arm of few joints gives way on it from move to
+// move, so for that it is the anchor's.
+func (r *Route) Orientation() kin.Mat3 {
+	if r.planner.n < 6 {
+		return r.planner.chain.Forward(&r.Anchor).R
+	}
+	return r.planner.chain.Forward(&r.end).R
+}
+
+// Settle moves joints that reach a pose to those at which a line to it would end.
+func (r *Route) Settle(q kin.Joints, pose *kin.Pose) kin.Joints {
+	return r.planner.settle(q, pose, &r.Anchor)
+}
+
+// Add checks a move, and returns the knots that no later move can change. A move without a blend
+// closes the route. A move that is refused leaves the route as it was.
+func (r *Route) Add(move *Move) ([]motion.Knot, error) {
+	m, p, from := *move, r.planner, r.end
+	if !m.wellFormed() {
+		return nil, errMalformed
+	}
+	if m.KeepOrientation {
+		m.Target.R, m.ViaTurns = r.Orientation(), false
+	}
+	if r.skipped != nil && m.Kind != Arc {
+		from = r.skipped[0].Q
+	}
+	knots, err := p.trace(&from, &r.Anchor, &m)
+	if err == nil && r.Vet != nil {
+		err = r.Vet(knots)
+	}
+	if err != nil {
+		return nil, err
+	}
+	if m.Kind == Arc {
+		r.laySkipped() // an arc would change its shape if it started elsewhere
+	}
+	r.end, r.skipped = last(knots).Q, nil
+	if m.Taught || m.Kind == Joints && !m.Solved || p.n < 6 && !m.KeepOrientation {
+		r.Anchor = r.end
+	}
+	if len(knots) > 1 {
+		r.take(knots, &m)
+	}
+	if m.Blend == 0 {
+		return r.Close(), nil
+	}
+	return r.giveOut(), nil
+}
+
+// take adds the knots of a move.
+func (r *Route) take(knots []motion.Knot, m *Move) {
+	s, short := r.planner.segmentOf(knots, m)
+	switch {
+	case r.Draft:
+		r.join(knots, 0)
+	case short && s.chord <= r.negligible(m.Blend):
+		// A repeated point. The next move starts from the one before it.
+		r.skipped = knots
+	case short:
+		if len(r.dense) > 0 && !r.planner.continues(&r.dense[len(r.dense)-1], &s) {
+			r.layDense()
+		}
+		if r.dense = append(r.dense, s); len(r.dense) >= mostSegments {
+			r.layPartOfDense()
+		}
+	default:
+		r.layDense()
+		r.join(knots, m.Blend)
+	}
+}
+
+// negligible is the distance within which a move with this blend only repeats the point before it.
+func (r *Route) negligible(blend float64) float64 {
+	const inDensePath, elsewhere = 1e-4, 5e-6 // m
+	most, radius := elsewhere, r.radius
+	if len(r.dense) > 0 {
+		most, radius = inDensePath, r.dense[len(r.dense)-1].blend
+	}
+	if blend > 0 {
+		radius = min(radius, blend)
+	}
+	return min(most, radius/2)
+}
+
+// laySkipped makes what has been laid end at the latest move's end after all.
+func (r *Route) laySkipped() {
+	switch {
+	case r.skipped == nil:
+	case len(r.dense) > 0:
+		r.dense[len(r.dense)-1].moveEnd(r.planner, r.end)
+	default:
+		r.join(r.skipped, r.radius)
+	}
+	r.skipped = nil
+}
+
+// join adds a stroke that starts where the one before ends, and has a blend of this radius at its own end.
+func (r *Route) join(stroke []motion.Knot, radius float64) {
+	rest := stroke
+	switch {
+	case len(r.rest) == 0:
+		r.final = append(r.final, stroke[0])
+	case stroke[0].DQ == last(r.rest).DQ && stroke[0].DDQ == last(r.rest).DDQ && stroke[0].PathSpeed == last(r.rest).PathSpeed:
+		r.final = append(r.final, r.rest[1:]...)
+	default:
+		if r.radius > 0 && len(r.rest) > 1 {
+			if head, round, ok := r.planner.blend(&corner{r.stroke, stroke, r.radius}, r.rest); ok {
+				r.final, rest = append(append(r.final, head[1:]...), round.curve[1:]...), round.tail
+				break
+			}
+		}
+		r.final = append(append(r.final, r.rest[1:]...), turn(stroke[:1])...)
+	}
+	r.stroke, r.rest, r.radius = stroke, rest, radius
+}
+
+// Close ends the route at the end of its latest move, and returns the knots that are left.
+func (r *Route) Close() []motion.Knot {
+	r.laySkipped()
+	if r.layDense(); len(r.rest) == 0 {
+		return nil
+	}
+	knots := slices.Concat(r.giveOut(), r.rest[1:])
+	last(knots).Last = true
+	r.stroke, r.rest, r.radius = nil, nil, 0
+	return knots
+}
+
+func (r *Route) giveOut() []motion.Knot {
+	knots := r.final
+	r.final = nil
+	return knots
+}
