@@ -16,7 +16,8 @@ func newScanCommand() *cobra.Command {
 		Use:   "scan INTERFACE...",
 		Short: "List the drives on CAN buses",
 		Long: `List the nodes on CAN buses, with their identity, modes, state and position.
-A position is in counts, or in motor turns for an ODrive.
+A position is in counts; in motor turns for an ODrive; in radians for a Damiao or RobStride motor;
+and in thousandths of a degree, or micrometres, for a Piper.
 It only listens and reads: nothing is enabled, reset or changed.`,
 		Example: `  armd scan can0
   armd scan can0 can1 --json > scan.json`,

@@ -113,6 +113,7 @@ func readAddress(t *table.Table, name string, buses []drives.Bus) (drives.Drive,
 	return drives.Drive{
 		Joint:    name,
 		Protocol: protocol.Name,
+		SinkTime: protocol.SinkTime,
 		Variant:  t.Choice(protocol.VariantKey, protocol.Variants[0], protocol.Variants...),
 		Bus:      readBusName(t, interfaces(buses)),
 		Node:     uint8(t.Int("node", 0, int(protocol.MinNode), int(protocol.MaxNode))),

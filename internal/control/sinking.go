@@ -5,7 +5,6 @@ import (
 	"time"
 
 	"armd/internal/drives"
-	"armd/internal/drives/protocols"
 	"armd/internal/kin"
 	"armd/internal/safety"
 )
@@ -56,8 +55,7 @@ type sinking struct {
 // Falls reports whether the arm has joints that nothing but their motors holds up, and that can be lowered slowly.
 func (c *Config) Falls() bool {
 	for j := range c.Robot.Joints {
-		d := &c.Drives.Drives[j]
-		if protocol := protocols.Find(d.Protocol); d.Brake.Kind == drives.NoBrake && (d.TakesTorque() || protocol != nil && protocol.SinkTime > 0) {
+		if c.Drives.Drives[j].Falls() {
 			return true
 		}
 	}

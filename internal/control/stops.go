@@ -121,7 +121,7 @@ func (c *Core) awaitDrives() {
 func (c *Core) awaitOff() {
 	limit := c.stopLimit
 	if c.atRest() {
-		limit += c.cfg.Safety.DriveTimeout
+		limit += c.cfg.Safety.DriveTimeout + c.cfg.Drives.Drives[0].SinkTime
 	}
 	c.awaitDrives()
 	c.limitStop(limit)

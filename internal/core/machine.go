@@ -2,6 +2,7 @@ package core
 
 import (
 	"errors"
+	"fmt"
 	"time"
 
 	"armd/internal/control"
@@ -37,6 +38,9 @@ func openHardware(cfg *control.Config) (*hardware, error) {
 	}
 	h := &hardware{core: core, port: port}
 	for _, bus := range cfg.Drives.Buses {
+		if link, err := socketcan.Query(bus.Interface); err == nil && link.Up && !link.FD && bus.DataBitRate > 0 {
+			return nil, errors.Join(fmt.Errorf("%s is set to classic CAN, and the cell needs CAN FD; armd check says how to change it", bus.Interface), h.close())
+		}
 		socket, err := socketcan.Open(bus.Interface)
 		if err != nil {
 			return nil, errors.Join(err, h.close())

@@ -166,6 +166,7 @@ const (
 	jumpSlackAngle  = 0.004  // rad
 	jumpSlackLength = 0.0005 // m
 	jumpSlackCounts = 4
+	fallingSpeed    = 30 // rad/s, in place of the limit for a joint that falls, or is swung by hand
 )
 
 // observe takes in this cycle's sample, which the drive took at about sampledAt, or notes that none came.
@@ -214,7 +215,11 @@ func (a *Axis) longestStep(elapsed time.Duration) float64 {
 	if a.Wrap.Span != 0 { // whole counts, which may be coarse
 		slack = max(slack, jumpSlackCounts/a.Drive.CountsPerUnit)
 	}
-	return slack + jumpSpeed*a.Drive.MaxSpeed*float64(elapsed)*1e-9
+	speed := a.Drive.MaxSpeed
+	if a.Drive.Falls() && !a.Drive.Prismatic && a.State != Following {
+		speed = max(speed, fallingSpeed)
+	}
+	return slack + jumpSpeed*speed*float64(elapsed)*1e-9
 }
 
 func (a *Axis) miss(cfg *Config) {

@@ -90,7 +90,8 @@ type Drive struct {
 	MaxAcceleration float64 // its acceleration limit, for the time that a stop may take
 	FollowingWindow float64 // rad or m, for the drive's own following-error check; 0 leaves the drive's setting
 
-	Motor Motor
+	Motor    Motor
+	SinkTime time.Duration // its protocol's
 
 	Brake            Brake
 	Homing           *Homing // nil if the joint is not homed

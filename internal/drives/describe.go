@@ -58,6 +58,9 @@ func (c *Config) Describe(p Problem, detail string) string {
 		return text
 	}
 	what, remedy := driveSentences[p.Code][0], driveSentences[p.Code][1]
+	if d := &c.Drives[p.Joint]; d.Falls() && (p.Code == LeftState || p.Code == EnableFailed) { // it has no such inputs
+		remedy = "check its supply and cable, then reset"
+	}
 	switch {
 	case p.Calibrating:
 		what, remedy = "the drive is calibrating, and its motor may turn", "wait until it has finished"

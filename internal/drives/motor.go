@@ -44,6 +44,9 @@ type Motor struct {
 // TakesTorque reports whether the drive obeys a [Command]'s Torque and Gains.
 func (d *Drive) TakesTorque() bool { return d.Motor.MaxGains.Stiffness > 0 }
 
+// Falls reports whether the joint is of an arm that is built without brakes, and so must keep its torque through a fault.
+func (d *Drive) Falls() bool { return d.Brake.Kind == NoBrake && (d.TakesTorque() || d.SinkTime > 0) }
+
 // Gripper is the auxiliary axis that works the fingers. Its position is the width between them in metres,
 // zero when they are closed, and its torque is the force on each finger in newtons, negative when it squeezes.
 type Gripper struct {

@@ -52,7 +52,7 @@ func stopTimeout(cfg *Config, d *Drive) time.Duration {
 	if d.MaxAcceleration > 0 {
 		braking = time.Duration(min(d.MaxSpeed/d.MaxAcceleration, 60) * float64(time.Second))
 	}
-	return max(shortest, cfg.Watchdog+braking+margin) + d.Brake.Engage
+	return max(shortest, cfg.Watchdog+braking+margin) + d.Brake.Engage + d.SinkTime
 }
 
 // sequence moves the joint at most one stage on, and sets Request.
@@ -74,7 +74,7 @@ func (a *Axis) nextStage(elapsed time.Duration, power Power) stage {
 	if power == PowerCut && a.stage != off && a.stage != dropping {
 		return dropping
 	}
-	if power == PowerOn && a.Drive.TakesTorque() && a.Drive.Brake.Kind == NoBrake && a.State > Idle && (a.stage == on || a.stage == stopping) {
+	if power == PowerOn && a.Drive.Falls() && a.State > Idle && (a.stage == on || a.stage == stopping) {
 		return a.carryingStage()
 	}
 	if a.stage <= on {

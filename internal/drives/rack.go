@@ -91,9 +91,6 @@ func NewRack(cfg Config, protocols []*Protocol) *Rack {
 		l, bus := &r.lines[b], &r.cfg.Buses[b]
 		l.index, l.bus = uint8(b), bus
 		l.master = protocols[b].NewMaster(&r.cfg, bus, l.axes)
-		for _, a := range l.axes {
-			a.stopTimeout += protocols[b].SinkTime
-		}
 		l.spare = Spare{
 			perCycle: int(MaxLoad * cfg.Period.Seconds() * float64(bus.BitRate)),
 			queue:    min(bus.QueueLength, MaxSent),

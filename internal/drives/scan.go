@@ -2,7 +2,6 @@ package drives
 
 import (
 	"errors"
-	"slices"
 	"time"
 )
 
@@ -41,11 +40,6 @@ func Ask(port Port, request Frame, timeout time.Duration, answers func(*Frame) b
 			return Frame{}, false, err
 		}
 	}
-}
-
-// OtherThan reports whether any of the frames is not one of a protocol's own.
-func OtherThan(frames []Frame, own func(*Frame) bool) bool {
-	return slices.ContainsFunc(frames, func(f Frame) bool { return f.ID&FlagError == 0 && !own(&f) })
 }
 
 // ErrNoAnswer says that a drive did not answer a commissioning tool.

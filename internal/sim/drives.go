@@ -1,6 +1,7 @@
 package sim
 
 import (
+	"cmp"
 	"fmt"
 
 	"armd/internal/drives"
@@ -22,7 +23,11 @@ func newJoint(robot *kin.Robot, d *drives.Drive, axis int, start *kin.Joints) *p
 		fingers := kin.Joint{Type: kin.Prismatic, Max: d.Travel, Velocity: d.MaxSpeed}
 		fingers.RotorInertia, fingers.Friction = d.Motor.Inertia, d.Motor.Friction
 		return plant.NewMotor(fingers, d.Travel)
-	case d.TakesTorque() || d.Protocol == "piper":
+	case d.Protocol == "piper":
+		joint := robot.Joints[axis]
+		joint.Friction = cmp.Or(joint.Friction, simpiper.Friction)
+		return plant.NewMotor(joint, start[axis])
+	case d.TakesTorque():
 		return plant.NewMotor(robot.Joints[axis], start[axis])
 	}
 	return plant.NewJoint(robot.Joints[axis], d.Brake, start[axis])

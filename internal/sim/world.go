@@ -151,6 +151,9 @@ func (w *World) SetBrake(joint int, release bool) {
 	}
 }
 
+// Axes counts the joints and the gripper, which comes after them.
+func (w *World) Axes() int { return len(w.stations) }
+
 // Truth is the real state of a joint, counted from 0.
 func (w *World) Truth(joint int) Truth { return w.stations[joint].joint.Truth() }
 

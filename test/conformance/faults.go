@@ -34,16 +34,19 @@ var faults = []fault{
 // survives causes a fault, by way of interrupt. Every joint must stop, and come back without a jump.
 func (a *arm) survives(t *testing.T, f fault, interrupt func(t *testing.T, strike func())) {
 	t.Helper()
-	fill := strings.NewReplacer("JOINT", strconv.Itoa(a.joint+1), "BUS", strconv.Itoa(a.bus()+1)).Replace
 	a.mayHold = a.holdsWhenCutOff() && (strings.HasSuffix(f.cause, "unplug") || strings.HasSuffix(f.cause, "off"))
-	interrupt(t, func() { a.Cause(t, fill(f.cause)) })
-	if message := a.expectFault(t, f.reasons...); !strings.Contains(message, fill(f.says)) {
-		t.Errorf("the message does not name %s: %s", fill(f.says), message)
+	interrupt(t, func() { a.Cause(t, a.fill(f.cause)) })
+	if message := a.expectFault(t, f.reasons...); !strings.Contains(message, a.fill(f.says)) {
+		t.Errorf("the message does not name %s: %s", a.fill(f.says), message)
 	}
 	if f.cure != "" {
-		a.Cause(t, fill(f.cure))
+		a.Cause(t, a.fill(f.cure))
 		a.Wait(t, glance)
 		a.rest(t) // a freed joint that has no brake falls
 	}
 	a.recover(t)
+}
+
+func (a *arm) fill(text string) string {
+	return strings.NewReplacer("JOINT", strconv.Itoa(a.joint+1), "BUS", strconv.Itoa(a.bus()+1)).Replace(text)
 }

@@ -11,10 +11,10 @@ import (
 const scanTimeout = 20 * time.Millisecond
 
 // scan reads the registers of each node, in classic frames, which every motor hears. To an ODrive their identifier
-// means "every drive: enter the firmware updater", so it keeps silent on a bus where other devices are talking.
+// means "every drive: enter the firmware updater", so it keeps silent on a bus where anything is talking.
 func scan(port drives.Port, overheard []drives.Frame) ([]drives.Node, error) {
-	if drives.OtherThan(overheard, func(f *drives.Frame) bool { return codec{}.Addressee(f) != 0 && f.Len == 8 }) {
-		return nil, nil
+	if len(overheard) > 0 {
+		return inUse(overheard), nil
 	}
 	// One whose heartbeat is off still answers a call for its address.
 	const callODrives, addressCommand = 0x7E6 | drives.FlagRemote, 0x06
@@ -45,7 +45,7 @@ func scan(port drives.Port, overheard []drives.Frame) ([]drives.Node, error) {
 }
 
 func interview(port drives.Port, d *drives.Drive) (drives.Node, error) {
-	n := drives.Node{ID: d.Node, Protocol: "damiao", Variant: "mit", Name: "Damiao", Modes: []string{"mit"}, ReplyID: new(d.ReplyID)}
+	n := newNode(d.Node, d.ReplyID)
 	r := &d.Motor.Ranges
 	for i, value := range []*float64{&r.Position, &r.Speed, &r.Torque} {
 		reply, answered, err := mit.Ask(port, codec{}, d, codec{}.Read(d.Node, uint16(regPositionRange+i)), mit.RegisterReply)
@@ -66,4 +66,31 @@ func interview(port drives.Port, d *drives.Drive) (drives.Node, error) {
 		}
 	}
 	return n, err
+}
+
+// inUse lists the motors that answer another program's commands, in MIT or position-speed mode.
+func inUse(overheard []drives.Frame) (nodes []drives.Node) {
+	var commanded [maxNode + 1]bool
+	var answers [maxNode + 1]*drives.Frame
+	for i := range overheard {
+		switch f, id := &overheard[i], (codec{}).Addressee(&overheard[i]); {
+		case f.Len != 8 || f.ID == registerID:
+		case isCommand(f.ID):
+			commanded[id] = commanded[id] || f.ID < 0x200
+		case commanded[id]:
+			answers[id] = f
+		}
+	}
+	for id, f := range answers {
+		if f != nil {
+			n := newNode(uint8(id), uint16(f.ID))
+			n.FD, n.State = f.Flags&drives.FD != 0, "in use, "+statusName(uint32(f.Data[0]>>4))
+			nodes = append(nodes, n)
+		}
+	}
+	return nodes
+}
+
+func newNode(id uint8, replyID uint16) drives.Node {
+	return drives.Node{ID: id, Protocol: "damiao", Variant: "mit", Name: "Damiao", Modes: []string{"mit"}, ReplyID: &replyID}
 }

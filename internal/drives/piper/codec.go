@@ -38,12 +38,13 @@ const (
 
 // Values in the status.
 const (
-	controlCAN   = 1
-	controlTeach = 2
-	stateNormal  = 0
-	stateStopped = 1
-	stateLink    = 5
-	moveJoint    = 1
+	controlCAN      = 1
+	controlTeach    = 2
+	stateNormal     = 0
+	stateStopped    = 1
+	stateLink       = 5
+	stateJointFault = 9
+	moveJoint       = 1
 )
 
 // Flags of a joint's driver and of the gripper.

@@ -64,6 +64,7 @@ type master struct {
 
 	status   status
 	unheard  time.Duration // since the last status, not counting stalls of the host
+	inState  time.Duration // since its state changed
 	restFor  time.Duration
 	text     firmwareText
 	firmware version
@@ -103,9 +104,7 @@ func (m *master) Receive(now time.Duration, f *drives.Frame) drives.Verdict {
 	case f.Len != 8:
 		return drives.Malformed
 	case id == idStatus:
-		if m.status, m.unheard = decodeStatus(f), 0; m.stage == absent {
-			m.enter(identifying, now)
-		}
+		m.takeStatus(now, decodeStatus(f))
 	case id == idGripper:
 		m.gripper.receive(f, m.stage >= off)
 	case id >= idJoints:
@@ -123,6 +122,15 @@ func (m *master) Receive(now time.Duration, f *drives.Frame) drives.Verdict {
 		m.joints[id-idMotion].axis.SampleTorque(torque)
 	}
 	return drives.Accepted
+}
+
+func (m *master) takeStatus(now time.Duration, s status) {
+	if s.state != m.status.state {
+		m.inState = 0
+	}
+	if m.status, m.unheard = s, 0; m.stage == absent {
+		m.enter(identifying, now)
+	}
 }
 
 func isCommand(id uint32) bool { return id >= idStop && id <= idLastMIT || id == idEnable }
@@ -143,6 +151,7 @@ func (m *master) sample(joint int, position float64) {
 func (m *master) Send(now time.Duration, out *drives.Outbox, _ *drives.Spare) {
 	m.cycles++
 	m.unheard += m.period
+	m.inState += m.period
 	restart := false
 	for i := range m.joints {
 		restart = m.joints[i].axis.TakeRestart() || restart
@@ -233,7 +242,9 @@ func (m *master) trouble() (*drives.Axis, drives.Problem) {
 			return j.axis, drives.Problem{Code: drives.DriveFault, Detail: m.status.word(j.flags)}
 		}
 	}
-	if m.status.state != stateNormal && m.status.state != stateLink || m.status.control == controlTeach {
+	// The arm stops itself for a joint's fault, so there is time for the flags that say which joint it is.
+	awaitsFlags := m.status.state == stateJointFault && m.inState <= flagsAge && m.stage == following
+	if m.status.state != stateNormal && m.status.state != stateLink && !awaitsFlags || m.status.control == controlTeach {
 		return m.joints[0].axis, drives.Problem{Code: drives.DriveFault, Detail: m.status.word(0)}
 	}
 	return nil, drives.Problem{}

@@ -110,11 +110,13 @@ func (m *master) follow(out *drives.Outbox) {
 	out.Add(followerMode())
 	m.sendTargets(out)
 	if troubled, problem := m.trouble(); troubled != nil {
+		troubled.State = drives.Energised
 		troubled.Fail(problem)
 		return
 	}
 	for i := range m.joints {
 		if j := &m.joints[i]; j.flags&flagEnabled == 0 || m.status.control != controlCAN {
+			j.axis.State = drives.Energised // it has not been let go, but needs more than a reset to follow again
 			j.axis.Fail(drives.Problem{Code: drives.LeftState, Detail: j.axis.Status})
 		}
 	}

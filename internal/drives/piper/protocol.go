@@ -78,7 +78,7 @@ var (
 	flagNames  = [8]string{"low voltage", "motor too hot", "over-current", "driver too hot", "collision", "driver fault", "", "stall"}
 	stateNames = map[uint8]string{
 		stateStopped: "stopped", 2: "no solution", 3: "singular", 4: "given a target out of range", stateLink: "cut off from a joint", 6: "braked",
-		7: "in collision", 8: "too fast in teaching", 9: "stopped by a joint's fault", 0xB: "teaching", 0xC: "teaching", 0xD: "teaching",
+		7: "in collision", 8: "too fast in teaching", stateJointFault: "stopped by a joint's fault", 0xB: "teaching", 0xC: "teaching", 0xD: "teaching",
 		0xE: "too hot", 0xF: "too hot",
 	}
 )

@@ -1,12 +1,16 @@
 package socketcan
 
 import (
+	"encoding/binary"
 	"fmt"
 	"net"
 	"os"
+	"slices"
 	"strconv"
 	"strings"
+	"syscall"
 
+	"github.com/mdlayher/netlink"
 	"go.einride.tech/can/pkg/candevice"
 	"golang.org/x/sys/unix"
 )
@@ -16,6 +20,8 @@ type Link struct {
 	Up          bool
 	Virtual     bool // vcan or vxcan: it has no bit rate and no queue
 	BitRate     int  // 0 if the interface does not say, as with serial adapters
+	FD          bool // it carries CAN FD frames
+	DataBitRate int  // theirs; 0 if it does not say
 	QueueLength int
 }
 
@@ -28,7 +34,10 @@ func Query(name string) (Link, error) {
 	if kind, ok := attribute(name, "type"); ok && kind != unix.ARPHRD_CAN {
 		return Link{}, fmt.Errorf("%s is not a CAN interface", name)
 	}
-	link := Link{Up: iface.Flags&net.FlagUp != 0}
+	link := Link{Up: iface.Flags&net.FlagUp != 0, FD: iface.MTU >= fdSize}
+	if link.FD {
+		link.DataBitRate = dataBitRate(iface.Index)
+	}
 	link.QueueLength, _ = attribute(name, "tx_queue_len")
 	// An adapter that netlink cannot describe still carries frames.
 	if device, err := candevice.New(name); err == nil {
@@ -47,4 +56,32 @@ func attribute(iface, name string) (int, bool) {
 	}
 	value, err := strconv.Atoi(strings.TrimSpace(string(text)))
 	return value, err == nil
+}
+
+// dataBitRate asks netlink for what package candevice leaves out.
+func dataBitRate(index int) int {
+	table, err := syscall.NetlinkRIB(unix.RTM_GETLINK, unix.AF_UNSPEC)
+	if err != nil {
+		return 0
+	}
+	messages, _ := syscall.ParseNetlinkMessage(table)
+	for _, m := range messages {
+		if m.Header.Type == unix.RTM_NEWLINK && len(m.Data) > unix.SizeofIfInfomsg && int(binary.NativeEndian.Uint32(m.Data[4:])) == index {
+			return findDataBitRate(m.Data[unix.SizeofIfInfomsg:])
+		}
+	}
+	return 0
+}
+
+// findDataBitRate reads a link's attributes. The rate is the first field of a struct can_bittiming.
+func findDataBitRate(attributes []byte) int {
+	for _, kind := range []uint16{unix.IFLA_LINKINFO, unix.IFLA_INFO_DATA, unix.IFLA_CAN_DATA_BITTIMING} {
+		list, _ := netlink.UnmarshalAttributes(attributes)
+		i := slices.IndexFunc(list, func(a netlink.Attribute) bool { return a.Type&^netlink.Nested == kind })
+		if i < 0 || len(list[i].Data) < 4 {
+			return 0
+		}
+		attributes = list[i].Data
+	}
+	return int(binary.NativeEndian.Uint32(attributes))
 }

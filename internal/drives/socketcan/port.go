@@ -2,15 +2,8 @@ package socketcan
 
 import (
 	"context"
-	"errors"
 	"fmt"
-	"net"
-	"os"
 	"time"
-
-	"go.einride.tech/can"
-	"go.einride.tech/can/pkg/socketcan"
-	"golang.org/x/sys/unix"
 
 	"armd/internal/drives"
 )
@@ -19,8 +12,13 @@ import (
 type Port struct {
 	Link Link
 
-	name string
-	conn net.Conn
+	Errors int // error frames so far
+
+	name   string
+	socket *Socket
+	ended  func() error // not nil once the tool is interrupted
+	in     drives.Inbox
+	next   int // in it
 }
 
 // Dial opens a port on an interface that is up.
@@ -36,53 +34,50 @@ func Dial(ctx context.Context, name string) (*Port, error) {
 		}
 		return nil, fmt.Errorf("%s is down; bring it up with %q", name, command)
 	}
-	conn, err := socketcan.DialContext(ctx, "can", name)
+	socket, err := Open(name)
 	if err != nil {
-		return nil, fmt.Errorf("cannot open %s: %w", name, err)
+		return nil, err
 	}
-	return &Port{Link: link, name: name, conn: conn}, nil
+	return &Port{Link: link, name: name, socket: socket, ended: ctx.Err}, nil
 }
 
 // Close closes the port.
-func (p *Port) Close() error { return p.conn.Close() }
+func (p *Port) Close() error { return p.socket.Close() }
 
-// Send implements [drives.Port], for frames with 11-bit identifiers.
+// Send implements [drives.Port].
 func (p *Port) Send(f drives.Frame) error {
-	ctx, cancel := context.WithTimeout(context.Background(), time.Second)
-	defer cancel()
-	err := socketcan.NewTransmitter(p.conn).TransmitFrame(ctx, can.Frame{
-		ID: f.ID &^ drives.FlagRemote, IsRemote: f.ID&drives.FlagRemote != 0, Length: f.Len, Data: can.Data(f.Data[:]),
-	})
-	switch {
-	case errors.Is(err, unix.ENOBUFS) || errors.Is(err, os.ErrDeadlineExceeded):
+	var out drives.Outbox
+	out.Add(f)
+	if p.socket.Send(&out); p.socket.unsent > 0 {
+		p.socket.unsent = 0
 		return fmt.Errorf("nothing on %s acknowledges frames: check the drives' power, the cable, its termination and the bit rate", p.name)
-	case err != nil:
-		return fmt.Errorf("cannot send on %s: %w", p.name, err)
 	}
-	return nil
+	return p.failure()
 }
 
 // Receive implements [drives.Port].
 func (p *Port) Receive(timeout time.Duration) (drives.Frame, bool, error) {
-	// A deadline that has passed would hide frames that are already waiting.
-	if err := p.conn.SetReadDeadline(time.Now().Add(max(timeout, time.Millisecond))); err != nil {
-		return drives.Frame{}, false, err
-	}
-	receiver := socketcan.NewReceiver(p.conn) // one that has met a deadline is dead, so each frame gets its own
-	if !receiver.Receive() {
-		if errors.Is(receiver.Err(), os.ErrDeadlineExceeded) {
-			return drives.Frame{}, false, nil
+	deadline := time.Now().Add(timeout)
+	for last := false; ; {
+		for p.next < p.in.N {
+			f := p.in.Frames[p.next]
+			if p.next++; f.ID&drives.FlagError == 0 {
+				return f, true, nil
+			}
+			p.Errors++
 		}
-		return drives.Frame{}, false, fmt.Errorf("cannot receive on %s: %w", p.name, receiver.Err())
+		if err := p.failure(); last || err != nil {
+			return drives.Frame{}, false, err
+		}
+		p.socket.Wait(time.Until(deadline))
+		last, p.next = !time.Now().Before(deadline), 0
+		p.socket.Receive(&p.in)
 	}
-	got := receiver.Frame()
-	f := drives.Frame{ID: got.ID, Len: got.Length}
-	copy(f.Data[:], got.Data[:])
-	if got.IsExtended {
-		f.ID |= drives.FlagExtended
+}
+
+func (p *Port) failure() error {
+	if p.socket.down {
+		return fmt.Errorf("%s has gone down", p.name)
 	}
-	if got.IsRemote {
-		f.ID |= drives.FlagRemote
-	}
-	return f, true, nil
+	return p.ended()
 }

@@ -14,10 +14,15 @@ const (
 	stiffness, damping = 2000, 40 // N·m/rad, N·m·s/rad
 	mostTorque         = 40       // N·m
 	learningTime       = 0.05     // s
-	sinkingDamping     = 15
 
 	fingerStiffness, fingerDamping = 50_000, 300 // N/m, N·s/m
 )
+
+// sinkingDamping is that of the first three joints and of the wrist, in N·m·s/rad.
+var sinkingDamping = [2]float64{12, 0.5}
+
+// Friction is the dry friction of each joint, in N·m.
+const Friction = 0.1
 
 // Joint is one joint's driver, or the gripper's.
 type Joint struct {
@@ -51,7 +56,7 @@ func (j *Joint) Advance(now time.Duration) {
 	case j.config.Auxiliary:
 		j.joint.Impede(plant.Impedance{Position: goal, Kp: fingerStiffness, Kd: fingerDamping, Limit: j.force})
 	case j.arm.stopped:
-		j.joint.Impede(plant.Impedance{Position: goal, Kd: sinkingDamping, Limit: mostTorque})
+		j.joint.Impede(plant.Impedance{Position: goal, Kd: sinkingDamping[(j.config.Node-1)/3], Limit: mostTorque})
 	default:
 		j.joint.Impede(plant.Impedance{Position: goal, Kp: stiffness, Kd: damping, Torque: j.load, Limit: mostTorque})
 	}

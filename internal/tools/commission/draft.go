@@ -10,6 +10,7 @@ import (
 	"armd/internal/config"
 	"armd/internal/drives"
 	"armd/internal/drives/cia402"
+	"armd/internal/drives/piper"
 	"armd/internal/drives/protocols"
 	"armd/internal/kin"
 )
@@ -46,6 +47,9 @@ func NewDraft(arm *config.Arm, survey *Survey) (*Draft, error) {
 			arm.Robot.Name, len(joints), len(d.Nodes))
 	}
 	for j, n := range d.Nodes {
+		if n.Protocol == piper.Protocol.Name {
+			return nil, fmt.Errorf("%s has a Piper on it, whose cell is ready: armd init --arm piper %[1]s", n.Interface)
+		}
 		d.addDrive(&joints[j], n, survey)
 	}
 	return d, d.choosePeriod()
@@ -57,7 +61,17 @@ func (d *Draft) addDrive(joint *kin.Joint, n drives.Node, survey *Survey) {
 	if bus < 0 {
 		bus, cfg.Buses = len(cfg.Buses), append(cfg.Buses, survey.bus(n.Interface))
 	}
+	if n.FD {
+		const usual = 5_000_000
+		cfg.Buses[bus].DataBitRate = cmp.Or(survey.dataBitRate(n.Interface), usual)
+	}
+	var motor drives.Motor
+	if models := protocols.Find(n.Protocol).Motors; models != nil {
+		model := models[max(slices.IndexFunc(models, func(m drives.MotorModel) bool { return m.Name == n.Motor }), 0)]
+		motor = drives.Motor{Model: model.Name, Ranges: model.Ranges, Gains: model.Ranges.Gains, MaxGains: model.Ranges.Gains, PeakTorque: model.PeakTorque}
+	}
 	cfg.Drives = append(cfg.Drives, drives.Drive{
+		Motor: motor, ReplyID: *cmp.Or(n.ReplyID, new(uint16)),
 		Joint: joint.Name, Protocol: n.Protocol, Variant: cmp.Or(n.Variant, protocols.Find(n.Protocol).Variants[0]),
 		Bus: bus, Node: n.ID, NodeGuarding: n.NodeGuarding,
 		CountsPerUnit: 1, Sign: 1, MaxSpeed: joint.Velocity, // so that all the rest can be validated
@@ -78,9 +92,16 @@ func (s *Survey) bus(name string) drives.Bus {
 	return bus
 }
 
+func (s *Survey) dataBitRate(name string) int {
+	if i := slices.IndexFunc(s.Buses, func(b SurveyedBus) bool { return b.Interface == name }); i >= 0 {
+		return s.Buses[i].DataBitRate
+	}
+	return 0
+}
+
 func (d *Draft) choosePeriod() (err error) {
 	cfg := &d.Drives
-	cfg.Watchdog = drives.DefaultWatchdog
+	cfg.Watchdog, cfg.MissedAtRest = drives.DefaultWatchdog, drives.DefaultMissedAtRest
 	interpolates := slices.ContainsFunc(cfg.Drives, func(d drives.Drive) bool { return d.Variant == cia402.VariantInterpolated })
 	for _, cfg.Period = range periods {
 		for b := range cfg.Buses { // armd check then says how to lengthen the interface's own

@@ -20,7 +20,7 @@ const overhear = 350 * time.Millisecond
 
 // Scan finds the nodes on the interfaces. It enables and changes nothing, and finding none is an error.
 func Scan(ctx context.Context, interfaces []string) (*Survey, error) {
-	survey := &Survey{Version: SurveyVersion}
+	survey, hint := &Survey{Version: SurveyVersion}, ""
 	for i, name := range interfaces {
 		if slices.Contains(interfaces[:i], name) {
 			return nil, fmt.Errorf("%s is named twice", name)
@@ -34,15 +34,18 @@ func Scan(ctx context.Context, interfaces []string) (*Survey, error) {
 		if err != nil {
 			return nil, err
 		}
+		if len(nodes) == 0 && port.Errors > 0 && !port.Link.FD {
+			hint = fmt.Sprintf("; %s is set to classic CAN and shows errors, as it would if motors were answering in CAN FD", name)
+		}
 		bus := SurveyedBus{Interface: name}
 		if !port.Link.Virtual {
-			bus.BitRate, bus.QueueLength = port.Link.BitRate, port.Link.QueueLength
+			bus.BitRate, bus.DataBitRate, bus.QueueLength = port.Link.BitRate, port.Link.DataBitRate, port.Link.QueueLength
 		}
 		survey.Buses, survey.Nodes = append(survey.Buses, bus), append(survey.Nodes, nodes...)
 	}
 	if len(survey.Nodes) == 0 {
-		return nil, fmt.Errorf("no node answers on %s: check the drives' power, the cable, its termination and the bit rate",
-			strings.Join(interfaces, " or "))
+		return nil, fmt.Errorf("no node answers on %s: check the drives' power, the cable, its termination and the bit rate%s",
+			strings.Join(interfaces, " or "), hint)
 	}
 	return survey, nil
 }
@@ -78,8 +81,15 @@ func WriteNodes(w io.Writer, nodes []drives.Node) error {
 		if n.Position != nil {
 			position = strconv.FormatFloat(*n.Position, 'g', 10, 64)
 		}
+		name := n.Name
+		if n.ReplyID != nil {
+			name += fmt.Sprintf(", reply id 0x%02X", *n.ReplyID)
+		}
+		if n.FD {
+			name += ", CAN FD"
+		}
 		cells := []string{
-			n.Interface, fmt.Sprint(n.ID), n.Name, identity(n.Vendor), identity(n.Product), identity(n.Serial),
+			n.Interface, fmt.Sprint(n.ID), name, identity(n.Vendor), identity(n.Product), identity(n.Serial),
 			position, n.State, strings.Join(n.Modes, ", "),
 		}
 		for i, cell := range cells {

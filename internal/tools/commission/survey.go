@@ -23,6 +23,7 @@ type Survey struct {
 type SurveyedBus struct {
 	Interface   string `json:"interface"`
 	BitRate     int    `json:"bitrate,omitempty"`
+	DataBitRate int    `json:"data_bitrate,omitempty"`
 	QueueLength int    `json:"queue_length,omitempty"`
 }
 

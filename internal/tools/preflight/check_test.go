@@ -11,6 +11,7 @@ import (
 	"testing"
 	"testing/fstest"
 
+	"armd/configs"
 	"armd/internal/config"
 	"armd/internal/drives/socketcan"
 	"armd/internal/safety"
@@ -179,5 +180,22 @@ func TestEachDefectIsNamedWithItsRemedy(t *testing.T) {
 				t.Errorf("the report's error is %v", found.Err())
 			}
 		})
+	}
+}
+
+func TestACellOnCANFDNeedsALinkThatHasIt(t *testing.T) {
+	for says, link := range map[string]socketcan.Link{
+		"failed   CAN FD           can0 is set to classic CAN":     {},
+		"write DATA_BITRATE=5000000 to /etc/armd/can0.conf":        {FD: true, DataBitRate: 2_000_000},
+		"warning  CAN FD           can0 does not report":           {FD: true},
+		"ok       CAN FD           can0 sends data at 5000000 bit": {FD: true, DataBitRate: 5_000_000},
+		"ip link set can0 mtu 72 up":                               {Virtual: true},
+	} {
+		w := newWorld()
+		w.cell, _ = configs.Arm("openarm")
+		w.link.FD, w.link.DataBitRate, w.link.Virtual = link.FD, link.DataBitRate, link.Virtual
+		var text strings.Builder
+		w.check(t).Print(&text)
+		testkit.WantText(t, text.String(), says, "8 × 56 µs command + 8 × 56 µs answer = 896 µs")
 	}
 }

@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"armd/internal/drives"
+	"armd/internal/drives/socketcan"
 	"armd/internal/safety"
 )
 
@@ -25,6 +26,8 @@ func (m *Machine) checkLink(r *Report, bus drives.Bus) {
 		r.add("interface", Failed, name+" is down", "ip link set "+name+" up")
 	case !link.Up:
 		r.add("interface", Failed, name+" is down", "systemctl enable --now "+unit)
+	case link.Virtual && bus.DataBitRate > 0 && !link.FD:
+		r.add("CAN FD", Failed, name+" carries only classic frames, and the cell needs CAN FD", "ip link set "+name+" down; ip link set "+name+" mtu 72 up")
 	case link.Virtual:
 		r.ok("interface", "%s is up; it is virtual, so there is no bit rate or queue length to check", name)
 	default:
@@ -33,6 +36,7 @@ func (m *Machine) checkLink(r *Report, bus drives.Bus) {
 			return fmt.Sprintf("write %s=%d to /etc/armd/%s.conf, then: systemctl restart %s", setting, value, name, unit)
 		}
 		checkBitRate(r, bus, link.BitRate, change("BITRATE", bus.BitRate))
+		checkFD(r, bus, link, change("DATA_BITRATE", bus.DataBitRate))
 		checkQueue(r, bus, link.QueueLength, change("TXQUEUELEN", bus.QueueLength))
 	}
 }
@@ -46,6 +50,21 @@ func checkBitRate(r *Report, bus drives.Bus, rate int, remedy string) {
 			fmt.Sprintf("make sure that the adapter is set to %d bit/s", bus.BitRate))
 	default:
 		r.add("bit rate", Failed, fmt.Sprintf("%s runs at %d bit/s, and the cell says %d", bus.Interface, rate, bus.BitRate), remedy)
+	}
+}
+
+// checkFD lets a classic bus be on an interface that is set to CAN FD, which carries both kinds.
+func checkFD(r *Report, bus drives.Bus, link socketcan.Link, remedy string) {
+	switch {
+	case bus.DataBitRate == 0:
+	case !link.FD:
+		r.add("CAN FD", Failed, bus.Interface+" is set to classic CAN, and the cell needs CAN FD", "use an adapter that has CAN FD, and "+remedy)
+	case link.DataBitRate == 0:
+		r.add("CAN FD", Warning, bus.Interface+" does not report its data bit rate", fmt.Sprintf("make sure that the adapter is set to %d bit/s", bus.DataBitRate))
+	case link.DataBitRate != bus.DataBitRate:
+		r.add("CAN FD", Failed, fmt.Sprintf("%s sends data at %d bit/s, and the cell says %d", bus.Interface, link.DataBitRate, bus.DataBitRate), remedy)
+	default:
+		r.ok("CAN FD", "%s sends data at %d bit/s", bus.Interface, link.DataBitRate)
 	}
 }
 

@@ -10,8 +10,9 @@ import (
 
 // Snapshot is the answer to "show": what is really happening at the joints.
 type Snapshot struct {
-	Time   float64 `json:"t"` // seconds since the drives were switched on
-	Joints []Joint `json:"joints"`
+	Time    float64 `json:"t"` // seconds since the drives were switched on
+	Joints  []Joint `json:"joints"`
+	Gripper Joint   `json:"gripper,omitzero"` // its position is the width
 }
 
 // Joint is one joint of a Snapshot, in SI units.
@@ -26,9 +27,15 @@ type Joint struct {
 func (s *Snapshot) Take(c *sim.World) {
 	s.Time = c.Now().Seconds()
 	for j := range s.Joints {
-		truth := c.Truth(j)
-		s.Joints[j] = Joint{Position: truth.Position, Velocity: truth.Velocity, Torque: truth.Torque, Braked: truth.Braked}
+		s.Joints[j] = jointOf(c.Truth(j))
 	}
+	if c.Axes() > len(s.Joints) {
+		s.Gripper = jointOf(c.Truth(len(s.Joints)))
+	}
+}
+
+func jointOf(truth sim.Truth) Joint {
+	return Joint{Position: truth.Position, Velocity: truth.Velocity, Torque: truth.Torque, Braked: truth.Braked}
 }
 
 // Q is the joints' positions.
