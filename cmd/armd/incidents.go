@@ -100,6 +100,7 @@ func showIncident(out io.Writer, source incidentSource, id string, asJSON bool) 
 time      %s
 reason    %s
           %s
+program   %s
 trace     %d cycles, with the fault at t = %.3f s
 robot     %s
 cell      %s
@@ -107,7 +108,7 @@ armd      %s
 files     %s
 
 Print one with: armd incidents %[1]s FILE
-`, s.ID, s.Time.Local().Format("2006-01-02 15:04:05.000 MST"), s.Reason, s.Message, s.Cycles, s.FaultAt,
+`, s.ID, s.Time.Local().Format("2006-01-02 15:04:05.000 MST"), s.Reason, s.Message, cmp.Or(s.Program.String(), "none was running"), s.Cycles, s.FaultAt,
 		s.Robot, cmp.Or(s.ConfigFile, "simulated"), s.ArmdVersion, strings.Join(s.Files, ", "))
 	return err
 }

@@ -152,9 +152,10 @@ func (d *Daemon) greet() {
 func (d *Daemon) watchers(site *site) []func(*control.Status) {
 	cfg := new(d.options.Cell.Control())
 	d.stateLogger = &stateLogger{cfg: cfg, narrator: narrate.New(cfg), log: d.log, systemd: d.systemd, punctual: !d.options.Simulated}
-	watchers := []func(*control.Status){d.stateLogger.watch}
+	watchers := []func(*control.Status){d.stateLogger.watch, d.programLogger()}
 	if site.incidents != nil {
 		d.recorder = incident.NewRecorder(site.incidents, d.options.Cell, d.log)
+		d.recorder.Program = d.programAtFault
 		d.onExit(func() { d.recorder.Close(diskPatience) })
 	}
 	if d.options.Watch != nil {

@@ -31,8 +31,18 @@ func WriteStatus(w io.Writer, s *api.Status, robot *api.Robot) error {
 	row("mode", s.Mode+when(s.ModeKeyed, " (by key)"), fmt.Sprintf("override %.0f%%", 100*s.Override))
 	row("control", cmp.Or(s.Control, &api.Client{Name: "free"}).Name)
 	if p := s.Program; p != nil {
-		row("program", p.Name, fmt.Sprintf("line %d: %s", p.Line, p.Text))
+		row("program", p.Name, fmt.Sprintf("line %d: %s", p.Line, p.Text), when(p.Detached, "handed to the cell"))
+		row("calls", when(len(p.Calls) > 1, p.Calls.String()))
+	} else if s.ProgramEnd != nil {
+		row("program", s.ProgramEnd.String())
 	}
+	if i := s.Interrupted; i != nil && len(i.Calls) > 0 {
+		row("resume", fmt.Sprintf("would go on at %s: %s", i.Calls, i.Calls[len(i.Calls)-1].Text))
+	}
+	if len(s.Printed) > 0 {
+		row("printed", s.Printed[len(s.Printed)-1])
+	}
+	row("variables", variables(s.Variables)...)
 	row("robot", s.Robot, when(s.Tool != "", "tool "+s.Tool), when(s.Simulated, "simulated"), when(!s.Referenced, "not referenced"))
 	row("joints", jointValues(s.Q, robot.Joints))
 	row("position", spatial.FormatPosition(kin.Vec(s.Position), 2))
@@ -80,4 +90,13 @@ func levels(signals map[string]bool) (words []string) {
 		words = append(words, name+" "+cmp.Or(when(signals[name], "on"), "off"))
 	}
 	return words
+}
+
+// variables names the first few. "variable list" gives them all.
+func variables(all []api.Variable) (words []string) {
+	const most = 8
+	for _, v := range all[:min(len(all), most)] {
+		words = append(words, v.Name+" = "+v.Text)
+	}
+	return append(words, when(len(all) > most, fmt.Sprintf("and %d more", len(all)-most)))
 }

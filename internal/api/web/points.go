@@ -1,6 +1,7 @@
 package web
 
 import (
+	"cmp"
 	"context"
 	"maps"
 	"net/http"
@@ -22,6 +23,7 @@ type Point struct {
 	Q       []float64 `json:"q"`
 	Problem string    `json:"problem,omitempty" doc:"Why no move may go to it, such as that its pose and joints disagree"`
 	Tool    string    `json:"tool" doc:"The tool that it was taught with; empty for the robot's own"`
+	Frame   string    `json:"frame,omitempty" doc:"The user frame that it moves with. The pose and q are in the world, as they are now"`
 }
 
 // A NamedPlacement is a user frame in the world, or a tool on the flange.
@@ -105,8 +107,9 @@ func (s *Server) runWithNames(ctx context.Context, verb string, kind script.Kind
 }
 
 func (s *Server) pointOf(name string, stored store.Point) Point {
-	point := Point{Name: name, Placement: placementOf(stored.Pose), Q: stored.Joints, Tool: stored.Tool}
-	if err := s.cell.CheckPoint(name, stored); err != nil {
+	now, lost := s.cell.FollowFrame(name, stored)
+	point := Point{Name: name, Placement: placementOf(now.Pose), Q: now.Joints, Tool: now.Tool, Frame: now.Frame}
+	if err := cmp.Or(s.cell.CheckPoint(name, stored), lost); err != nil {
 		point.Problem = err.Error()
 	}
 	return point

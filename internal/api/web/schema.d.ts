@@ -458,6 +458,8 @@ export interface components {
             /** @description Serial number and reason, such as 000007-estop */
             id: string;
             message: string;
+            /** @description The chain of calls of the program that the fault interrupted, outermost first */
+            program?: components["schemas"]["ProgramLine"][];
             reason: string;
             robot: string;
             /** Format: date-time */
@@ -531,6 +533,8 @@ export interface components {
             rotation: number[][];
         };
         Point: {
+            /** @description The user frame that it moves with. The pose and q are in the world, as they are now */
+            frame?: string;
             name: string;
             position: number[];
             /** @description Why no move may go to it, such as that its pose and joints disagree */

@@ -6,6 +6,7 @@ import (
 	"log/slog"
 	"time"
 
+	"armd/internal/api"
 	"armd/internal/config"
 	"armd/internal/control"
 	"armd/internal/control/narrate"
@@ -26,6 +27,9 @@ const (
 // A Recorder remembers the last seconds, and saves them when a fault arises.
 // One goroutine calls its methods, and none of them but Close waits for the disk.
 type Recorder struct {
+	// Program, if set, gives the chain of calls of the program that runs as a fault arises.
+	Program func() api.Calls
+
 	cell     *config.Cell
 	narrator *narrate.Narrator
 	log      *slog.Logger
@@ -117,10 +121,14 @@ func (r *Recorder) Close(patience time.Duration) {
 
 func (r *Recorder) begin(reason, message string) {
 	now := r.history[len(r.history)-1].time
+	var program api.Calls
+	if r.Program != nil {
+		program = r.Program()
+	}
 	r.open = append(r.open, record{faultAt: now, summary: Summary{
 		Time: time.Now().UTC().Truncate(time.Millisecond), Reason: reason, Message: message, FaultAt: float64(now) / 1e9,
 		Robot: r.cell.Robot.Name, ArmdVersion: version.Current().String(),
-		ConfigFile: r.cell.Path, Configuration: r.cell.Text,
+		ConfigFile: r.cell.Path, Configuration: r.cell.Text, Program: program,
 	}})
 }
 

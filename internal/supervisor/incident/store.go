@@ -15,6 +15,8 @@ import (
 	"strconv"
 	"strings"
 	"time"
+
+	"armd/internal/api"
 )
 
 // The files of one incident.
@@ -44,6 +46,7 @@ type Summary struct {
 	ConfigFile    string    `json:"config_file,omitempty"`
 	Configuration string    `json:"configuration,omitempty" doc:"The cell file's text when armd started"`
 	Files         []string  `json:"files"`
+	Program       api.Calls `json:"program,omitempty" doc:"The chain of calls of the program that the fault interrupted, outermost first"`
 }
 
 // A Store is the folder of incidents under a state folder.

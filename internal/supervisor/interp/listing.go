@@ -23,14 +23,14 @@ func (j *Job) list(line script.List) error {
 	err := j.inTurn(j.in.listing, func() error {
 		switch kind {
 		case script.Point:
-			return describeAll(&j.scene.Store.Points, rows, describePoint)
+			return describeAll(&j.scene.Store.Points, rows, j.scene.describePoint)
 		case script.Program:
-			return describeAll(&j.scene.Store.Programs, rows, func(source string) string {
+			return describeAll(&j.scene.Store.Programs, rows, func(_, source string) string {
 				return fmt.Sprintf("%d lines", strings.Count(strings.TrimSuffix(source, "\n"), "\n")+1)
 			})
 		default:
 			placements := j.scene.Placements(kind)
-			err := describeAll(placements.Stored, rows, formatPose)
+			err := describeAll(placements.Stored, rows, func(_ string, pose kin.Pose) string { return formatPose(pose) })
 			for name, pose := range placements.Configured {
 				rows[name] = formatPose(pose) + "  (cell file)"
 			}
@@ -56,21 +56,29 @@ func (j *Job) list(line script.List) error {
 	return nil
 }
 
-func describeAll[T any](shelf *store.Shelf[T], rows map[string]string, describe func(T) string) error {
+func describeAll[T any](shelf *store.Shelf[T], rows map[string]string, describe func(name string, value T) string) error {
 	entries, err := shelf.List()
 	for _, entry := range entries {
-		if rows[entry.Name] = describe(entry.Value); entry.Err != nil {
+		if rows[entry.Name] = describe(entry.Name, entry.Value); entry.Err != nil {
 			rows[entry.Name] = entry.Err.Error()
 		}
 	}
 	return err
 }
 
-func describePoint(point store.Point) string {
-	if point.Tool == "" {
-		return formatPose(point.Pose)
+func (sc *scene) describePoint(name string, point store.Point) string {
+	point, err := sc.Follow(name, point)
+	if err != nil {
+		return strings.Map(visible, err.Error())
 	}
-	return formatPose(point.Pose) + "  tool " + strings.Map(visible, point.Tool)
+	row := formatPose(point.Pose)
+	if point.Tool != "" {
+		row += "  tool " + point.Tool
+	}
+	if point.Frame != "" {
+		row += "  moves with " + point.Frame
+	}
+	return strings.Map(visible, row)
 }
 
 func (j *Job) show(show script.Show) error {

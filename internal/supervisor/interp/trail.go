@@ -100,6 +100,9 @@ func (t *trail) update() bool {
 	for len(t.lines) > 0 && t.confirmed(&t.lines[0]) {
 		t.lines = t.lines[1:]
 	}
+	if m.Done && !t.interrupted {
+		t.rest = now.Target // homing and guiding follow no path
+	}
 	if !t.braked {
 		t.arrive(m.Done)
 	}
