@@ -49,6 +49,7 @@ var ErrNoAnswer = errors.New("the drive does not answer")
 type Reading struct {
 	Counts float64 // its position, in its own units
 	Torque bool
+	Halted bool // it has left operation, though it may still brake or hold with torque
 }
 
 // Node is a device that a scan found. What it would not tell is left out.

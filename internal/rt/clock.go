@@ -13,8 +13,8 @@ func nanotime() int64
 // Now reads CLOCK_MONOTONIC, which all processes share. It runs in the core.
 func Now() time.Duration { return time.Duration(nanotime()) }
 
-// sleepUntil sleeps until Now reaches deadline, unseen by the Go scheduler.
-func sleepUntil(deadline time.Duration) {
+// SleepUntil sleeps until Now reaches deadline, unseen by the Go scheduler.
+func SleepUntil(deadline time.Duration) {
 	until := unix.NsecToTimespec(int64(deadline))
 	for {
 		_, _, errno := unix.RawSyscall6(unix.SYS_CLOCK_NANOSLEEP,
@@ -49,7 +49,7 @@ func NewPacer(period time.Duration) *Pacer { return &Pacer{period: period, slot:
 // Wait sleeps until the next deadline. It runs in the core.
 func (p *Pacer) Wait() Tick {
 	deadline := p.deadlineAfter(Now())
-	sleepUntil(deadline)
+	SleepUntil(deadline)
 	return p.tick(deadline, Now())
 }
 

@@ -25,6 +25,7 @@ var Protocol = drives.Protocol{
 	Explain:    explain,
 	Reword:     reword,
 	Warnings:   warnings,
+	Gauge:      gauge,
 	Scan:       scan,
 }
 

@@ -28,6 +28,7 @@ var Protocol = drives.Protocol{
 	Explain:       explain,
 	Reword:        reword,
 	Warnings:      warnings,
+	Gauge:         gauge,
 	Scan:          scan,
 }
 

@@ -1,6 +1,7 @@
 package odrive
 
 import (
+	"cmp"
 	"time"
 
 	"armd/internal/drives"
@@ -63,4 +64,22 @@ func interview(port drives.Port, id uint8, beat *drives.Frame) (n drives.Node, f
 func ask(port drives.Port, node uint8, command uint32) (reply drives.Frame, answered bool, err error) {
 	id := identifier(node, command)
 	return drives.Ask(port, drives.Frame{ID: id | drives.FlagRemote, Len: 8}, scanTimeout, func(f *drives.Frame) bool { return f.ID == id && f.Len == 8 })
+}
+
+// gauge waits for the drive's heartbeat before it asks for the position, since a request may feed the watchdog.
+func gauge(port drives.Port, d *drives.Drive) (drives.Reading, error) {
+	for end := time.Now().Add(lostHeartbeat); time.Now().Before(end); {
+		f, ok, err := port.Receive(lostHeartbeat)
+		if !ok || err != nil {
+			return drives.Reading{}, cmp.Or(err, drives.ErrNoAnswer)
+		}
+		if h, whole := decodeHeartbeat(&f, firmwareOf(d.Variant)); whole && f.ID == identifier(d.Node, cmdHeartbeat) {
+			reply, answered, err := ask(port, d.Node, cmdEstimate)
+			if e, valid := decodeEstimate(&reply); answered && valid {
+				return drives.Reading{Counts: e.position, Torque: h.state != stateIdle}, nil
+			}
+			return drives.Reading{}, cmp.Or(err, drives.ErrNoAnswer)
+		}
+	}
+	return drives.Reading{}, drives.ErrNoAnswer
 }
