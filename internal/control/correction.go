@@ -79,8 +79,9 @@ func newCorrector(cfg *Config, counts *kin.Joints) corrector {
 	return c
 }
 
-// step moves the offsets on by one period, once the gate has passed this cycle's targets.
-func (c *corrector) step(gate *safety.Gate, feedback []drives.Feedback) {
+// step moves the offsets on by one period, once the gate has passed this cycle's targets. In a fault
+// they only come to rest: a drive that stops by itself is off its target for no load.
+func (c *corrector) step(gate *safety.Gate, feedback []drives.Feedback, faulted bool) {
 	if c.rested += c.period; !gate.AtRest() {
 		c.rested = 0
 	}
@@ -98,7 +99,7 @@ func (c *corrector) step(gate *safety.Gate, feedback []drives.Feedback) {
 			j.speed, j.side, j.band = max(j.speed, speed), 0, j.deadBand
 		}
 		var toGo float64
-		if f.Valid && f.Missed == 0 {
+		if f.Valid && f.Missed == 0 && !faulted {
 			off := target - f.Position
 			off = math.Copysign(max(0, math.Abs(off)-c.lag*j.speed), off)
 			j.watchFriction(f.Position, off, c.period)
@@ -196,7 +197,7 @@ func (c *Core) correct() {
 	if c.pending {
 		c.corrector.rested = -c.period
 	}
-	c.corrector.step(c.gate, c.feedback())
+	c.corrector.step(c.gate, c.feedback(), c.status.Cause.Reason.IsFault())
 	c.corrector.prepared = false
 	if cause := c.gate.AdmitCorrection(&c.corrector.offset); cause.Exists() {
 		c.setCorrection(c.gate.Correction())

@@ -99,6 +99,55 @@ func TestPauseHoldsARequestThatItOvertakes(t *testing.T) {
 	}
 }
 
+func TestRefusedResumeLeavesARequestHeld(t *testing.T) {
+	c := benchFor(t, "")
+	c.must(alice, "play p &")
+	c.pass(100 * time.Millisecond)
+	c.must(alice, "stop")
+	c.withProgram("p", "wait 1s") // the interrupted program can no longer go on
+	slow := command(t, alice, "movej 0 -1 1 0 1 0")
+	slow.Receipt = c.Receive()
+	c.must(bob, "pause")
+	c.refuses(alice, "resume", api.CodeRefused)
+	c.start(slow)
+	c.staysStill()
+}
+
+func TestEmergencyStopDuringAnotherFaultCancelsAnEnable(t *testing.T) {
+	c := benchFor(t, "")
+	c.must(alice, "sim drive 2 fault\nexpect fault")
+	slow := command(t, alice, "enable")
+	slow.Receipt = c.Receive()
+	for _, line := range []string{"sim estop on", "sim estop off", "reset"} {
+		c.must(alice, line)
+	}
+	if c.outcome(c.start(slow)) == "" || c.now.Phase.Powered() {
+		t.Error("an enable from before the emergency stop ran after it")
+	}
+}
+
+func TestStreamThatWaitsForControlDoesNotOutliveAStop(t *testing.T) {
+	c := benchFor(t, "")
+	send := func(duration time.Duration) (err error) {
+		for range duration / (20 * time.Millisecond) {
+			err = c.Stream(bob, Setpoint{Joints: []float64{1, -1, 1, 0, 1, 0}, Stamp: c.Time()})
+			c.pass(20 * time.Millisecond)
+		}
+		return err
+	}
+	c.must(alice, "movej -2 -1 1 0 1 0 &")
+	if send(time.Second) == nil {
+		t.Fatal("the stream took control from a move")
+	}
+	c.submit(alice, "stop")
+	if send(time.Second) == nil || c.moving() {
+		t.Fatal("the stop let the stream start")
+	}
+	if c.pass(restartGap); send(100*time.Millisecond) != nil || !c.moving() {
+		t.Error("a new stream does not start")
+	}
+}
+
 func TestProgramCannotWaitInALoopForPower(t *testing.T) {
 	for _, c := range []struct{ before, after string }{
 		{"mode auto\nsim door open", "sim door closed"},

@@ -2,6 +2,7 @@ package supervisor
 
 import (
 	"cmp"
+	"maps"
 	"time"
 
 	"armd/internal/api"
@@ -54,6 +55,31 @@ type stream struct {
 	heard, served time.Duration  // when a setpoint last came, and went to the core
 	sent          []*link.Motion // whose outcome has not been seen
 	broken        error          // why it was cut
+
+	began   authority.Receipt
+	senders map[string]sender // by client, while each goes on sending
+}
+
+// A sender is a client that sends setpoints, whether or not the arm follows them.
+type sender struct {
+	began authority.Receipt // of its first since a silence
+	heard time.Duration
+}
+
+// hear notes a setpoint, and returns the receipt of the first in its stream. A client that was refused
+// because another had control has not been silent, so the stop that frees the arm cancels its stream too.
+func (s *Supervisor) hear(client api.Client, receipt authority.Receipt) authority.Receipt {
+	st, now := &s.stream, s.core.Now.Time
+	from, known := st.senders[client.ID]
+	if !known || now-from.heard >= restartGap {
+		maps.DeleteFunc(st.senders, func(_ string, other sender) bool { return now-other.heard >= restartGap })
+		from.began = cmp.Or(receipt, s.ledger.Receive())
+	}
+	if st.senders == nil {
+		st.senders = map[string]sender{}
+	}
+	st.senders[client.ID] = sender{from.began, now}
+	return from.began
 }
 
 // heedStops cuts the stream if a stop has cancelled it. A pause does too, since nobody knows
@@ -94,15 +120,16 @@ func (s *Supervisor) Stream(client api.Client, setpoint Setpoint) error {
 	if setpoint.KeepControl {
 		authorize = s.control.Acquire
 	}
+	began := s.hear(client, setpoint.Receipt)
 	if err := cmp.Or(s.offline, authorize(client)); err != nil {
 		return err
 	}
 	st, now := &s.stream, s.core.Now.Time
-	if st.ticket == nil || client.ID != st.client.ID || now-st.heard >= restartGap {
+	if began != st.began {
 		if st.ticket != nil {
 			st.ticket.Close()
 		}
-		st.client, st.ticket, st.broken, st.setpoints = client, s.ledger.Open(setpoint.Receipt), nil, nil
+		st.client, st.began, st.ticket, st.broken, st.setpoints = client, began, s.ledger.Open(began), nil, nil
 	}
 	if now-st.heard >= StreamGap {
 		st.setpoints = nil // the arm has braked, and what came before says nothing of what comes now

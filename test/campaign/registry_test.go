@@ -22,7 +22,7 @@ var (
 	rules []rule
 
 	// movingLines are the first words of the lines that let the arm move.
-	movingLines = []string{"jog", "servo", "movej", "movel", "movec", "play", "step", "home"}
+	movingLines = []string{"jog", "servo", "movej", "movel", "movec", "play", "step", "resume", "home"}
 )
 
 // A cell is one that the campaign runs on.

@@ -66,11 +66,12 @@ func (j *Job) pausedJob() *Job {
 func (j *Job) resume() error {
 	paused, m := j.pausedJob(), movementOf(j.core.PausedMotion())
 	if m == nil && !slices.ContainsFunc(j.in.jobs, (*Job).held) {
-		j.in.Ledger.Resume() // a request may still be on its way in
-		if i := j.in.interrupted; i != nil {
-			return j.resumeProgram(i)
+		if i := j.in.interrupted; i == nil {
+			j.notef(j.at, "nothing is paused")
+		} else if err := j.resumeProgram(i); err != nil || j.ticket.Paused() {
+			return err
 		}
-		j.notef(j.at, "nothing is paused")
+		j.in.Ledger.Resume() // a request may still be on its way in
 		return nil
 	}
 	if err := j.mayDetach(); err != nil {
