@@ -28,6 +28,9 @@ func (c *Cell) readDrives(top *table.Table) {
 	if len(buses)+len(entries) == 0 {
 		c.Drives = simulatedDrives(c.Robot, c.Period)
 		c.Drives.Imagined = true
+		if top.Has("gripper") {
+			top.Errorf("gripper", "a [gripper] is on a bus, so the cell needs its [[bus]] and [[drive]] entries too")
+		}
 		c.readSupervision(top.Table("drives"))
 		c.readCorrections(top, nil)
 		return

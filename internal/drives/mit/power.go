@@ -8,20 +8,22 @@ import (
 
 // power is a running motor's way to torque:
 //
-//	read the timeout back → two answered commands → enable
+//	read the timeout back → two answered commands → enable → two answers with torque → stiffness
 //
 // A motor that restarted while it was off has forgotten its timeout, and shows that in no other way. And one
-// that is enabled takes up the last command that it heard, so that must be a fresh one.
+// that is enabled takes up the last command that it heard, so that must be a fresh one. Stiffness comes last
+// because a blocked bus may deliver the enable much later, when the joint is somewhere else.
 type power struct {
-	wanted   bool
-	verified bool
-	askAt    time.Duration
-	answered int  // commands since verified
-	asked    bool // enable has been sent
-	dropped  bool // it lost its torque, and stays off until it is set up again
+	wanted    bool
+	verified  bool
+	askAt     time.Duration
+	answered  int  // commands since verified
+	asked     bool // enable has been sent
+	confirmed int  // answers with torque since then
+	dropped   bool // it lost its torque, and stays off until it is set up again
 }
 
-const freshCommands = 2
+const freshCommands, confirmations = 2, 2
 
 // operate is this cycle's frame for a motor that is set up.
 func (m *motor) operate(now time.Duration) drives.Frame {
@@ -38,11 +40,15 @@ func (m *motor) operate(now time.Duration) drives.Frame {
 	case !p.verified && now >= p.askAt && m.cycles%2 == 1:
 		p.askAt = now + answerTime
 		return m.codec.Read(m.node, m.timeout().Index)
-	case a.State != drives.Following && a.Request == drives.Follow && p.answered >= freshCommands && m.cycles%2 == 1:
+	case p.confirmed == 0 && a.Request == drives.Follow && p.answered >= freshCommands && m.cycles%2 == 1:
 		p.asked, a.State = true, drives.Energised // from here the target must not follow a sagging joint
 		return m.codec.Order(m.node, Enable)
 	}
-	return m.codec.Command(m.node, &m.ranges, a.Impedance())
+	command := a.Impedance()
+	if p.confirmed < confirmations {
+		command.Stiffness = 0
+	}
+	return m.codec.Command(m.node, &m.ranges, command)
 }
 
 func (m *motor) timeout() *Setting {
@@ -78,14 +84,18 @@ func (m *motor) judgeState(r *Reply) {
 	case r.Fault != 0: // if it still has torque it goes on carrying the arm
 		a.Fail(drives.Problem{Code: drives.DriveFault, Detail: r.Fault})
 		p.dropped = p.dropped || !r.Enabled
-	case p.wanted && a.State == drives.Following && !r.Enabled:
+	case p.confirmed > 0 && !r.Enabled:
 		a.Fail(drives.Problem{Code: drives.LeftState, Detail: r.Status})
 		p.dropped = true
 	case p.verified:
 		p.answered++
 	}
-	switch asked := p.asked && !p.dropped; {
-	case r.Enabled && asked:
+	asked := p.asked && !p.dropped
+	if asked && r.Enabled {
+		p.confirmed = min(p.confirmed+1, confirmations)
+	}
+	switch {
+	case asked && p.confirmed == confirmations:
 		a.State = drives.Following
 	case r.Enabled || asked:
 		a.State = drives.Energised
