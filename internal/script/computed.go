@@ -115,3 +115,12 @@ func (w *Words) computedQuantity(word string) units.Quantity {
 	}
 	return units.Named(word, value.SI, kind)
 }
+
+// withUnit takes a quantity that must have its unit. A typed one that has none gets other advice, later on.
+func (w *Words) withUnit(word string, kind units.Kind) units.Quantity {
+	q := w.quantity(word)
+	if computed(word) && q.Kind == units.Number {
+		w.failf("%[1]s is a plain number, but it needs a unit here, as in (%[1]s * 1%[2]s)", word, strings.TrimPrefix(units.Spell(0, kind), "0"))
+	}
+	return q
+}

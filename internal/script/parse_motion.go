@@ -232,7 +232,7 @@ func parseUserFrame(w *Words, name string) string {
 }
 
 func parseSpeed(w *Words, word string) Speed {
-	q := w.quantity(word)
+	q := w.withUnit(word, units.Speed)
 	switch {
 	case q.Value <= 0:
 		w.failf("a move's speed must be above zero, not %s", word)

@@ -194,7 +194,7 @@ func (w *Words) value(word string, kind units.Kind) float64 {
 
 // measure reads a quantity that must have its unit.
 func (w *Words) measure(word string, kind units.Kind) float64 {
-	value, err := w.quantity(word).WithUnit(kind)
+	value, err := w.withUnit(word, kind).WithUnit(kind)
 	w.check(err)
 	return value
 }

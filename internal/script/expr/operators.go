@@ -17,9 +17,9 @@ func Apply(operator string, a, b Value) (Value, error) {
 	result, err := common(operator, a, b)
 	switch operator {
 	case "+":
-		result.SI = a.SI + b.SI
+		result.SI = Sum(a.SI, b.SI)
 	case "-":
-		result.SI = a.SI - b.SI
+		result.SI = Sum(a.SI, -b.SI)
 	case "min":
 		result.SI = min(a.SI, b.SI)
 	case "max":
@@ -109,6 +109,14 @@ func scale(operator string, a, b Value) (Value, error) {
 	return finite(result, nil)
 }
 
+// Sum adds two numbers. Where they cancel but for rounding, it gives zero.
+func Sum(a, b float64) float64 {
+	if math.Abs(a+b) <= 1e-15*math.Abs(a) {
+		return 0
+	}
+	return a + b
+}
+
 // Floor is the largest whole number that a number reaches, but for rounding.
 func Floor(number float64) float64 {
 	if rounded := math.Round(number); near(number, rounded) {
@@ -145,7 +153,11 @@ func ofAngle(f func(float64) float64) func(Value) (Value, error) {
 		if !v.plain() && v.Dimension != angle.Dimension && v.Knowledge != Untyped {
 			return v, fmt.Errorf("sin and cos take an angle, not %s", v.Describe())
 		}
-		return finite(Value{SI: f(v.SI), Knowledge: min(v.Knowledge, Unknown)}, nil)
+		var err error
+		if v.plain() {
+			err = checkBare(v, angle.Dimension)
+		}
+		return finite(Value{SI: f(v.SI), Knowledge: min(v.Knowledge, Unknown)}, err)
 	}
 }
 

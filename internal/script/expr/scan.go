@@ -135,6 +135,9 @@ func (s *Scanner) Quoted() (content string, found bool) {
 // number takes a number and the longest unit that follows it, so that "100mm/n" divides by n.
 func (s *Scanner) number(digits string) Value {
 	rest := s.rest[len(digits):]
+	if fraction := leadingNumber.FindString(strings.TrimPrefix(rest, ",")); strings.HasPrefix(rest, ",") && fraction != "" && !strings.Contains(digits+fraction, ".") {
+		s.failf(`"%[1]s,%[2]s" may have a decimal comma: write "%[1]s.%[2]s", or "%[1]s, %[2]s" for two values`, digits, fraction)
+	}
 	unit := leadingUnit.FindString(rest)
 	for unit != "" && !units.IsUnit(unit) && strings.Contains(unit, "/") {
 		unit = unit[:strings.LastIndexByte(unit, '/')]

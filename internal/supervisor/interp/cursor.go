@@ -205,6 +205,11 @@ func (c *cursor) firstProgram() int {
 	return len(c.frames)
 }
 
+// repeating reports a loop that is past its second pass.
+func (c *cursor) repeating() bool {
+	return slices.ContainsFunc(c.frames, func(f frame) bool { return f.pass > 1 })
+}
+
 func (c *cursor) inProgram() bool { return c.firstProgram() < len(c.frames) }
 
 // leavePrograms goes back to the script itself, and reports whether that called them under "try".

@@ -3,7 +3,6 @@ package interp
 import (
 	"errors"
 	"fmt"
-	"slices"
 	"strings"
 
 	"armd/internal/api"
@@ -16,7 +15,8 @@ import (
 // still checked, each as it comes.
 const (
 	maxRehearsed = 2 * script.MaxLines // lines
-	maxDecisions = 50_000              // passes of a "while", and conditions that are not known
+	maxLoopWork  = 200_000             // as workOf counts it, from the third pass of a loop on
+	maxDecisions = 10_000              // passes of a "while", and conditions that are not known
 	// maxRepeats bounds the moves that are planned again, in a third pass or in another branch.
 	maxRepeats = 2000
 	// guessCost is what such a move counts before a program's start, if the inputs may never lead to it.
@@ -40,6 +40,7 @@ type survey struct {
 	branches []*rehearsal
 	visited  map[string]bool
 	lines    int
+	loopWork int
 	repeats  int
 
 	planned map[lineID]bool // true for a move whose path has passed once
@@ -117,8 +118,10 @@ func (r *rehearsal) walk() (at place, err error) {
 }
 
 func (r *rehearsal) exhausted(at place) bool {
-	r.lines++
-	if !r.partial && (r.lines > maxRehearsed || r.repeats > maxRepeats || len(r.visited) > maxDecisions) {
+	if r.lines++; r.cursor.repeating() {
+		r.loopWork += workOf(&at.Line)
+	}
+	if !r.partial && (r.lines > maxRehearsed || r.loopWork > maxLoopWork || r.repeats > maxRepeats || len(r.visited) > maxDecisions) {
 		r.partial = true
 		r.gap(at, "its loops and branches are too many to follow to their end, so the check ended here")
 	}
@@ -257,6 +260,9 @@ func (r *rehearsal) play(at place, line script.Play) error {
 func (r *rehearsal) chain(at place) error {
 	r.prepare()
 	for blends := true; blends && !r.givenUp() && !r.exhausted(at); {
+		if r.cursor.repeating() && !r.firstVisit(at) {
+			break
+		}
 		var next place
 		next, blends = r.cursor.blendsInto(at)
 		if err := r.move(at, blends); err != nil {
@@ -293,7 +299,7 @@ func (r *rehearsal) count(at place) {
 	case !again:
 	case r.guessing && !r.thorough:
 		r.repeats += guessCost
-	case r.guessing || slices.ContainsFunc(r.cursor.frames, func(f frame) bool { return f.pass > 1 }):
+	case r.guessing || r.cursor.repeating():
 		r.repeats++
 	}
 }

@@ -172,7 +172,7 @@ func (e *evaluation) pass(l loop) script.Statement {
 func (l *loop) valueAt(pass int) expr.Value {
 	v := l.first
 	if v.Knowledge == expr.Known {
-		v.SI += float64(pass) * l.step.SI
+		v.SI = expr.Sum(v.SI, float64(pass)*l.step.SI)
 	}
 	return v
 }

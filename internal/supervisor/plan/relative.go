@@ -34,27 +34,33 @@ const (
 	nearPath    = 0.05               // m, at the tool point and in each prismatic joint
 	nearAngle   = 10 * math.Pi / 180 // rad, in each other joint
 	returnSpeed = 0.05               // m/s
+	returnRate  = 10 * math.Pi / 180 // rad/s
 )
 
 // Return gives a slow move from the route's end to joint values nearby, or says how far away they are.
 func (p *Plan) Return(to kin.Joints) (script.Move, error) {
 	from, robot := p.End(), p.Cell.Robot
 	there := p.Arm.Chain.Forward(&to).P
-	if apart := there.Sub(p.Arm.Chain.Forward(&from).P).Norm(); apart > nearPath {
+	way, speed := there.Sub(p.Arm.Chain.Forward(&from).P).Norm(), script.Speed{Linear: returnSpeed}
+	if way > nearPath {
 		return script.Move{}, fmt.Errorf("the tool is %s from where it left the path: bring it within %s of %s",
-			units.Format(apart, units.Length), units.FormatDecimals(nearPath, units.Length, 0), spatial.FormatPosition(there, 1))
+			units.Format(way, units.Length), units.FormatDecimals(nearPath, units.Length, 0), spatial.FormatPosition(there, 1))
 	}
 	for i := range robot.Joints {
 		kind, bound := spatial.KindOf(&robot.Joints[i]), nearAngle
 		if kind == units.Length {
 			bound = nearPath
 		}
-		if apart := math.Abs(to[i] - from[i]); apart > bound {
+		apart := math.Abs(to[i] - from[i])
+		if apart > bound {
 			return script.Move{}, fmt.Errorf("%s is %s from where it left the path: bring it within %s of %s",
 				spatial.JointLabel(robot, i), units.Format(apart, kind), units.FormatDecimals(bound, kind, 0), units.Format(to[i], kind))
 		}
+		if kind == units.Angle && apart/returnRate > way/returnSpeed {
+			speed = script.Speed{Angular: returnRate}
+		}
 	}
-	return script.Move{Shape: script.JointMove, To: p.jointTarget(&to), Speed: script.Speed{Linear: returnSpeed}}, nil
+	return script.Move{Shape: script.JointMove, To: p.jointTarget(&to), Speed: speed}, nil
 }
 
 func (p *Plan) jointTarget(q *kin.Joints) (target script.Target) {
