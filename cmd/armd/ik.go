@@ -12,6 +12,7 @@ import (
 	"armd/internal/kin"
 	"armd/internal/kin/ik"
 	"armd/internal/kin/ik/query"
+	"armd/internal/safety/zone"
 )
 
 func init() { register(groupKinematics, newIKCommand) }
@@ -21,6 +22,7 @@ func newIKCommand() *cobra.Command {
 		Use:   "ik [X Y Z [ROLL PITCH YAW]]",
 		Short: "List every way in which the arm can reach a pose",
 		Long: `List the joint values that put the tool at a pose in the world frame, nearest the seed first.
+Those in which the links collide are marked, and come last.
 Without angles, any orientation will do. If there are none, say why, and give the nearest pose.
 
 With --json and no pose, read one {"position":[…],"rotation":[…],"seed":[…]} a line from
@@ -48,20 +50,20 @@ standard input, and answer each with its solutions in SI units, or with an error
 		if err := checkIKUsage(cmd, &options, len(args), *asJSON); err != nil {
 			return usageError{err}
 		}
-		arm, err := robot.arm()
+		cell, err := robot.offlineCell()
 		if err != nil {
 			return err
 		}
-		asker := query.New(arm.Robot, options)
+		asker := query.New(cell.Robot, zone.Barriers(cell.Safety.Zones), options)
 		if flags.Changed("seed") {
-			if asker.Seed, err = spatial.ParseJoints(arm.Robot, []string{*seed}); err != nil {
+			if asker.Seed, err = spatial.ParseJoints(cell.Robot, []string{*seed}); err != nil {
 				return fmt.Errorf("--seed: %w", err)
 			}
 		}
 		if len(args) == 0 {
 			return jsonlines.Answer(cmd.InOrStdin(), cmd.OutOrStdout(), func(r *query.Request) (any, error) { return asker.AskJSON(r) })
 		}
-		return answerIK(cmd, asker, arm.Robot, args, *asJSON)
+		return answerIK(cmd, asker, cell.Robot, args, *asJSON)
 	}
 	return cmd
 }

@@ -6,6 +6,7 @@ type Robot struct {
 	Joints []Joint `json:"joints"`
 	Reach  float64 `json:"reach" doc:"The length of the chain, with every slide extended"`
 	Zones  []Zone  `json:"zones"`
+	Links  []Link  `json:"links" doc:"Empty for an arm without capsules"`
 }
 
 // A Joint is one joint and the limits in force for it.
@@ -35,10 +36,11 @@ type Placement struct {
 
 // A Skeleton is what it takes to draw an arm, in the world frame. With it a client needs no kinematics of its own.
 type Skeleton struct {
-	Base   Placement `json:"base"`
-	Axes   []Axis    `json:"axes" doc:"From base to flange, those that mimic a joint included"`
-	Flange Placement `json:"flange"`
-	Tool   Placement `json:"tool"`
+	Base   Placement   `json:"base"`
+	Axes   []Axis      `json:"axes" doc:"From base to flange, those that mimic a joint included"`
+	Flange Placement   `json:"flange"`
+	Tool   Placement   `json:"tool"`
+	Links  []Placement `json:"links,omitempty" doc:"In the status stream, the frame of each of the robot's links"`
 }
 
 // An Axis is the line about or along which a joint moves.

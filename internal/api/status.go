@@ -35,6 +35,8 @@ type Status struct {
 	Limiter        string  `json:"limiter" doc:"A stable name for what holds the motion back, or empty."`
 	LimiterMessage string  `json:"limiter_message"`
 
+	Clearance *Clearance `json:"clearance,omitempty" doc:"Absent for an arm without capsules, and while it is not referenced."`
+
 	Control      *Client        `json:"control" doc:"Who has control, or null."`
 	Program      *ProgramStatus `json:"program" doc:"The program that runs or is paused, or null."`
 	ProgramError string         `json:"program_error" doc:"Why the last program ended early, until the next starts."`

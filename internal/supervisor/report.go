@@ -7,6 +7,9 @@ import (
 	"armd/internal/api"
 	"armd/internal/control"
 	"armd/internal/drives"
+	"armd/internal/kin"
+	"armd/internal/kin/collide"
+	"armd/internal/motion"
 	"armd/internal/motion/explain"
 	"armd/internal/safety"
 	"armd/internal/supervisor/plan"
@@ -87,6 +90,19 @@ func (s *Supervisor) describeArm(status *api.Status, now *control.Status, tool *
 	s.describeMeasured(status, now)
 	status.SigmaMin, status.SigmaSlow, status.SigmaStop = now.SigmaMin, s.catalog.Settings.SigmaSlow, s.catalog.Settings.SigmaStop
 	status.Limiter, status.LimiterMessage = limit.Limiter.String(), explain.Limit(tool.Chain, &s.catalog.Settings, limit, &now.Target)
+	status.Clearance = describeClearance(tool.Shape(), now)
+}
+
+func describeClearance(shape *collide.Model, now *control.Status) *api.Clearance {
+	nearest, distance := shape.Nearest(&now.Actual)
+	if !kin.Finite(distance) || !now.Referenced {
+		return nil
+	}
+	clearance := &api.Clearance{Distance: distance, Between: shape.Names(nearest)}
+	if limit := now.Report.Limit; limit.Limiter == motion.Collision {
+		clearance.Holding = new(shape.Names(limit.Pair))[:]
+	}
+	return clearance
 }
 
 // describeMeasured needs the position and rotation, which are by the encoders too.

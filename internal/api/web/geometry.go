@@ -6,6 +6,7 @@ import (
 	"armd/internal/api"
 	"armd/internal/kin"
 	"armd/internal/safety/zone"
+	"armd/internal/supervisor/plan"
 )
 
 func placementOf(pose kin.Pose) api.Placement {
@@ -22,6 +23,28 @@ func skeletonOf(chain *kin.Chain, q *kin.Joints) api.Skeleton {
 	}
 	for i, axis := range chain.Robot.Axes {
 		skeleton.Axes = append(skeleton.Axes, api.Axis{Joint: axis.Joint, Point: at.Axes[i].Point.Array(), Direction: at.Axes[i].Direction.Array()})
+	}
+	return skeleton
+}
+
+func linksOf(shape *kin.Shape) []api.Link {
+	links := make([]api.Link, len(shape.Links))
+	for i, link := range shape.Links {
+		if links[i].Name = link.Name; link.Tool != 0 {
+			links[i].Tool = shape.Tools[link.Tool-1]
+		}
+		for _, c := range link.Capsules {
+			links[i].Capsules = append(links[i].Capsules, api.Capsule{From: c.From.Array(), To: c.To.Array(), Radius: c.Radius})
+		}
+	}
+	return links
+}
+
+// skeletonWithLinks also places each of the robot's links.
+func skeletonWithLinks(tool *plan.Tool, q *kin.Joints) api.Skeleton {
+	skeleton := skeletonOf(tool.Chain, q)
+	for i := range tool.Chain.Robot.Shape.Links {
+		skeleton.Links = append(skeleton.Links, placementOf(tool.Shape().Frame(i, q)))
 	}
 	return skeleton
 }

@@ -27,7 +27,7 @@ type IKRequest struct {
 	All        bool                `json:"all,omitempty" doc:"Also list the solutions outside the limits"`
 }
 
-// Solutions are the ways to reach a target, nearest the seed first.
+// Solutions are the ways to reach a target, nearest the seed first, and those that collide last.
 type Solutions struct {
 	Solutions []Solution `json:"solutions"`
 	Complete  bool       `json:"complete" doc:"No isolated solution is missing"`
@@ -40,6 +40,7 @@ type Solution struct {
 	WithinLimits bool         `json:"within_limits"`
 	Singular     bool         `json:"singular"`
 	Skeleton     api.Skeleton `json:"skeleton"`
+	Collides     *bool        `json:"collides,omitempty" doc:"Whether the links touch one another or a zone. Absent for an arm without capsules."`
 }
 
 func (s *Server) routeKinematics(routes huma.API) {
@@ -50,7 +51,7 @@ func (s *Server) routeKinematics(routes huma.API) {
 
 func (s *Server) getRobot(context.Context, *struct{}) (*body[api.Robot], error) {
 	config := s.cell.Cell()
-	robot := api.Robot{Name: config.Robot.Name, Reach: config.Robot.Size(), Zones: []api.Zone{}}
+	robot := api.Robot{Name: config.Robot.Name, Reach: config.Robot.Size(), Zones: []api.Zone{}, Links: linksOf(&config.Robot.Shape)}
 	for _, joint := range config.Robot.Joints {
 		robot.Joints = append(robot.Joints, jointOf(joint))
 	}
@@ -84,10 +85,13 @@ func (s *Server) inverse(_ context.Context, in *body[IKRequest]) (*body[Solution
 	}
 	target, _ = solver.Unround(target, seed)
 	result := solver.Solve(target, seed)
+	solver.Prefer(target, result.Solutions, &seed, m.Shape().Free)
 	found := Solutions{Complete: result.Complete}
 	for _, one := range result.Solutions {
 		if one.WithinLimits || request.All {
-			found.Solutions = append(found.Solutions, Solution{one.Q[:m.Chain.N], one.Label, one.WithinLimits, one.Singular, skeletonOf(m.Chain, &one.Q)})
+			found.Solutions = append(found.Solutions, Solution{
+				one.Q[:m.Chain.N], one.Label, one.WithinLimits, one.Singular, skeletonOf(m.Chain, &one.Q), m.Shape().Collides(&one.Q),
+			})
 		}
 	}
 	if found.Solutions == nil {

@@ -141,7 +141,7 @@ func (s *Server) statusMessage() (message []byte, cycle float64) {
 	if time.Since(s.snapshot.taken) > freshFor {
 		status := s.cell.Status()
 		q := kin.JointsOf(status.Q)
-		skeleton := skeletonOf(s.cell.Tool().Chain, &q)
+		skeleton := skeletonWithLinks(s.cell.Tool(), &q)
 		s.snapshot.cycle = status.Time
 		s.snapshot.taken, s.snapshot.message = time.Now(), encode(api.Event{Type: api.TypeStatus, Time: status.Time, Status: &status, Skeleton: &skeleton})
 	}

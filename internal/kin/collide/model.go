@@ -201,6 +201,27 @@ func (m *Model) Nearest(q *kin.Joints) (nearest Pair, clearance float64) {
 	return nearest, clearance
 }
 
+// Free reports whether a planned move may end at q.
+func (m *Model) Free(q *kin.Joints) bool {
+	resting := m.AtRest(q)
+	for i := range m.pairs {
+		p := &m.pairs[i]
+		if m.present(p) && !(resting && p.relief > 0) && m.clearance(p, q, Margin) < Margin-mostNoise {
+			return false
+		}
+	}
+	return true
+}
+
+// Collides reports whether any pair touches at q. It is nil if there is no pair.
+func (m *Model) Collides(q *kin.Joints) *bool {
+	if m.Empty() {
+		return nil
+	}
+	_, clearance := m.Nearest(q)
+	return new(clearance <= 0)
+}
+
 // Clearance is that of one pair at q.
 func (m *Model) Clearance(of Pair, q *kin.Joints) float64 {
 	return m.clearance(&pair{Pair: of}, q, math.Inf(1))
@@ -215,12 +236,12 @@ func (m *Model) Pairs() []Pair {
 	return pairs
 }
 
-// Capsules appends those of one link at q, in the world frame.
-func (m *Model) Capsules(to []kin.Capsule, link int, q *kin.Joints) []kin.Capsule {
-	l := &m.links[link]
-	worldFromLink := m.place(m.mount, 0, l.frame, q)
-	for _, c := range l.capsules {
-		to = append(to, c.Moved(&worldFromLink))
+// Frame is the pose in the world, at q, of the frame that a link's capsules are given in.
+func (m *Model) Frame(link int, q *kin.Joints) kin.Pose {
+	frame := m.links[link].frame
+	pose := m.place(m.mount, 0, frame, q)
+	if frame > 0 {
+		pose.R = pose.R.Mul(m.axes[frame-1].turned.Transpose())
 	}
-	return to
+	return pose
 }

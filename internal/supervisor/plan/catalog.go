@@ -14,8 +14,10 @@ import (
 	"armd/internal/api"
 	"armd/internal/config"
 	"armd/internal/kin"
+	"armd/internal/kin/collide"
 	"armd/internal/kin/ik"
 	"armd/internal/motion"
+	"armd/internal/safety/zone"
 	"armd/internal/script"
 	"armd/internal/supervisor/store"
 )
@@ -36,26 +38,31 @@ type Tool struct {
 	Name   string // empty for the robot's own
 	Chain  *kin.Chain
 	Solver func() *ik.Solver
+	Shape  func() *collide.Model
 }
 
-func newTool(robot *kin.Robot, name string, flangeFromTool kin.Pose) *Tool {
+func (c *Catalog) newTool(name string, flangeFromTool kin.Pose) *Tool {
+	robot := c.Cell.Robot
 	chain := kin.NewChain(robot)
 	chain.SetTool(flangeFromTool)
 	chain.Fitted = robot.Shape.Fitting(name)
-	return &Tool{name, chain, sync.OnceValue(func() *ik.Solver { return ik.New(chain) })}
+	return &Tool{
+		Name: name, Chain: chain,
+		Solver: sync.OnceValue(func() *ik.Solver { return ik.New(chain) }),
+		Shape:  sync.OnceValue(func() *collide.Model { return collide.NewModel(chain, zone.Barriers(c.Settings.Zones)) }),
+	}
 }
 
 // Tool finds a tool. The empty name is the robot's own.
 func (c *Catalog) Tool(name string) (*Tool, error) {
-	robot := c.Cell.Robot
 	if name == "" {
-		return newTool(robot, name, robot.Tool), nil
+		return c.newTool(name, c.Cell.Robot.Tool), nil
 	}
 	flangeFromTool, err := c.Placements(script.Tool).Get(name)
 	if err != nil {
 		return nil, err
 	}
-	return newTool(robot, name, flangeFromTool), nil
+	return c.newTool(name, flangeFromTool), nil
 }
 
 // Placements are the tools or the frames: those of the cell file, and those that are stored.

@@ -33,7 +33,8 @@ func (sc *Scene) Fit(line script.Fit) (pose kin.Pose, quality string, err error)
 
 // fitTool finds the tool point from the joints of each touch. The tool's axes are the flange's.
 func fitTool(robot *kin.Robot, touches []store.Point) (kin.Pose, string, error) {
-	bare := newTool(robot, "", kin.Identity).Chain
+	bare := kin.NewChain(robot)
+	bare.SetTool(kin.Identity)
 	flanges := make([]kin.Pose, len(touches))
 	for i, touch := range touches {
 		flanges[i] = bare.Forward(new(kin.JointsOf(touch.Joints)))

@@ -160,8 +160,8 @@ func (p *Plan) Joints(line script.Move, from *kin.Joints) (q kin.Joints, err err
 	return q, nil
 }
 
-// solve finds the nearest joint values for a pose. Without angles the orientation is kept,
-// as far as the arm has joints for that.
+// solve finds the nearest joint values for a pose, among those that are free if any is. Without angles the
+// orientation is kept, as far as the arm has joints for that.
 func (p *Plan) solve(line script.Move, from *kin.Joints) (kin.Joints, error) {
 	typed, err := p.target(line.To, line.Frame, from)
 	if err != nil {
@@ -186,11 +186,15 @@ func (p *Plan) solve(line script.Move, from *kin.Joints) (kin.Joints, error) {
 			solutions = reachable(solver, meant, from)
 		}
 	}
+	solver.Prefer(target, solutions, from, func(q *kin.Joints) bool { return sameJoints(q, from) || p.Arm.Shape().Free(q) })
 	var labels []string
 	for _, solution := range solutions {
 		switch {
 		case line.Config == "" && line.To.Point == "" && (target.PositionOnly || p.Arm.Chain.N > 6):
-			return p.route.Settle(solution.Q, &wanted), nil
+			if settled := p.route.Settle(solution.Q, &wanted); p.Arm.Shape().Free(&settled) {
+				return settled, nil
+			}
+			return solution.Q, nil
 		case solution.Is(strings.ToLower(line.Config)):
 			return solution.Q, nil
 		}

@@ -6,6 +6,7 @@ import (
 	"math/rand/v2"
 
 	"armd/internal/kin"
+	"armd/internal/kin/collide"
 )
 
 // Random makes an arm that nobody would build: skew axes, any size from a hand to a crane, slides
@@ -35,4 +36,27 @@ func Random(random *rand.Rand, joints int) *kin.Robot {
 		robot.Axes = append(robot.Axes, kin.Axis{Origin: pose(), Direction: vector(1), Prismatic: joint.Type == kin.Prismatic, Joint: i, Multiplier: 1})
 	}
 	return robot
+}
+
+// Flesh gives an arm a shape: on each axis, a capsule to the next and a lump. Pairs that overlap at q are ignored.
+func Flesh(random *rand.Rand, robot *kin.Robot, q *kin.Joints) {
+	size := robot.Size() / float64(len(robot.Axes)+1)
+	for frame := range len(robot.Axes) + 1 {
+		next := robot.Flange.P
+		if frame < len(robot.Axes) {
+			next = robot.Axes[frame].Origin.P
+		}
+		lump := kin.Vec3{X: random.NormFloat64(), Y: random.NormFloat64(), Z: random.NormFloat64()}.Scale(size / 8)
+		radius := func() float64 { return 0.002 + size*random.Float64()/6 }
+		robot.Shape.Links = append(robot.Shape.Links, kin.Link{
+			Name: fmt.Sprint("link", frame), Frame: frame,
+			Capsules: []kin.Capsule{{To: next, Radius: radius()}, {From: lump, To: lump, Radius: radius()}},
+		})
+	}
+	model := collide.NewModel(kin.NewChain(robot), nil)
+	for _, pair := range model.Pairs() {
+		if model.Clearance(pair, q) < collide.Margin {
+			robot.Shape.Ignored = append(robot.Shape.Ignored, [2]int{int(pair.Link), int(pair.Other)})
+		}
+	}
 }

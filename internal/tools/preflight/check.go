@@ -22,6 +22,7 @@ func (m *Machine) Check(cell *config.Cell, err error) Report {
 	if err := cell.RequireStatedLimits(); err != nil {
 		r.add("joint limits", Failed, err.Error(), "take them from the arm's data sheet")
 	}
+	checkShape(&r, cell)
 	for _, warning := range cell.Warnings {
 		if slices.Contains(cell.Safety.Wiring.Warnings(), warning) {
 			r.add("safety wiring", Warning, warning, "wire it before an arm moves near people, as docs/safety.md shows")

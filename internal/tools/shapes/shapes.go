@@ -161,11 +161,7 @@ func (r *Result) sortPairs(fields []*field) {
 // choosePoses gives an arm that is folded at zero that pose to rest in, and a home that is clear.
 func (r *Result) choosePoses() {
 	chain := kin.NewChain(r.Robot)
-	model := collide.NewModel(chain, nil)
-	free := func(q *kin.Joints) bool {
-		_, clearance := model.Nearest(q)
-		return clearance >= collide.Margin
-	}
+	free := collide.NewModel(chain, nil).Free
 	const onLimit = 1e-3
 	margins := make([]float64, chain.N)
 	for i := range margins {

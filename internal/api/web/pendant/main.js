@@ -46,7 +46,7 @@ async function loadRobot() {
   /** @type {Robot} */
   const robot = await get(route("robot"));
   if (JSON.stringify(robot) !== builtFor) {
-    view.reset({ reach: robot.reach, zones: robot.zones });
+    view.reset({ reach: robot.reach, zones: robot.zones, links: robot.links });
     for (const part of parts) part.build?.(robot);
   }
   builtFor = JSON.stringify(robot);
@@ -81,6 +81,7 @@ link.onStatus = ({ status, skeleton }) => {
   }
   setLive(true);
   for (const part of parts) part.update?.(status);
+  view.mark(status);
   view.follow(skeleton, jog.triad(skeleton));
 };
 

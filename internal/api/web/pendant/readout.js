@@ -9,6 +9,8 @@ import { clamp } from "./view/vector.js";
 
 /** A joint within this share of its range from a limit is marked. */
 const NEAR_LIMIT = 0.02;
+/** So is a clearance below this, in metres. */
+const NEAR_CONTACT = 0.01;
 
 export class Readout {
   /** @type {((q: number) => void)[]} */ #joints = [];
@@ -31,6 +33,7 @@ export class Readout {
     for (const [i, value] of poseValues(status).entries()) setText(this.#pose[i], quantity(value, i < 3));
     setText(byId("tool-name"), status.tool ? `${status.tool}, in the world` : "in the world");
     showGauge(status);
+    showClearance(status);
     byId("limiter").hidden = !status.limiter;
     setText(byId("limiter"), sentence(status.limiter_message));
     if (status.limiter) dismissRepeatOf(status.limiter_message);
@@ -52,6 +55,15 @@ function jointBar({ name, type, min, max }, index) {
     row.classList.toggle("near", !endless && Math.min(place, 1 - place) < NEAR_LIMIT);
     setText(value, quantity(q, linear, linear ? 1 : 2));
   };
+}
+
+/** @param {Status} status */
+function showClearance({ clearance }) {
+  byId("clearance-row").hidden = !clearance;
+  if (!clearance) return;
+  byId("clearance-row").classList.toggle("near", clearance.distance < NEAR_CONTACT);
+  setText(byId("clearance-pair"), clearance.between.join(" – "));
+  setText(byId("clearance"), quantity(clearance.distance, true, 0));
 }
 
 /** The scale is a square root, which gives room to the thresholds near zero. @param {Status} status */

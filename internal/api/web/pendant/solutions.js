@@ -84,10 +84,10 @@ export class Solutions {
   }
 
   /** @param {Solution} solution @param {number} index */
-  #item({ q, label, within_limits: withinLimits, singular }, index) {
+  #item({ q, label, within_limits: withinLimits, singular, collides }, index) {
     const title = button("", () => this.#choose(index), { class: "title" });
     const values = q.map((value, i) => quantity(value, this.#joints[i].type === "prismatic", 0)).join("  ");
-    title.append(element("span", {}, `${label || `Solution ${index + 1}`}${singular ? " (singular)" : ""}`), element("small", {}, values));
+    title.append(element("span", {}, `${label || `Solution ${index + 1}`}${singular ? " (singular)" : ""}${collides ? " (collides)" : ""}`), element("small", {}, values));
     const typed = q.map((value, i) => `${value}${this.#joints[i].type === "prismatic" ? "m" : "rad"}`);
     const go = withinLimits ? goButton(this.#keys, `movej ${typed.join(" ")}`) : element("span", { class: "note" }, "Beyond a limit");
     go.addEventListener("pointerdown", () => this.#choose(index));

@@ -33,6 +33,7 @@ type Solution struct {
 	WithinLimits bool      `json:"within_limits"`
 	Singular     bool      `json:"singular"`
 	SigmaMin     float64   `json:"sigma_min"`
+	Collides     *bool     `json:"collides,omitempty"` // absent for an arm without capsules
 }
 
 // Progress is how a named iteration went.
@@ -122,6 +123,9 @@ func (s *Solution) remarks(robot *kin.Robot) string {
 	}
 	if s.Singular {
 		remarks += "  (singular)"
+	}
+	if s.Collides != nil && *s.Collides {
+		remarks += "  (collides)"
 	}
 	return remarks
 }

@@ -10,6 +10,7 @@ import (
 	"armd/internal/format/spatial"
 	"armd/internal/format/text"
 	"armd/internal/kin"
+	"armd/internal/kin/collide"
 	"armd/internal/kin/ik"
 )
 
@@ -65,15 +66,16 @@ type Asker struct {
 	Seed kin.Joints // for questions that give none
 
 	chain  *kin.Chain
+	shape  *collide.Model
 	solver *ik.Solver
 	result ik.Result
 }
 
-// New prepares to answer, with the middle of the limits as the seed.
-func New(robot *kin.Robot, options Options) *Asker {
+// New prepares to answer, with the middle of the limits as the seed. The barriers are those of the arm's links.
+func New(robot *kin.Robot, barriers []collide.Region, options Options) *Asker {
 	chain := kin.NewChain(robot)
 	solver := ik.New(chain)
-	return &Asker{Options: options, Seed: solver.Middle(), chain: chain, solver: solver}
+	return &Asker{Options: options, Seed: solver.Middle(), chain: chain, shape: collide.NewModel(chain, barriers), solver: solver}
 }
 
 // AskJSON answers a request. Its error is for a bad one; a target that cannot be reached is an Answer.
@@ -104,6 +106,7 @@ func (a *Asker) Ask(asked spatial.Target, seed kin.Joints) (*Answer, error) {
 		return a.iterate(target, seed), nil
 	}
 	a.solver.SolveInto(&a.result, &target, &seed)
+	a.solver.Prefer(target, a.result.Solutions, &seed, a.shape.Free)
 	answer := &Answer{Solutions: []Solution{}, Complete: a.result.Complete}
 	if meant, is := a.unround(target, seed); is {
 		target, answer.Note = meant, "this arm reaches the pose only to within the rounding of print, so these are for the nearest that it can reach"
@@ -133,7 +136,7 @@ func (a *Asker) add(answer *Answer, solutions ...ik.Solution) {
 			answer.hidden++
 			continue
 		}
-		answer.Solutions = append(answer.Solutions, Solution{s.Q[:a.chain.N], s.Label, s.WithinLimits, s.Singular, a.chain.SigmaMin(&s.Q)})
+		answer.Solutions = append(answer.Solutions, Solution{s.Q[:a.chain.N], s.Label, s.WithinLimits, s.Singular, a.chain.SigmaMin(&s.Q), a.shape.Collides(&s.Q)})
 	}
 }
 

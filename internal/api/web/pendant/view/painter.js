@@ -70,6 +70,20 @@ export class Painter {
     this.label(advance(from, direction, 1.16 * length), text, colour);
   }
 
+  /** Fills the outline of several capsules at once, so that where they overlap is no darker. @param {{from: Vec, to: Vec, radius: number}[]} capsules @param {string} colour */
+  capsules(capsules, colour) {
+    this.context.beginPath();
+    for (const { from, to, radius } of capsules) {
+      const [a, b] = this.#project([from, to]);
+      const across = Math.atan2(b.y - a.y, b.x - a.x) + Math.PI / 2;
+      this.context.moveTo(a.x + radius * a.scale * Math.cos(across), a.y + radius * a.scale * Math.sin(across));
+      this.context.arc(a.x, a.y, radius * a.scale, across, across + Math.PI);
+      this.context.arc(b.x, b.y, radius * b.scale, across + Math.PI, across + 2 * Math.PI);
+    }
+    this.context.fillStyle = colour;
+    this.context.fill();
+  }
+
   /** Draws solids from the farthest to the nearest. @param {Cylinder[]} cylinders */
   solids(cylinders) {
     /** @type {(c: Cylinder) => number} */

@@ -1,11 +1,12 @@
 // What the 3D view shows, in the order in which it is painted.
 
 import { body, housings, spine } from "./body.js";
+import { HOLDING_COLOUR, paintCapsules } from "./capsules.js";
 import { add, advance, axesOf, circle, dot, scale, sub } from "./vector.js";
 
 /** @import { Painter } from "./painter.js" */
 /** @import { Vec } from "./vector.js" */
-/** @import { Point, Skeleton, Zone } from "../types.js" */
+/** @import { Point, Robot, Skeleton, Zone } from "../types.js" */
 /** @typedef {{origin: Vec, directions: Vec[], labels: string[]}} Triad */
 /**
  * @typedef {object} Scene
@@ -18,6 +19,10 @@ import { add, advance, axesOf, circle, dot, scale, sub } from "./vector.js";
  * @property {Point[]} points
  * @property {Zone[]} zones
  * @property {Vec[]} trail
+ * @property {Robot["links"]} links
+ * @property {string} tool the one in use
+ * @property {boolean} showCapsules
+ * @property {string[]} holding the names of the links, or the link and the zone, that hold the arm
  */
 
 const AXIS_COLOURS = ["#ff7a70", "#62d783", "#62aeff"];
@@ -31,9 +36,10 @@ export function paint(painter, scene) {
   const floor = Math.min(0, base[2]) - 0.012 * reach;
   const captions = paintFloor(painter, [base[0], base[1], floor], reach);
   paintShadow(painter, arm, floor, reach);
-  for (const zone of scene.zones) captions.push(paintZone(painter, zone, base, reach));
+  for (const zone of scene.zones) captions.push(paintZone(painter, zone, base, reach, scene.holding[1] === zone.name));
   for (const [i, ghost] of scene.ghosts.entries()) if (i !== scene.chosenGhost) paintGhost(painter, ghost, reach, false);
   painter.solids(body(arm, reach, scene.activeJoints));
+  paintCapsules(painter, scene);
   if (scene.ghosts[scene.chosenGhost]) paintGhost(painter, scene.ghosts[scene.chosenGhost], reach, true);
   painter.line(scene.trail, "rgb(255 170 80 / 85%)", 1.5);
   for (const point of scene.points) painter.dot(point.position, 4, "#c9a7ff");
@@ -84,14 +90,15 @@ function paintGhost(painter, ghost, reach, chosen) {
   for (const { point } of ghost.axes) painter.dot(point, 0.03 * pixels, colour);
 }
 
-/** A plane is drawn as a square about its point nearest the base. @param {Painter} painter @param {Zone} zone @param {Vec} base @param {number} reach */
-function paintZone(painter, zone, base, reach) {
+/** A plane is drawn as a square about its point nearest the base. @param {Painter} painter @param {Zone} zone @param {Vec} base @param {number} reach @param {boolean} holds */
+function paintZone(painter, zone, base, reach, holds) {
   const axes = axesOf(zone.rotation);
-  const colour = ZONE_COLOURS[zone.rule];
+  const colour = holds ? HOLDING_COLOUR : ZONE_COLOURS[zone.rule];
+  const opacity = zone.rule === "keep_inside" ? 3 : 5;
   /** @type {(centre: Vec, u: Vec, v: Vec) => void} */
   const panel = (centre, u, v) => {
     const corners = [[1, 1], [1, -1], [-1, -1], [-1, 1], [1, 1]].map(([i, j]) => advance(advance(centre, u, i), v, j));
-    painter.face(corners, `rgb(${colour} / ${zone.rule === "keep_inside" ? 3 : 5}%)`);
+    painter.face(corners, `rgb(${colour} / ${holds ? 4 * opacity : opacity}%)`);
     painter.line(corners, `rgb(${colour} / 45%)`);
   };
   if (!zone.size) {

@@ -8,7 +8,7 @@ import { paint } from "./scene.js";
 import { distance } from "./vector.js";
 
 /** @import { Scene } from "./scene.js" */
-/** @import { Skeleton } from "../types.js" */
+/** @import { Skeleton, Status } from "../types.js" */
 
 const TRAIL_POINTS = 1500;
 
@@ -17,7 +17,10 @@ export class View {
   #camera = new Camera();
   /** @type {Map<number, number[]>} */ #pointers = new Map();
   /** @type {Scene} */
-  #scene = { reach: 1, arm: null, triad: null, activeJoints: new Set(), ghosts: [], chosenGhost: -1, points: [], zones: [], trail: [] };
+  #scene = {
+    reach: 1, arm: null, triad: null, activeJoints: new Set(), ghosts: [], chosenGhost: -1, points: [], zones: [], trail: [],
+    links: [], tool: "", showCapsules: false, holding: [],
+  };
   #repaintDue = false;
 
   constructor() {
@@ -40,6 +43,10 @@ export class View {
       this.show({});
     });
     onClick("view-clear", () => this.show({ trail: [] }));
+    onClick("view-capsules", () => {
+      this.show({ showCapsules: !this.#scene.showCapsules });
+      byId("view-capsules").setAttribute("aria-pressed", String(this.#scene.showCapsules));
+    });
   }
 
   /** @param {Partial<Scene>} changes */
@@ -57,6 +64,13 @@ export class View {
   /** Starts afresh, since the daemon may have come back with another arm. @param {Partial<Scene>} scene */
   reset(scene) {
     this.show({ ...scene, arm: null, trail: [], ghosts: [] });
+    byId("view-capsules").hidden = this.#scene.links.length === 0;
+  }
+
+  /** Takes note of the tool in use, and of the pair that holds the arm. @param {Status} status */
+  mark({ tool, clearance }) {
+    const holding = clearance?.holding ?? [];
+    if (JSON.stringify([tool, holding]) !== JSON.stringify([this.#scene.tool, this.#scene.holding])) this.show({ tool, holding });
   }
 
   /** @param {Skeleton} arm @param {Scene["triad"]} triad */
