@@ -370,6 +370,28 @@ export interface components {
             /** Format: int64 */
             sent: number;
         };
+        Capsule: {
+            /** @description One end of the segment */
+            from: number[];
+            /**
+             * Format: double
+             * @description In metres
+             */
+            radius: number;
+            /** @description The other end */
+            to: number[];
+        };
+        Clearance: {
+            /** @description The names of two links, or of a link and then a zone. */
+            between: string[];
+            /**
+             * Format: double
+             * @description Between the capsules, by the encoders. It is negative where they overlap.
+             */
+            distance: number;
+            /** @description While the limiter is collision, the two names of the pair that holds the arm. */
+            holding?: string[];
+        };
         Command: {
             /** @example jog world z -50mm/s for 1s */
             command: string;
@@ -502,6 +524,13 @@ export interface components {
             /** Format: double */
             sigma_min: number;
         };
+        Link: {
+            /** @description In the link's own frame, which the skeleton places */
+            capsules: components["schemas"]["Capsule"][];
+            name: string;
+            /** @description The link is there only while the tool of this name is in use */
+            tool?: string;
+        };
         Loop: {
             /** Format: double */
             cycle_max: number;
@@ -604,6 +633,8 @@ export interface components {
         };
         Robot: {
             joints: components["schemas"]["Joint"][];
+            /** @description Empty for an arm without capsules */
+            links: components["schemas"]["Link"][];
             name: string;
             /**
              * Format: double
@@ -617,9 +648,13 @@ export interface components {
             axes: components["schemas"]["Axis"][];
             base: components["schemas"]["Placement"];
             flange: components["schemas"]["Placement"];
+            /** @description In the status stream, the frame of each of the robot's links */
+            links?: components["schemas"]["Placement"][];
             tool: components["schemas"]["Placement"];
         };
         Solution: {
+            /** @description Whether the links touch one another or a zone. Absent for an arm without capsules. */
+            collides?: boolean;
             label: string;
             q: number[];
             singular: boolean;
@@ -639,6 +674,8 @@ export interface components {
             buses: components["schemas"]["BusStatus"][];
             /** @description The robot has a park pose. */
             can_park: boolean;
+            /** @description Absent for an arm without capsules, and while it is not referenced. */
+            clearance?: components["schemas"]["Clearance"];
             /**
              * Format: double
              * @description The force at the TCP that the model does not explain, in N, less the model's own uncertainty.

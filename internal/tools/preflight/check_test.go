@@ -45,6 +45,12 @@ max = 2
 velocity = 1
 acceleration = 5
 jerk = 50
+` + linkEntry
+
+const linkEntry = `[[link]]
+name = "boom"
+joint = "turn"
+capsules = [{ from = [0, 0, 0], radius = 0.1 }]
 `
 
 // world is a cell and a machine that are both as they should be, until a test spoils one.
@@ -139,6 +145,8 @@ func TestEachDefectIsNamedWithItsRemedy(t *testing.T) {
 		"unknown key": {func(w *world) { w.edit("cpu =", "cpus =") }, Failed, "cell.toml:3"},
 		"over budget": {func(w *world) { w.edit(`"can0"`, "\"can0\"\nbitrate = 125000") }, Failed, "bus budget"},
 		"no drives":   {func(w *world) { w.cell, _, _ = strings.Cut(w.cell, "[[bus]]") }, Failed, "[[drive]]"},
+		"no capsules": {func(w *world) { w.robot = strings.Replace(w.robot, linkEntry, "", 1) }, Warning, "unguarded"},
+		"self off":    {func(w *world) { w.robot += "[collision]\nself = false" }, Warning, "unguarded"},
 		"no jerk":     {func(w *world) { w.robot = strings.Replace(w.robot, "jerk = 50", "", 1) }, Failed, "jerk"},
 		"no brake": {func(w *world) {
 			w.edit("brake_release = \"20ms\"\nbrake_engage = \"20ms\"\n", "")
