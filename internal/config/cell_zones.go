@@ -15,7 +15,7 @@ import (
 
 var (
 	zoneRules = map[string]zone.Rule{"keep_inside": zone.KeepInside, "keep_outside": zone.KeepOutside, "slow": zone.SlowInside}
-	zoneParts = []string{zone.Tool: "tool", zone.Flange: "flange", zone.Elbow: "elbow", zone.PointCount: "links"}
+	zoneParts = []string{zone.Tool: "tool", zone.Flange: "flange", zone.Elbow: "elbow", zone.AnyLink: "links"}
 )
 
 func (c *Cell) readZones(top *table.Table) {
@@ -100,7 +100,7 @@ func readZonePoints(t *table.Table, z *zone.Zone) {
 	z.Ignores = [zone.PointCount]bool{true, true, true}
 	for _, name := range t.Strings("applies_to") {
 		switch part := slices.Index(zoneParts, strings.ToLower(strings.TrimSpace(name))); {
-		case part == zone.PointCount:
+		case part == int(zone.AnyLink):
 			z.Links = true
 		case part >= 0:
 			z.Ignores[part] = false

@@ -5,6 +5,7 @@ import (
 
 	"armd/internal/drives"
 	"armd/internal/kin"
+	"armd/internal/kin/collide"
 	"armd/internal/kin/dynamics"
 	"armd/internal/motion"
 	"armd/internal/safety"
@@ -22,11 +23,12 @@ const (
 	zoneStiffness = 2000  // N/m
 )
 
-// walls is where a guided arm begins to resist, as a distance from each limit and zone. An arm that starts nearer
+// walls is where a guided arm begins to resist, as a distance from each limit, zone and link. An arm that starts nearer
 // than the margin is not pushed away, and keeps the ground that it gains.
 type walls struct {
 	joints kin.Joints
 	zones  [zone.MaxZones][zone.PointCount]float64
+	links  []float64 // of each pair
 }
 
 // guide lets a person move the arm. The reference goes with the encoders, so the monitor of measured motion is
@@ -45,7 +47,8 @@ func (c *Core) guide(command *Command) safety.Cause {
 	case !c.idle():
 		return safety.Cause{Reason: safety.Busy}
 	}
-	c.torque.walls = walls{}
+	c.torque.walls = walls{links: c.torque.walls.links}
+	clear(c.torque.walls.links)
 	c.source, s.Motion, c.remaining = fromHand, command.ID, command.For
 	c.begin(command)
 	return safety.Cause{}
@@ -86,6 +89,7 @@ func (c *Core) guidingTorque(torque *kin.Joints) {
 	c.resistSpeed(&v, torque)
 	c.resistLimits(q)
 	c.resistZones(q, torque)
+	c.resistContact(q, torque)
 }
 
 // resistSpeed brakes what is beyond the free share of the caps. Braking in proportion to the arm's inertia is
@@ -98,6 +102,9 @@ func (c *Core) resistSpeed(v, torque *kin.Joints) {
 		share = max(share, math.Abs(v[j])/safety.Amount{Angle: caps.ManualJointSpeed, Length: caps.ManualSpeed}.Of(&c.cfg.Robot.Joints[j]))
 	}
 	for i := range caps.Zones {
+		if z := &caps.Zones[i]; z.SlowsLinks() {
+			share = max(share, t.guard.Fastest(z, c.gate.Target(), v, zoneMargin, 0)/z.Speed)
+		}
 		for p, point := range zone.PointsOf(&t.posture) {
 			if z := &caps.Zones[i]; z.Rule == zone.SlowInside && !z.Ignores[p] && z.Clearance(point) < zoneMargin {
 				share = max(share, [...]float64{tool, flange, elbow}[p]/z.Speed)
@@ -156,4 +163,15 @@ func (c *Core) resistZones(q, torque *kin.Joints) {
 			}
 		}
 	}
+}
+
+// resistContact pushes the links away from one another, and from the zones that apply to them.
+func (c *Core) resistContact(q, torque *kin.Joints) {
+	// A pair is watched from a little further off, so that its wall is in place before it is met.
+	const watched = 1.1 * zoneMargin
+	t := c.torque
+	t.guard.Contacts(q, watched, func(contact collide.Contact) {
+		depth := pressed(&t.walls.links[contact.Index], contact.Clearance, zoneMargin)
+		torque.AddScaled(zoneStiffness*depth, &contact.Slope, len(t.drives))
+	})
 }

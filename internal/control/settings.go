@@ -76,6 +76,7 @@ func (c *Core) setTool(flangeFromTool *kin.Pose, fitted uint8) safety.Reason {
 	}
 	if c.torque != nil {
 		c.torque.chain.SetTool(*flangeFromTool)
+		c.torque.chain.Fitted = fitted
 	}
 	return safety.None
 }

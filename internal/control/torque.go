@@ -6,8 +6,10 @@ import (
 
 	"armd/internal/drives"
 	"armd/internal/kin"
+	"armd/internal/kin/collide"
 	"armd/internal/kin/dynamics"
 	"armd/internal/safety"
+	"armd/internal/safety/zone"
 )
 
 // payloadChange is how long a new payload takes to come into force while the arm has torque.
@@ -30,6 +32,7 @@ type torqueControl struct {
 	learnt  [kin.MaxJoints]learnt
 	sinking sinking
 	walls   walls
+	guard   *collide.Guard
 }
 
 // newTorqueControl is nil for an arm whose drives take only positions.
@@ -43,6 +46,8 @@ func newTorqueControl(cfg *Config) *torqueControl {
 		gate: safety.NewTorqueGate(joints, cfg.Drives.Period), changed: 1,
 	}
 	t.contact = safety.NewContactMonitor(t.model, t.chain, cfg.Drives.Period)
+	t.guard = collide.NewModel(t.chain, zone.Barriers(cfg.Safety.Zones)).NewGuard()
+	t.walls.links = make([]float64, len(t.guard.Pairs()))
 	return t
 }
 

@@ -81,10 +81,11 @@ func (o *operator) zonesAround(robot *kin.Robot) []zone.Zone {
 		turn := kin.FromRotationVector(o.vector(3))
 		return kin.Pose{R: turn, P: tool.AddScaled(-distance*size, turn.Z)}
 	}
+	links := len(robot.Shape.Links) > 0
 	return []zone.Zone{
-		{Name: "wall", Shape: zone.Plane, Rule: zone.KeepInside, Frame: frame(0.5)},
-		{Name: "sheet", Shape: zone.Box, Rule: zone.KeepOutside, Frame: frame(0.15), HalfSize: kin.Vec3{X: 0.2 * size, Y: 0.2 * size, Z: 1e-4}},
-		{Name: "slow", Shape: zone.Box, Rule: zone.SlowInside, Frame: frame(0.2), HalfSize: kin.Vec3{X: 0.1, Y: 0.1, Z: 0.1}.Scale(size), Speed: 0.05},
+		{Name: "wall", Shape: zone.Plane, Rule: zone.KeepInside, Frame: frame(0.5), Links: links},
+		{Name: "sheet", Shape: zone.Box, Rule: zone.KeepOutside, Frame: frame(0.15), HalfSize: kin.Vec3{X: 0.2 * size, Y: 0.2 * size, Z: 1e-4}, Links: links},
+		{Name: "slow", Shape: zone.Box, Rule: zone.SlowInside, Frame: frame(0.2), HalfSize: kin.Vec3{X: 0.1, Y: 0.1, Z: 0.1}.Scale(size), Speed: 0.05, Links: links},
 	}
 }
 

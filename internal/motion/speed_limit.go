@@ -49,6 +49,7 @@ func (a *arm) limitSpeed(p *piece, most effort, seen *survey, manual bool) {
 			}
 		}
 	}
+	a.limitLinks(p, unseen)
 	p.ceiling, p.caution = p.speed, 1
 	if p.cartesian && seen[2].dexterity < seen[0].dexterity-dexterityNoise {
 		p.caution = a.caution(seen[1].dexterity)

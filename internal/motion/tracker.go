@@ -158,7 +158,9 @@ func (p *tracker) steer(ik *kin.CLIK, q *kin.Joints, override float64, d *demand
 
 	now := sample{points: zone.PointsOf(&ik.Posture), speeds: p.pointSpeeds(&ik.Posture, rates)}
 	// Slow zones are heeded from as far off as the arm may need to slow down.
-	share, why := p.capShare(&now, p.chain.Length*p.curved.stopDistance(p.length(rates)))
+	ahead := p.chain.Length * p.curved.stopDistance(p.length(rates))
+	share, why := p.capShare(&now, ahead)
+	share, why = p.linkShare(q, rates, ahead, 0, share, why)
 	share *= trackerAim
 	for i := range p.joints {
 		if top, cause := p.topSpeed(i, p.manual); top < share*math.Abs(rates[i]) {

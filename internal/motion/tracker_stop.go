@@ -95,7 +95,8 @@ func (p *tracker) checkSamples(s *stop) Limit {
 			return limit
 		}
 		// A cap must hold from the sample before its zone is reached.
-		if share, why := p.capShare(&at, 1.5*gap*max(at.speeds[0], at.speeds[1], at.speeds[2])); share < 1/trackerCeiling {
+		share, why := p.capShare(&at, 1.5*gap*max(at.speeds[0], at.speeds[1], at.speeds[2]))
+		if share, why = p.linkShare(&q, &rates, 0, 1.5*gap, share, why); share < 1/trackerCeiling {
 			return why
 		}
 		before = at

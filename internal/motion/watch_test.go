@@ -16,6 +16,7 @@ import (
 	"armd/internal/safety"
 	"armd/internal/safety/zone"
 	"armd/internal/testkit/arms"
+	"armd/internal/testkit/touch"
 )
 
 // period is the cycle in seconds. Only the random operator is meant to pass at another.
@@ -37,6 +38,7 @@ type watch struct {
 	chain    *kin.Chain
 	planner  *planner.Planner
 	gate     *safety.Gate // which must never have cause to close
+	touch    *touch.Witness
 	manual   bool
 	spoiled  bool // its paths are not as planned
 	cycles   int
@@ -67,6 +69,7 @@ func newWatch(t testing.TB, robot *kin.Robot, zones ...zone.Zone) *watch {
 func (w *watch) place(q kin.Joints) {
 	w.Reset(&q)
 	w.gate.Reset(&q)
+	w.touch = touch.New(w.chain.Robot, w.settings.Zones, &q)
 	w.past, w.start, w.points, w.offPath = [4]kin.Joints{q, q, q, q}, q, zone.PointsOf(w.Posture()), nil
 	w.note("placed at %v", q[:w.chain.N])
 }
@@ -136,6 +139,9 @@ func (w *watch) step() {
 	w.past[0] = *w.Target()
 	w.checkJoints()
 	w.checkPoints()
+	if err := w.touch.Move(w.Target(), 0); err != nil {
+		w.failf("%v", err)
+	}
 	if cause := w.gate.Admit(w.Target(), w.Report().Cartesian); cause.Exists() {
 		w.failf("the gate closes: %+v", cause)
 	}

@@ -138,6 +138,9 @@ func (g *Gate) Admit(q *kin.Joints, cartesian bool) Cause {
 	if cause := g.checkLinks(&g.target, q); cause.Exists() {
 		return cause
 	}
+	if cause := g.checkLinkSpeed(GateZoneSpeed, &g.target, q, g.dt, rateMargin, 0, zoneMargin); cause.Exists() {
+		return cause
+	}
 	g.points = points
 	g.advance(q)
 	return Cause{}

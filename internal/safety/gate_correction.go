@@ -82,13 +82,14 @@ func (g *Gate) CorrectionLimits(joint int, atRest bool) Rates {
 	return Rates{step, share * j.maxAccel, share * j.maxJerk}
 }
 
+// near takes a zone that applies to the links to be always so.
 func (g *Gate) near(z *zone.Zone) bool {
 	for p, point := range g.points {
 		if !z.Ignores[p] && z.Clearance(point) < nearZone {
 			return true
 		}
 	}
-	return false
+	return z.Links
 }
 
 // AdmitCorrection makes this the correction, or returns why not and holds the last. Call it after

@@ -3,6 +3,7 @@ package safety
 import (
 	"armd/internal/kin"
 	"armd/internal/kin/collide"
+	"armd/internal/safety/zone"
 )
 
 // Fit says which tool's links are on the flange, as kin.Chain.Fitted does. Call it at rest.
@@ -20,7 +21,7 @@ func (g *Gate) checkLinks(from, to *kin.Joints) Cause {
 }
 
 // measuredRule lets the encoders show the links touching, as the margins on top of it are for.
-var measuredRule = collide.Rule{Rest: true}
+var measuredRule = collide.Rule{Rest: true, Untangle: true}
 
 // findContact returns a pair that overlaps, by the encoders, by more than a share of the margin.
 func (m *MeasuredMonitor) findContact(share float64) Cause {
@@ -44,4 +45,22 @@ func (m *MeasuredMonitor) paceLinks() {
 		pace += m.gate.Speed(i) * m.guard.Lever(i)
 	}
 	m.linkPace = max(m.linkPace, pace)
+}
+
+// checkLinkSpeed returns a slow zone in which a link exceeds its cap by a factor, on a way that takes so many seconds
+// and is known to within a grain. A link counts as inside if it is this deep, in metres, for all of the way.
+func (g *Gate) checkLinkSpeed(reason Reason, from, to *kin.Joints, seconds, factor, grain, depth float64) Cause {
+	for i := range g.cfg.Zones {
+		z := &g.cfg.Zones[i]
+		if !z.SlowsLinks() {
+			continue
+		}
+		middle, rates := *from, *to
+		rates.AddScaled(-1, from, g.chain.N)
+		middle.AddScaled(0.5, &rates, g.chain.N)
+		if speed := g.guard.Fastest(z, &middle, &rates, -depth, -0.5) / seconds; speed > factor*z.Speed+grain/seconds {
+			return Cause{Reason: reason, Point: zone.AnyLink, Zone: uint8(i), Value: speed, Bound: z.Speed}
+		}
+	}
+	return Cause{}
 }

@@ -242,7 +242,7 @@ func (m *MeasuredMonitor) findOverspeed(seconds float64) Cause {
 			}
 		}
 	}
-	return Cause{}
+	return g.checkLinkSpeed(MeasuredZoneSpeed, &m.start.q, &m.q, seconds, overspeed, m.grain, m.zoneMargin(lastingShare)+m.linkPace*m.lag.Seconds())
 }
 
 func (m *MeasuredMonitor) checkSigma(cartesian bool) Cause {

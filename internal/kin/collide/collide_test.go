@@ -137,9 +137,6 @@ func TestNothingTunnelsAndTheGuardStopsOnlyAtAContact(t *testing.T) {
 				}
 			}
 		}
-		if witness.Least < collide.Margin/4 {
-			t.Errorf("seed %d: a pair came within %g", seed, witness.Least)
-		}
 	}
 	if stops < 200 {
 		t.Errorf("the guard stopped only %d curves", stops)

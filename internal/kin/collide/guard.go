@@ -19,16 +19,17 @@ const (
 
 // Rule is how strict a Guard is. A guard that checks the work of another must be laxer in every way.
 type Rule struct {
-	Margin float64 // the clearance to keep, in metres
-	Give   float64 // how much further a pair that starts nearer than that may close in
-	Rest   bool    // the arm may fold into its rest pose; without this it may only leave it
+	Margin   float64 // the clearance to keep, in metres
+	Give     float64 // how much further a pair that starts nearer than that may close in
+	Rest     bool    // the arm may fold into its rest pose; without this it may only leave it
+	Untangle bool    // an arm that starts tangled may pass through itself until it is clear
 }
 
 // The rules, from the strictest. Each leaves room for what can hide between the samples of the one before.
 var (
 	Planning  = Rule{Margin: Margin}
-	Following = Rule{Margin: Margin / 2, Give: 2.5 * leastSag, Rest: true}
-	Gating    = Rule{Give: 6 * leastSag, Rest: true}
+	Following = Rule{Margin: Margin / 2, Give: 2.5 * leastSag, Rest: true, Untangle: true}
+	Gating    = Rule{Give: 6 * leastSag, Rest: true, Untangle: true}
 )
 
 // Guard holds each pair of a Model above a floor. The floor is the rule's margin. For a pair that starts
@@ -38,9 +39,11 @@ var (
 // far enough to use that up. So far from any contact it costs a few multiplications for each pair.
 type Guard struct {
 	*Model
-	rule    Rule
-	watches []watch
-	path    path
+	rule       Rule
+	opened     bool // there are no floors yet
+	untangling bool // there are none between the links
+	watches    []watch
+	path       path
 }
 
 // watch is what a guard knows of one pair.
@@ -73,7 +76,7 @@ func (g *Guard) Begin(q *kin.Joints, rule Rule) {
 
 // Open takes the floors away, for a ratchet to put them back.
 func (g *Guard) Open(rule Rule) {
-	g.rule = rule
+	g.rule, g.opened = rule, true
 	for i := range g.pairs {
 		g.watches[i].floor, g.watches[i].relieved = math.Inf(-1), rule.Rest && g.pairs[i].relief > 0
 	}
@@ -84,8 +87,15 @@ func (g *Guard) Ratchet(q *kin.Joints) { g.RatchetBoth(q, q) }
 
 // RatchetBoth is Ratchet as far as both of two places allow.
 func (g *Guard) RatchetBoth(q, other *kin.Joints) {
+	if g.opened {
+		g.opened, g.untangling = false, g.rule.Untangle && g.Tangled(q)
+	}
+	g.untangling = g.untangling && (g.nearer(q, Margin) || g.nearer(other, Margin))
 	for i := range g.pairs {
 		p, w := &g.pairs[i], &g.watches[i]
+		if g.untangling && !p.Zone {
+			continue
+		}
 		if w.relieved && !g.rule.Rest {
 			w.relieved = false
 			w.relieved = g.atLeast(p, w, q, Margin) < Margin

@@ -38,6 +38,7 @@ type Model struct {
 	pairs   []pair
 	levers  kin.Joints // the longest of any pair
 	rest    []float64  // the pose in which the arm may lie on itself, or nil
+	folding []int      // the joints that lie on a limit there
 }
 
 // axis is a kin.Axis between frames that are turned so that each moves about or along its own z.
@@ -61,6 +62,8 @@ type pair struct {
 	first, last int
 	lever       kin.Joints
 	roundness   float64 // the least radius of the pair's surfaces together; +Inf against a flat region
+	atRest      float64 // its clearance in the rest pose, or more than far
+	folding     []int   // the joints that must be near the rest pose for its relief
 	relief      float64 // by how much the pair may close in at the rest pose, in metres
 }
 
@@ -74,6 +77,7 @@ func NewModel(chain *kin.Chain, regions []Region) *Model {
 	if len(robot.Shape.Links) == 0 {
 		return m
 	}
+	m.folding = m.stopped(0, len(m.rest))
 	before := kin.NoRotation
 	for _, a := range robot.Axes {
 		d := a.Direction
@@ -119,7 +123,7 @@ func (m *Model) addSelfPairs(i int) {
 		p := m.newPair(Pair{Link: uint8(i), Other: uint8(j)}, b.Frame)
 		p.roundness += m.links[j].thinnest
 		if m.rest != nil {
-			p.allowRest(m.clearance(&p, new(kin.JointsOf(m.rest)), far))
+			m.allowRest(&p)
 		}
 		m.pairs = append(m.pairs, p)
 	}
@@ -141,7 +145,7 @@ func (m *Model) addZonePairs(i int) {
 // newPair finds the levers with which the axes after a frame move the pair's link.
 func (m *Model) newPair(id Pair, frame int) pair {
 	l := &m.links[id.Link]
-	p := pair{Pair: id, tool: m.chain.Robot.Shape.Links[id.Link].Tool, first: kin.MaxJoints, roundness: l.thinnest}
+	p := pair{Pair: id, tool: m.chain.Robot.Shape.Links[id.Link].Tool, first: kin.MaxJoints, atRest: math.Inf(1), roundness: l.thinnest}
 	var radial, reach float64 // of the capsules' axes, from the z axis and the origin of frame i+1
 	for _, c := range l.capsules {
 		radial = max(radial, math.Hypot(c.From.X, c.From.Y), math.Hypot(c.To.X, c.To.Y))

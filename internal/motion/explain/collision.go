@@ -18,6 +18,9 @@ func contact(chain *kin.Chain, settings *motion.Settings, pair collide.Pair, q *
 	if clearance := model.Clearance(pair, q); clearance < 0 {
 		how = "are in contact, and may come no closer"
 	}
+	if model.NewGuard().Tangled(q) {
+		return model.Describe(pair) + " lie deep in one another: give a movej to a pose that is free, or move the disabled arm by hand"
+	}
 	return fmt.Sprintf("%s %s: %s", model.Describe(pair), how, partingJog(model, chain, pair, q))
 }
 

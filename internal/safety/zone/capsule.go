@@ -18,6 +18,9 @@ func Barriers(zones []Zone) []collide.Region {
 	return regions
 }
 
+// SlowsLinks reports whether the zone caps the speed of the links.
+func (z *Zone) SlowsLinks() bool { return z.Links && z.Rule == SlowInside }
+
 func (z *Zone) String() string { return z.Name }
 
 // Flat reports that no edge or corner of the zone points at the arm.

@@ -36,9 +36,11 @@ const (
 	Flange
 	Elbow
 	PointCount = 3
+
+	AnyLink Point = PointCount // in a report, for a zone that applies to the links
 )
 
-func (p Point) String() string { return [...]string{"tool point", "flange", "elbow"}[p] }
+func (p Point) String() string { return [...]string{"tool point", "flange", "elbow", "arm"}[p] }
 
 // Points are the world positions of the watched points.
 type Points [PointCount]kin.Vec3

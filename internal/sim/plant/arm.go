@@ -6,11 +6,12 @@ import (
 	"time"
 
 	"armd/internal/kin"
+	"armd/internal/kin/collide"
 	"armd/internal/kin/dynamics"
 )
 
 // An Arm moves joints that torque motors drive, by the dynamics of the links that join them. It has no floor:
-// a fall ends on the joints' stops. A stand holds it until all its motors first have torque.
+// a fall ends on the joints' stops, or on the arm's own links. A stand holds it until all its motors first have torque.
 type Arm struct {
 	joints []*Joint
 	model  *dynamics.Model
@@ -20,6 +21,9 @@ type Arm struct {
 
 	push     kin.Vec3 // N on the TCP, in the world frame
 	pushEnds time.Duration
+
+	guard    *collide.Guard
+	contacts []contact
 
 	posture kin.Posture // scratch, as is mass
 	mass    dynamics.Matrix
@@ -38,7 +42,9 @@ func Couple(robot *kin.Robot, joints []*Joint) *Arm {
 			j.motor.coupled, own.Joints[i].RotorInertia = true, j.limits.RotorInertia
 		}
 	}
-	return &Arm{joints: joints, model: dynamics.New(&own), chain: kin.NewChain(robot)}
+	chain := kin.NewChain(robot)
+	shape := collide.NewModel(chain, nil)
+	return &Arm{joints: joints, model: dynamics.New(&own), chain: chain, guard: shape.NewGuard(), contacts: make([]contact, 0, len(shape.Pairs()))}
 }
 
 // Push applies a force to the TCP for a time, in place of any other.
@@ -90,6 +96,7 @@ func (a *Arm) solve(speeds *kin.Joints, dt float64) {
 	a.model.Mass(&q, &a.mass)
 	momentum := a.mass.Apply(speeds, n)
 	momentum.AddScaled(-dt, &bias, n)
+	a.findContacts(&q, dt)
 	for sweep, change := 0, math.Inf(1); sweep < mostSweeps && change > converged; sweep++ {
 		change = 0
 		for i, j := range a.joints {
@@ -100,5 +107,6 @@ func (a *Arm) solve(speeds *kin.Joints, dt float64) {
 			speed := j.nextSpeed(inertia, momentum[i]-a.mass[i].Dot(speeds, n)+inertia*speeds[i], dt)
 			change, speeds[i] = max(change, math.Abs(speed-speeds[i])), speed
 		}
+		change = max(change, a.pushApart(speeds, &momentum))
 	}
 }

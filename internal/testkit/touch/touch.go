@@ -19,8 +19,7 @@ type Pair struct {
 
 // Witness follows an arm from cycle to cycle.
 type Witness struct {
-	Tool  uint8   // as kin.Chain.Fitted
-	Least float64 // the least clearance, in metres, of any pair that began clear
+	Tool uint8 // as kin.Chain.Fitted
 
 	robot   *kin.Robot
 	zones   []zone.Zone
@@ -43,7 +42,7 @@ type watched struct {
 // New returns a witness of an arm that stands at q.
 func New(robot *kin.Robot, zones []zone.Zone, q *kin.Joints) *Witness {
 	shape := &robot.Shape
-	w := &Witness{robot: robot, zones: zones, rest: shape.Rest, Least: math.Inf(1), travel: make([]float64, len(shape.Links))}
+	w := &Witness{robot: robot, zones: zones, rest: shape.Rest, travel: make([]float64, len(shape.Links))}
 	if w.rest == nil {
 		w.rest = robot.Park
 	}
@@ -89,7 +88,7 @@ func (w *Witness) Place(q *kin.Joints) {
 }
 
 // Move takes the arm to q, and reports a pair that overlaps by more than a margin, in metres. Only pairs that
-// were placed in contact may overlap, and those that do so in the rest pose while the arm is near it.
+// were placed in contact may overlap, and those that do so in the rest pose while the arm is folded.
 func (w *Witness) Move(q *kin.Joints, margin float64) error {
 	if *q == w.q || len(w.pairs) == 0 {
 		w.settle()
@@ -113,12 +112,8 @@ func (w *Witness) Move(q *kin.Joints, margin float64) error {
 			continue
 		}
 		clearance := w.clearance(p.Pair, w.frames)
-		switch p.due = travel + clearance; {
-		case w.resting(p, clearance):
-		case !(clearance >= p.floor-margin):
+		if p.due = travel + clearance; !(clearance >= p.floor-margin) && !w.resting(p, clearance) {
 			return fmt.Errorf("%s overlap by %.3f mm at %v", w.name(p.Pair), -1e3*clearance, q[:len(w.robot.Joints)])
-		case p.floor == 0:
-			w.Least = min(w.Least, clearance)
 		}
 	}
 	return nil
@@ -140,8 +135,11 @@ func (w *Witness) resting(p *watched, clearance float64) bool {
 		return false
 	}
 	links := w.robot.Shape.Links
-	return !slices.ContainsFunc(w.robot.Axes[links[p.Other].Frame:links[p.Link].Frame], func(a kin.Axis) bool {
-		return math.Abs(w.q[a.Joint]-w.rest[a.Joint]) > window
+	between := w.robot.Axes[links[p.Other].Frame:links[p.Link].Frame]
+	onLimit := func(a kin.Axis) bool { return w.robot.Joints[a.Joint].Margin(w.rest[a.Joint]) < 1e-3 }
+	mayDroop := slices.ContainsFunc(between, onLimit)
+	return !slices.ContainsFunc(between, func(a kin.Axis) bool {
+		return math.Abs(w.q[a.Joint]-w.rest[a.Joint]) > window && (onLimit(a) || !mayDroop)
 	})
 }
 
