@@ -195,11 +195,14 @@ func TestTheCycleNeverAllocates(t *testing.T) {
 // BenchmarkCycle is a whole cycle of a UR10 that jogs in the world frame: decode, reference,
 // IK, gate and encode. The drives' frames are recorded, so no simulator or system call is timed.
 func BenchmarkCycle(b *testing.B) {
-	c := newCell(b)
+	benchmarkJog(b, newCell(b), jogWorld(0.01, 0.02, -0.03, 0.01, 0, 0.02))
+}
+
+func benchmarkJog(b *testing.B, c *cell, jog control.Command) {
 	r := c.record()
-	c.run(200 * ms)
+	c.until("the start", func() bool { return c.Phase == safety.Disabled })
 	c.complete(control.Enable)
-	c.do(jogWorld(0.01, 0.02, -0.03, 0.01, 0, 0.02))
+	c.do(jog)
 	c.run(100 * ms)
 	first := len(r.cycles)
 	c.run(10 * time.Second)

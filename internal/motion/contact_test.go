@@ -9,6 +9,7 @@ import (
 	"armd/configs"
 	"armd/internal/kin"
 	"armd/internal/motion"
+	"armd/internal/motion/planner"
 	"armd/internal/safety/zone"
 	"armd/internal/testkit"
 	"armd/internal/testkit/arms"
@@ -21,7 +22,7 @@ func degrees(values ...float64) kin.Joints {
 	return q
 }
 
-func jointsTo(q kin.Joints) motion.Move { return motion.Move{Kind: motion.MoveJoints, Joints: q} }
+func jointsTo(q kin.Joints) planner.Move { return planner.Move{Kind: planner.Joints, Joints: q} }
 
 // The watch has an independent witness to every overlap, and the gate. Here the operator also presses into whatever
 // is near, and must then be able to back out.

@@ -23,7 +23,8 @@ var ceilings = []struct {
 }{
 	{"BenchmarkForwardJacobian", 0.5, []string{"KDL/forward", "KDL/jacobian"}},
 	{"BenchmarkCLIK", 3.3, []string{"KDL/clik"}},
-	{"BenchmarkCycle", 10, nil},
+	{"BenchmarkCycle", 7, nil},
+	{"BenchmarkCycleFull", 20, nil},
 	{"BenchmarkAllSolutions/wrist", 6.7, nil},
 	{"BenchmarkAllSolutions/parallel", 8.4, nil},
 	{"BenchmarkAllSolutions/general", 600, nil},
@@ -47,7 +48,7 @@ func (b *bench) speed() error {
 	}
 	commands := [][]string{
 		{yardstick, ur5, "base_link", "tool0"},
-		benchmark("Benchmark(ForwardJacobian|CLIK|Cycle)$|BenchmarkAllSolutions/(wrist|parallel)", "10ms", "40"),
+		benchmark("Benchmark(ForwardJacobian|CLIK|Cycle|CycleFull)$|BenchmarkAllSolutions/(wrist|parallel)", "10ms", "40"),
 		benchmark("BenchmarkRedundant|BenchmarkAllSolutions/general", "1024x", "4"),
 	}
 	fastest := map[string]float64{}

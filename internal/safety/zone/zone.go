@@ -75,8 +75,10 @@ func (z *Zone) outside(p kin.Vec3) float64 {
 	if z.Shape == Plane {
 		return -local.Z
 	}
-	x, y, h := math.Abs(local.X)-z.HalfSize.X, math.Abs(local.Y)-z.HalfSize.Y, math.Abs(local.Z)-z.HalfSize.Z
-	return kin.Vec3{X: max(x, 0), Y: max(y, 0), Z: max(h, 0)}.Norm() + min(max(x, y, h), 0)
+	if excess := z.excess(local); excess != (kin.Vec3{}) {
+		return excess.Norm()
+	}
+	return max(math.Abs(local.X)-z.HalfSize.X, math.Abs(local.Y)-z.HalfSize.Y, math.Abs(local.Z)-z.HalfSize.Z)
 }
 
 // ClearAlong reports whether every point from a to b has at least this clearance. However thin
