@@ -58,7 +58,7 @@ func parseSTL(data []byte) (mesh []triangle, err error) {
 		return nil, errors.New("it is empty: export it again")
 	case strings.HasPrefix(head, "version https://git-lfs"):
 		return nil, errors.New("it is only a Git LFS pointer: fetch the mesh with `git lfs pull`")
-	case stated == held:
+	case stated >= 0 && stated == held:
 		mesh = parseBinary(data[stlHeader:], stated)
 	case strings.Contains(head, "solid") && (strings.Contains(head, "facet") || strings.Contains(head, "endsolid")):
 		mesh, err = parseASCII(data)
