@@ -261,6 +261,6 @@ func TestClearancesAgreeWithTheMeshes(t *testing.T) {
 		check(t, "i2rt_yam_collision.urdf", out)
 		var report strings.Builder
 		r.Report(&report)
-		testkit.WantText(t, report.String(), "stand off", "Kept apart", "always touch (2):\n  base and link2", "rest pose")
+		testkit.WantText(t, report.String(), "stand off", "Kept apart", "only their capsules ever touch (1):\n  link3 and gripper", "always touch", "rest pose")
 	})
 }
