@@ -77,7 +77,7 @@ func (f *follower) step(th throttle) {
 	for f.count > 1 {
 		span := f.at(0).span
 		if f.at(1).corner && f.atRest() && span-f.p <= closeEnough {
-			f.p = 0
+			f.p, f.stride = 0, 1
 			held.begin(f.state)
 		} else if !f.at(1).corner && f.p >= span {
 			f.p -= span
@@ -127,7 +127,7 @@ func (f *follower) drive(th throttle) {
 	f.stride = -2
 	refused := &f.schedules[1-f.inForce]
 	f.limit = refused.refusal
-	if whole.jerk > 0 && !math.IsInf(refused.wall, 1) && f.land(&r, whole, refused.wall) {
+	if wall := refused.wall; !math.IsInf(wall, 1) && (whole.jerk > 0 && f.land(&r, whole, wall) || f.closeGap(wall)) {
 		return
 	}
 	// From rest there is no older schedule to go on with, but some step is always short enough.
@@ -165,6 +165,37 @@ func (f *follower) land(r *ramp, e effort, wall float64) bool {
 	s.landed = wall-s.end.p <= closeEnough && f.limit.Limiter != Starved
 	f.adopt()
 	return true
+}
+
+// closeGap softens the last of a schedule that is nearly over and ends just short of a wall. The arm
+// would otherwise come to rest there, and have to start again for the rest.
+func (f *follower) closeGap(wall float64) bool {
+	held := &f.schedules[f.inForce]
+	if f.limit.Limiter == Starved || held.left(held.current) > shortStop*f.shortest {
+		return false
+	}
+	e := effort{0, math.Inf(1)}
+	for i := held.count - 1; i >= held.current; i-- {
+		l, from := &held.legs[i], held.legs[i].from
+		if e = (effort{max(e.acceleration, l.ease*math.Abs(l.jerk)), min(e.jerk, math.Abs(l.onset))}); i == held.current {
+			from = f.state
+		}
+		softer := func(by float64) ramp { return effort{e.acceleration - by, e.jerk}.settle(from, 0) }
+		stop := softer(bisect(e.acceleration, 48, func(by float64) bool {
+			stop := softer(by)
+			return stop.end() <= wall
+		}))
+		s := f.draft()
+		s.end, s.near = from, f.find(place{}, from.p)
+		if wall-stop.end() <= closeEnough && stop.duration() <= held.left(i)+2*f.period && s.add(&f.track, &stop, stop.duration()) {
+			if i == held.current {
+				held.elapsed = 0
+			}
+			held.legs[i], held.count, held.end, held.landed = s.legs[0], i+1, s.end, true
+			return true
+		}
+	}
+	return false
 }
 
 // aim gives the ramp to drive by for some seconds, and whether it slows down for a piece ahead.

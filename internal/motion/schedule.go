@@ -2,8 +2,12 @@ package motion
 
 import "math"
 
-// mostLegs bounds a schedule, and with it the work of a cycle. A stop from top speed takes some 40.
-const mostLegs = 96
+const (
+	// mostLegs bounds a schedule, and with it the work of a cycle. A stop from top speed takes some 40.
+	mostLegs = 96
+	// shortStop is how many of the shortest legs make a stop that one ramp may stand for.
+	shortStop = 6
+)
 
 // A leg is the first seconds of a ramp.
 type leg struct {
@@ -57,6 +61,17 @@ func (s *schedule) driving() float64 {
 	return s.legs[0].seconds - s.elapsed
 }
 
+// left is the seconds that are still to run of the legs from one on.
+func (s *schedule) left(first int) (seconds float64) {
+	for i := first; i < s.count; i++ {
+		seconds += s.legs[i].seconds
+	}
+	if first == s.current {
+		seconds -= s.elapsed
+	}
+	return seconds
+}
+
 // shift counts positions from further along the track.
 func (s *schedule) shift(by float64) {
 	for i := s.current; i < s.count; i++ {
@@ -65,7 +80,7 @@ func (s *schedule) shift(by float64) {
 	s.end.p -= by
 }
 
-// add appends a leg, if the track bears it. Nothing else adds one, so all that the follower
+// add appends a leg, if the track bears it. Nothing else makes one, so all that the follower
 // guarantees rests on this check, and none of it on how well a leg was chosen.
 func (s *schedule) add(t *track, r *ramp, seconds float64) bool {
 	const halvings = 3
@@ -125,7 +140,7 @@ func (r *ramp) strain(from, to float64, first, last state) (worst strain, forwar
 // brake appends the quickest stop that it finds, and reports whether the track bears it. If that
 // is one ramp, its effort is returned even so.
 func (s *schedule) brake(t *track, shortest float64) (whole effort, ok bool) {
-	const legsInStop, shortStop, nearly = 12, 6, 0.98
+	const legsInStop, nearly = 12, 0.98
 	for first := true; !s.end.atRest(); first = false {
 		from := s.end
 		crawl := t.at(s.near.index).crawl

@@ -197,8 +197,8 @@ func parseMoveOptions(w *Words, move Move, extra ...string) Move {
 		case "frame":
 			move.Frame = parseFrameOption(w, value, move.Via, move.To)
 		case "angle":
-			if move.Angle = w.measure(value, units.Angle); move.Angle <= 0 {
-				w.failf("an arc's angle must be above zero: its two points give the way round")
+			if move.Angle = w.measure(value, units.Angle); move.Angle <= 0 || move.Angle > 2*math.Pi*(1+1e-9) {
+				w.failf("an arc's angle must be above zero and at most 360deg; its two points give the way round")
 			}
 		case "config":
 			if move.Config = value; move.To.Joints != nil {

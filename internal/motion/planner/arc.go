@@ -68,3 +68,26 @@ func turnThrough(c *motion.Course, via *kin.Pose, s float64) {
 		c.Lean, c.LeanAt, c.LeanEnd = miss, s, 1
 	}
 }
+
+// RestOfArc describes what is left of an arc from the route's end, for an arm that has stopped on it:
+// the poses at a third and two thirds of that, and its angle. The angle is zero if the move is no arc,
+// or so little is left that it is straight.
+func (r *Route) RestOfArc(move *Move, stopped *kin.Joints) (first, second kin.Pose, angle float64) {
+	const straight = 1e-5 // m between an arc and its chord
+	m, chain := r.oriented(move), r.planner.chain
+	c, err := arc(new(chain.Forward(&r.end)), &m)
+	if m.Kind != Arc || err != nil {
+		return first, second, 0
+	}
+	whole, offset := c.Swing.Norm(), chain.Forward(stopped).P.Sub(c.Centre)
+	done := math.Atan2(c.Offset.Cross(offset).Dot(c.Swing.Unit()), c.Offset.Dot(offset))
+	if done < min(whole/2-math.Pi, -straight) { // else it is just before the start
+		done += 2 * math.Pi
+	}
+	if angle = whole - done; angle < 0 || c.Offset.Norm()*(1-math.Cos(angle/2)) < straight {
+		return first, second, 0
+	}
+	first, _ = c.At((done + angle/3) / whole)
+	second, _ = c.At((done + 2*angle/3) / whole)
+	return first, second, min(angle, 2*math.Pi)
+}

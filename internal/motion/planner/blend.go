@@ -4,7 +4,6 @@ import (
 	"math"
 	"slices"
 
-	"armd/internal/kin"
 	"armd/internal/motion"
 )
 
@@ -14,45 +13,42 @@ const (
 	blendPieces = 12
 	// leastReach is the path length below which a blend could save no time.
 	leastReach = 1e-6
+	// leastSaving is the seconds that a blend must gain on a stop, since it is timed without all that comes after.
+	leastSaving = 5e-3
+	// mostContext bounds the knots on either side with which a corner is timed.
+	mostContext = 64
 )
 
-// A corner is where one stroke ends and the next begins.
-type corner struct {
-	before, after []motion.Knot
-	radius        float64 // metres by which the tool's pose may differ from the corner's while it blends
-}
-
-// rounded is a corner with a blend.
-type rounded struct {
-	reach       float64       // the path length that it takes from either stroke
-	curve, tail []motion.Knot // the blend from its entry, and what is left of the stroke after it from its exit
-}
-
-// blend rounds a corner by a quintic in joint space, which joins any two kinds of move. It takes at
-// most half of either stroke. It reports false if the arm had better stop there.
+// blend rounds the corner between the latest stroke and the next by a quintic in joint space, which
+// joins any two kinds of move. It takes at most half of either stroke, and keeps the tool's pose
+// within the radius of the corner's.
 //
-// Of the stroke before, only rest is still open. The head is what is left of that, up to the entry.
-func (p *Planner) blend(c *corner, rest []motion.Knot) (head []motion.Knot, r rounded, ok bool) {
-	at := p.chain.Forward(&c.after[0].Q)
-	within := func(q *kin.Joints, radius float64) bool { return distance(new(p.chain.Forward(q)), &at) <= radius }
-	length := lengthOf(rest)
+// It returns the knots after the first of r.rest up to the blend's exit, and what is left of the next
+// stroke from there. They are nil if the arm had better stop at the corner.
+func (r *Route) blend(next []motion.Knot) (laid, rest []motion.Knot) {
+	p, length := r.planner, lengthOf(r.rest)
+	corner := p.chain.Forward(&next[0].Q)
+	off := func(k *motion.Knot) float64 { return distance(new(p.chain.Forward(&k.Q)), &corner) }
 	fits := func(reach float64) bool {
-		_, entry := p.locate(rest, length-reach)
-		_, exit := p.locate(c.after, reach)
-		return within(&entry.Q, 0.985*c.radius) && within(&exit.Q, 0.985*c.radius) // split may add 1%
+		_, entry := p.locate(r.rest, length-reach)
+		_, exit := p.locate(next, reach)
+		return max(off(&entry), off(&exit)) <= 0.985*r.radius // split may add 1%
 	}
 	// A smaller blend keeps closer to the two paths, which are known to be good.
-	for r.reach = largest(min(length, lengthOf(c.before)/2, lengthOf(c.after)/2), fits); r.reach > leastReach; r.reach *= 0.7 {
-		var left, taken []motion.Knot
-		head, left = p.split(rest, length-r.reach, sliverOf(r.reach))
-		taken, r.tail = p.split(c.after, r.reach, sliverOf(r.reach))
-		r.curve = p.round(last(head), &r.tail[0], lengthOf(left)+lengthOf(taken))
-		p.retag(r.curve, left, taken)
-		if !slices.ContainsFunc(r.curve, func(k motion.Knot) bool { return !within(&k.Q, c.radius) }) && p.tracer.Passes(r.curve) {
-			return head, r, !p.tracer.SlowsForBends(r.curve) || p.savesTime(c, &r)
+	for reach := largest(min(length, r.length/2, lengthOf(next)/2), fits); reach > leastReach; reach *= 0.7 {
+		head, left := p.split(r.rest, length-reach, sliverOf(reach))
+		taken, tail := p.split(next, reach, sliverOf(reach))
+		curve := p.round(last(head), &tail[0], lengthOf(left)+lengthOf(taken))
+		if slices.ContainsFunc(curve, func(k motion.Knot) bool { return off(&k) > r.radius }) || !p.tracer.Passes(curve) {
+			continue
 		}
+		p.retag(curve, left, taken)
+		if p.tracer.SlowsForBends(curve) && !r.savesTime(head, curve, left, taken, tail) {
+			break
+		}
+		return slices.Concat(head[1:], curve[1:]), tail
 	}
-	return nil, r, false
+	return nil, nil
 }
 
 func sliverOf(reach float64) float64 { return min(5e-5, reach/100) }
@@ -104,20 +100,38 @@ func (p *Planner) retag(curve, before, after []motion.Knot) {
 	}
 }
 
-// savesTime runs the follower through a corner with its blend and with a stop, from rest to rest.
-// A tight blend has to be taken so slowly that the stop is quicker.
-func (p *Planner) savesTime(c *corner, r *rounded) bool {
-	runUp := func(at *motion.Knot) float64 {
-		return r.reach + 2*p.tracer.RunUp(min(at.PathSpeed, p.tracer.TopSpeed(&at.DQ)))
+// savesTime runs the follower up to a corner and on from it, once through a blend and once through
+// the two halves that it replaces, with a stop between. A tight blend has to be taken so slowly that
+// the stop is quicker.
+func (r *Route) savesTime(head, curve, before, after, tail []motion.Knot) bool {
+	p := r.planner
+	in, out := p.runUp(slices.Concat(r.given, head[1:])), p.runOut(tail)
+	stopping := p.cycles(slices.Concat(in, before[1:], turn(after), out[1:]), math.MaxInt)
+	worthwhile := stopping - int(math.Ceil(leastSaving/p.settings.Period))
+	return p.cycles(slices.Concat(in, curve[1:], out[1:]), worthwhile) < worthwhile
+}
+
+// reachOf is the path length within which the arm feels what happens at a knot.
+func (p *Planner) reachOf(k *motion.Knot) float64 {
+	return 2 * p.tracer.RunUp(min(k.PathSpeed, p.tracer.TopSpeed(&k.DQ)))
+}
+
+// runUp is as many of the last knots as bear on the arm's speed at their end.
+func (p *Planner) runUp(knots []motion.Knot) []motion.Knot {
+	first := len(knots) - 1
+	for left := p.reachOf(last(knots)); first > 0 && left > 0 && knots[first].Span > 0 && len(knots)-first < mostContext; first-- {
+		left -= knots[first].Span
 	}
-	sliver := sliverOf(r.reach)
-	_, in := p.split(c.before, lengthOf(c.before)-runUp(&r.curve[0]), sliver)
-	out, _ := p.split(c.after, runUp(&r.tail[0]), sliver)
-	head, _ := p.split(in, lengthOf(in)-r.reach, sliver)
-	_, tail := p.split(out, r.reach, sliver)
-	curve := p.round(last(head), &tail[0], 2*r.reach)
-	stopping := p.cycles(slices.Concat(in, turn(out)), math.MaxInt)
-	return p.cycles(slices.Concat(head, curve[1:], tail[1:]), stopping) < stopping
+	return knots[first:]
+}
+
+// runOut is as many of the first knots as the arm's speed at their start bears on.
+func (p *Planner) runOut(knots []motion.Knot) []motion.Knot {
+	end := 1
+	for left := p.reachOf(&knots[0]); end < len(knots) && left > 0 && end < mostContext; end++ {
+		left -= knots[end].Span
+	}
+	return knots[:end]
 }
 
 // turn is a stroke that follows a stop at its first knot.

@@ -13,6 +13,7 @@ import (
 
 const (
 	longestSegment = 5e-3 // m
+	shortestLever  = 0.01 // m of a chord for each unit of path length, at least
 	sharpestTurn   = 0.6  // between the directions of two segments, or of a piece's ends; about radians
 	// mostSegments bounds what is held back for one fit.
 	mostSegments = 2048
@@ -35,26 +36,15 @@ type segment struct {
 // segmentOf also reports whether the move is short enough to be one.
 func (p *Planner) segmentOf(knots []motion.Knot, m *Move) (segment, bool) {
 	s := segment{knots: knots, blend: m.Blend, speed: m.Speed, measure: m.Measure}
-	s.survey(p)
+	_, middle := p.locate(knots, lengthOf(knots)/2)
+	s.end, s.halfway = p.chain.Forward(&last(knots).Q), p.chain.Forward(&middle.Q)
+	s.chord = distance(new(p.chain.Forward(&knots[0].Q)), &s.end)
+	// The joints may go a long way with the tool still, as an elbow does, or come full circle.
+	s.chord = max(s.chord, shortestLever*lengthOf(knots))
 	return s, m.Kind != Arc && s.chord <= longestSegment && p.tracer.Pieces(s.step()) <= 1
 }
 
-func (s *segment) survey(p *Planner) {
-	_, middle := p.locate(s.knots, lengthOf(s.knots)/2)
-	s.end, s.halfway = p.chain.Forward(&last(s.knots).Q), p.chain.Forward(&middle.Q)
-	s.chord = distance(new(p.chain.Forward(&s.knots[0].Q)), &s.end)
-	if p.n > 6 {
-		s.chord = max(s.chord, motion.TurningRadius*norm(s.step())/10) // the elbow may swing with the tool still
-	}
-}
-
 func (s *segment) step() *kin.Joints { return minus(&last(s.knots).Q, &s.knots[0].Q) }
-
-// moveEnd makes a segment end at joints close by.
-func (s *segment) moveEnd(p *Planner, end kin.Joints) {
-	pin(s.knots, s.knots[0].Q, end)
-	s.survey(p)
-}
 
 // continues reports whether one curve can run through two segments.
 func (p *Planner) continues(a, b *segment) bool {

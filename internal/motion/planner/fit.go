@@ -179,7 +179,7 @@ func (f *fit) knots(upTo int) []motion.Knot {
 				knot = f.tracer.Between(a, b, (f.length[k]-f.length[from])/b.Span)
 			}
 			move := last(f.segments[cut].knots)
-			knot.Span, knot.Tag, knot.Limiter = f.length[k]-f.length[cut], move.Tag, move.Limiter
+			knot.Span, knot.PathSpeed, knot.Tag, knot.Limiter = f.length[k]-f.length[cut], f.pathSpeed(k), move.Tag, move.Limiter
 			knots, cut = append(knots, knot), k
 		}
 	}

@@ -48,6 +48,19 @@ func pin(knots []motion.Knot, start, end kin.Joints) {
 	knots[0].Q, last(knots).Q = start, end
 }
 
+// veer moves the end of a run of knots to joints close by, and leaves its start as it is, bend and all.
+func veer(knots []motion.Knot, end kin.Joints) {
+	length, shift, along := lengthOf(knots), minus(&end, &last(knots).Q), 0.0
+	for i := 1; i < len(knots); i++ {
+		along += knots[i].Span
+		u := along / length
+		knots[i].Q.AddScaled(u*u*u, shift, kin.MaxJoints)
+		knots[i].DQ.AddScaled(3*u*u/length, shift, kin.MaxJoints)
+		knots[i].DDQ.AddScaled(6*u/(length*length), shift, kin.MaxJoints)
+	}
+	last(knots).Q = end
+}
+
 // locate cuts a run of knots at a path length. It returns the index of the next knot, and the cut.
 func (p *Planner) locate(knots []motion.Knot, at float64) (int, motion.Knot) {
 	next := 1

@@ -24,8 +24,9 @@ type Route struct {
 	dense   []segment     // short moves that have not been fitted yet
 	pinned  *motion.Knot  // the knot with which their curve must begin, if a part of it has been laid
 
-	stroke []motion.Knot // the latest, whole
-	rest   []motion.Knot // what a blend may still change of it, from the last knot given out
+	given  []motion.Knot // the last few knots that are final
+	rest   []motion.Knot // what a blend may still change of the latest stroke, from the last of those
+	length float64       // of that whole stroke
 	radius float64       // of the blend at its end
 	final  []motion.Knot // to be given out
 }
@@ -45,6 +46,15 @@ func (r *Route) Orientation() kin.Mat3 {
 	return r.planner.chain.Forward(&r.end).R
 }
 
+// oriented is a move with the orientation that it keeps, if it has none of its own.
+func (r *Route) oriented(move *Move) Move {
+	m := *move
+	if m.KeepOrientation {
+		m.Target.R, m.ViaTurns = r.Orientation(), false
+	}
+	return m
+}
+
 // Settle moves joints that reach a pose to those at which a line to it would end.
 func (r *Route) Settle(q kin.Joints, pose *kin.Pose) kin.Joints {
 	return r.planner.settle(q, pose, &r.Anchor)
@@ -53,13 +63,10 @@ func (r *Route) Settle(q kin.Joints, pose *kin.Pose) kin.Joints {
 // Add checks a move, and returns the knots that no later move can change. A move without a blend
 // closes the route. A move that is refused leaves the route as it was.
 func (r *Route) Add(move *Move) ([]motion.Knot, error) {
-	m, p, from := *move, r.planner, r.end
-	if !m.wellFormed() {
+	if !move.wellFormed() {
 		return nil, errMalformed
 	}
-	if m.KeepOrientation {
-		m.Target.R, m.ViaTurns = r.Orientation(), false
-	}
+	m, p, from := r.oriented(move), r.planner, r.end
 	if r.skipped != nil && m.Kind != Arc {
 		from = r.skipped[0].Q
 	}
@@ -123,11 +130,12 @@ func (r *Route) negligible(blend float64) float64 {
 
 // laySkipped makes what has been laid end at the latest move's end after all.
 func (r *Route) laySkipped() {
-	switch {
-	case r.skipped == nil:
-	case len(r.dense) > 0:
-		r.dense[len(r.dense)-1].moveEnd(r.planner, r.end)
-	default:
+	if r.skipped == nil {
+		return
+	}
+	if r.layDense(); lengthOf(r.rest) > 10*lengthOf(r.skipped) {
+		veer(r.rest, r.end)
+	} else {
 		r.join(r.skipped, r.radius)
 	}
 	r.skipped = nil
@@ -135,22 +143,22 @@ func (r *Route) laySkipped() {
 
 // join adds a stroke that starts where the one before ends, and has a blend of this radius at its own end.
 func (r *Route) join(stroke []motion.Knot, radius float64) {
-	rest := stroke
+	var laid, rest []motion.Knot
 	switch {
 	case len(r.rest) == 0:
-		r.final = append(r.final, stroke[0])
+		laid, rest = stroke[:1], stroke
 	case stroke[0].DQ == last(r.rest).DQ && stroke[0].DDQ == last(r.rest).DDQ && stroke[0].PathSpeed == last(r.rest).PathSpeed:
-		r.final = append(r.final, r.rest[1:]...)
-	default:
-		if r.radius > 0 && len(r.rest) > 1 {
-			if head, round, ok := r.planner.blend(&corner{r.stroke, stroke, r.radius}, r.rest); ok {
-				r.final, rest = append(append(r.final, head[1:]...), round.curve[1:]...), round.tail
-				break
-			}
-		}
-		r.final = append(append(r.final, r.rest[1:]...), turn(stroke[:1])...)
+		laid, rest = r.rest[1:], stroke
+	case r.radius > 0 && len(r.rest) > 1:
+		laid, rest = r.blend(stroke)
 	}
-	r.stroke, r.rest, r.radius = stroke, rest, radius
+	if rest == nil {
+		laid, rest = slices.Concat(r.rest[1:], turn(stroke[:1])), stroke
+	}
+	r.final, r.rest, r.length, r.radius = append(r.final, laid...), rest, lengthOf(stroke), radius
+	if !r.Draft {
+		r.given = r.planner.runUp(slices.Concat(r.given, laid))
+	}
 }
 
 // Close ends the route at the end of its latest move, and returns the knots that are left.
@@ -161,7 +169,7 @@ func (r *Route) Close() []motion.Knot {
 	}
 	knots := slices.Concat(r.giveOut(), r.rest[1:])
 	last(knots).Last = true
-	r.stroke, r.rest, r.radius = nil, nil, 0
+	r.given, r.rest, r.radius = nil, nil, 0
 	return knots
 }
 

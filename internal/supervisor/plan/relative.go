@@ -75,40 +75,30 @@ func (p *Plan) jointTarget(q *kin.Joints) (target script.Target) {
 // stopped on the way. It ends where the whole move would, be that relative or an arc.
 func (p *Plan) Remainder(line script.Move, stopped kin.Joints) (script.Move, error) {
 	from := p.End()
+	move, err := p.resolve(line, &from)
+	if err != nil {
+		return line, err
+	}
+	via, to, angle := p.route.RestOfArc(&move, &stopped)
 	if _, err := p.Add(line, false, 0); err != nil {
 		return line, err
 	}
-	end, chain := p.End(), p.Arm.Chain
+	end := p.End()
 	rest := script.Move{Shape: line.Shape, Speed: line.Speed, Blend: line.Blend, To: p.jointTarget(&end)}
 	if line.Shape == script.JointMove {
 		return rest, nil
 	}
-	rest.Shape, rest.To = script.LinearMove, script.Target{Pose: &spatial.Target{Pose: chain.Forward(&end), HasRotation: true}}
-	if line.Shape == script.LinearMove {
-		return rest, nil
+	typed := func(pose kin.Pose) script.Target {
+		return script.Target{Pose: &spatial.Target{Pose: pose, HasRotation: true}}
 	}
-	via, err := p.target(line.Via, line.Frame, &from)
-	if middle, bends := restOfArc(chain.Forward(&from).P, via.Pose.P, rest.To.Pose.Pose.P, chain.Forward(&stopped).P); bends {
-		rest.Shape, rest.Via = script.ArcMove, script.Target{Pose: &spatial.Target{Pose: kin.Pose{R: kin.NoRotation, P: middle}}}
+	if rest.Shape, rest.To = script.LinearMove, typed(p.Arm.Chain.Forward(&end)); move.Taught {
+		rest.To = script.Target{Point: line.To.Point}
 	}
-	return rest, err
-}
-
-// restOfArc gives the point halfway between one on an arc and the arc's end, unless so little is left that it is straight.
-func restOfArc(start, via, end, on kin.Vec3) (middle kin.Vec3, bends bool) {
-	const straight = 1e-5 // m between the arc and its chord
-	a, b := via.Sub(start), end.Sub(start)
-	normal := a.Cross(b)
-	centre := start.AddScaled(0.5/normal.Dot(normal), b.Scale(a.Dot(a)).Sub(a.Scale(b.Dot(b))).Cross(normal))
-	x := start.Sub(centre)
-	y := normal.Scale(1 / normal.Norm()).Cross(x)
-	angle := func(point kin.Vec3) float64 {
-		return math.Mod(math.Atan2(point.Sub(centre).Dot(y), point.Sub(centre).Dot(x))+2*math.Pi, 2*math.Pi)
+	if angle > 0 {
+		rest.Shape, rest.Via = script.ArcMove, typed(via)
 	}
-	whole, done := angle(end), angle(on)
-	if done > math.Pi+whole/2 { // just before the start
-		done -= 2 * math.Pi
+	if angle > 0 && line.Angle != 0 {
+		rest.To, rest.Angle = typed(to), angle
 	}
-	sin, cos := math.Sincos((whole + done) / 2)
-	return centre.AddScaled(cos, x).AddScaled(sin, y), done < whole && x.Norm()*(1-math.Cos((whole-done)/2)) > straight
+	return rest, nil
 }
