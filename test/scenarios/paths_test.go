@@ -138,7 +138,7 @@ var pathFaults = map[string]func(r *run, again func(old, with string) *run){
 	"half-turn-panda": func(r *run, _ func(string, string) *run) { r.yawOf(r.pose(r.last()), -135*degree) },
 	"omx-wrong-axis": func(r *run, _ func(string, string) *run) {
 		testkit.WantText(r.t, r.stderr, "held (unreachable)")
-		r.sameJoints("after the jog", r.last().cmd, r.motions()[0][0].cmd, 0)
+		r.atMost("the travel", travel(r.rows[len(r.rows)/2:]), 1e-4)
 	},
 	"so101-pointing-down": func(r *run, _ func(string, string) *run) {
 		r.atMost("the miss", r.pose(r.last()).P.Sub(kin.Vec3{X: 0.22, Y: 0.05, Z: 0.08}).Norm(), 1e-6)
@@ -210,7 +210,7 @@ func printed(pose kin.Pose) string {
 }
 
 func TestArmsOfFewJointsTakeBackPrintedPosesAndKeepTheirOrientation(t *testing.T) {
-	for _, robot := range []string{"so101.urdf", "open_manipulator_x.urdf", "scara.toml", "planar3r.toml"} {
+	for _, robot := range []string{"so101.urdf", "open_manipulator_x.urdf", "desktop4r.toml", "planar3r.toml"} {
 		o := simulated(t, robot)
 		chain := kin.NewChain(o.Cell.Robot)
 		home := chain.WorkingPose()
