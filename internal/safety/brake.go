@@ -136,9 +136,9 @@ func (g *Gate) wayIsClear(from, to *kin.Joints, points *zone.Points) bool {
 }
 
 // BrakingTime bounds the time in which an arm stops on its path from these joint
-// speeds. Braking there has only about half of the joints' acceleration and jerk,
-// shared among them; the rest is kept for the path's bends. The arm may also have
-// to undo its full acceleration first.
+// speeds. It counts on half of the joints' acceleration and jerk, shared among them,
+// since the path's bends may take the rest. The arm may also have to undo its full
+// acceleration first.
 func BrakingTime(robot *kin.Robot, speeds *kin.Joints) time.Duration {
 	var squares, ramp float64
 	for i := range robot.Joints {
