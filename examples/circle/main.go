@@ -79,8 +79,8 @@ func run(ctx context.Context) error {
 			return nil
 		}
 		position := onCircle(start.Status.Position, min(elapsed/duration.Seconds(), 1))
-		// Without a rotation, the tool keeps its orientation.
-		if err := wsjson.Write(ctx, conn, map[string]any{"type": "servo", "position": position, "seen": now.Status.Time}); err != nil {
+		// Without a rotation, the tool keeps its orientation. With a time, it follows by feed-forward.
+		if err := wsjson.Write(ctx, conn, map[string]any{"type": "servo", "position": position, "time": elapsed, "seen": now.Status.Time}); err != nil {
 			return err
 		}
 	}

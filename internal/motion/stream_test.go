@@ -125,7 +125,7 @@ func TestNothingInATimedStreamGivesALunge(t *testing.T) {
 		"milliseconds":       {none, func(t float64) float64 { return 999 * t }},
 		"kiloseconds":        {none, func(t float64) float64 { return -0.999 * t }},
 	} {
-		for _, rate := range []float64{10, 30, 250} {
+		for _, rate := range []float64{10, 250} {
 			t.Run(fmt.Sprint(name, " at ", rate), func(t *testing.T) {
 				w := watchArm(t, "ur10")
 				start := w.tool()

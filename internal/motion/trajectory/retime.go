@@ -16,6 +16,8 @@ const (
 	finestStep, coarsestStep = 1e-4, 4e-3
 	// Pieces start at this length, and are halved until they are this near to the samples.
 	firstSpan, nearEnough = 0.04, 4e-5
+	// They are then cut to about this length, since the limits are judged by a piece's worst.
+	partSpan = 0.01
 	// The path has a corner where it turns by the first angle at a standstill, or anywhere by the second.
 	restingTurn, sharpTurn = 0.2, 1.5
 )
@@ -125,7 +127,7 @@ func (j *job) layRun(knots []motion.Knot, run []Point) ([]motion.Knot, error) {
 	for piece := range s.pieces() {
 		to := s.knot(piece + 1)
 		to.PathSpeed, to.Tag = flatOut, uint32(run[f.knots[piece+1]].Row)
-		if knots, from = j.surveyor.Cut(knots, &from, &to, 1), to; len(knots) > mostKnots {
+		if knots, from = j.surveyor.Cut(knots, &from, &to, int(to.Span/partSpan)), to; len(knots) > mostKnots {
 			return nil, errTooLong
 		}
 	}

@@ -225,10 +225,10 @@ func (j *job) smooth() ([]motion.Knot, error) {
 // pieces at fault, and the error names the worst.
 func (j *job) cut(s *spline) (knots []motion.Knot, slow []int, err error) {
 	// The follower takes up its speed on a still piece at the start. One at the end gives any stop room, and takes no time.
-	const runOut = 100 // seconds
+	const runUp, runOut = 1e-6, 100 // seconds
 	from := s.knot(0)
 	knots = append(make([]motion.Knot, 0, s.pieces()+3), from, from)
-	knots[1].Span = j.Settings.Period
+	knots[1].Span = runUp
 	least := motion.OnTime
 	for piece := range s.pieces() {
 		to, first := s.knot(piece+1), len(knots)
