@@ -31,7 +31,10 @@ func (w *World) Exert(f Force) bool {
 	case !f.Push.Finite() || !(f.Value >= 0 && f.Value <= dynamics.MaxPayload):
 		return false
 	case f.Kind == Object:
-		return w.fingers != nil && w.fingers.Obstruct(f.Value)
+		if w.fingers != nil {
+			w.fingers.Obstruct(f.Value)
+		}
+		return w.fingers != nil
 	case w.arm == nil:
 		return false
 	case f.Kind == Push:

@@ -20,7 +20,7 @@ type motor struct {
 	law     Impedance
 	applied float64 // N·m or N, over the last step
 	coupled bool    // an Arm moves the joint
-	object  float64 // the position that something keeps it from going below
+	object  float64 // the width of what is between the fingers, or zero
 }
 
 // lightestRotor stands in for a rotor whose inertia is not given, in kg·m².
@@ -30,7 +30,7 @@ const lightestRotor = 0.002
 // Until Couple makes it part of an arm, it has only its rotor's inertia and its friction.
 func NewMotor(limits kin.Joint, position float64) *Joint {
 	j := NewJoint(limits, drives.Brake{}, position)
-	j.motor = &motor{object: math.Inf(-1)}
+	j.motor = &motor{}
 	j.limits.Min, j.limits.Max = min(limits.Min, position), max(limits.Max, position)
 	if limits.RotorInertia == 0 {
 		j.limits.RotorInertia = lightestRotor / (j.scale * j.scale)
@@ -47,16 +47,12 @@ func (j *Joint) Impede(law Impedance) {
 // MotorTorque is what a torque motor gave over the last step.
 func (j *Joint) MotorTorque() float64 { return j.motor.applied }
 
-// Obstruct puts something of this width between a gripper's fingers, or with zero takes it away. It reports
-// false if the fingers are not open far enough.
-func (j *Joint) Obstruct(width float64) bool {
-	if j.motor == nil || width > 0 && width > j.position {
-		return false
+// Obstruct puts something of this width between a gripper's fingers, as soon as they are open far enough.
+// Zero takes it away.
+func (j *Joint) Obstruct(width float64) {
+	if j.motor != nil {
+		j.motor.object = width
 	}
-	if j.motor.object = width; width == 0 {
-		j.motor.object = math.Inf(-1)
-	}
-	return true
 }
 
 // turnAlone is Advance for a motor that is no part of an arm.
@@ -80,7 +76,10 @@ func (j *Joint) nextSpeed(inertia, momentum, dt float64) float64 {
 	if asked := torque - damping*speed; math.Abs(asked) > limit {
 		speed = solve(math.Copysign(limit, asked), 0)
 	}
-	lowest := max(j.limits.Min, j.motor.object)
+	lowest := j.limits.Min
+	if object := j.motor.object; object > 0 && j.position > object-1e-9 {
+		lowest = object
+	}
 	return min(max(speed, min(lowest-j.position, 0)/dt), max(j.limits.Max-j.position, 0)/dt)
 }
 

@@ -1,0 +1,79 @@
+package soft
+
+import (
+	"math"
+	"strings"
+	"testing"
+
+	"armd/internal/safety"
+)
+
+func (r *run) wantFingers(state string, width float64) {
+	r.t.Helper()
+	truth, g := r.Rig.Plant.Truth(r.Cell().Drives.Gripper.Axis).Position, r.Status().Gripper
+	if g.State != state || g.Holding != (state == "holding") || math.Abs(truth-width) > 0.001 || math.Abs(g.Width-truth) > 0.0002 {
+		r.t.Errorf("want %s at %g m; the fingers are at %.4f m, and the status has %+v", state, width, truth, *g)
+	}
+}
+
+func TestTheGripperMovesGripsAndLetsGo(t *testing.T) {
+	eachArm(t, append(torqueArms, "piper"), func(t *testing.T, r *run) {
+		r.play("enable; gripper close").wantFingers("resting", 0)
+		r.play("gripper 40mm").wantFingers("resting", 0.04)
+		r.play("gripper open").wantFingers("resting", r.Cell().Drives.Gripper.Width)
+		r.play("sim object 30mm; gripper close force=8N").wantFingers("holding", 0.03)
+		if force := r.Status().Gripper.Force; math.Abs(force-8) > 2 || !strings.Contains(r.output, "30.") {
+			t.Errorf("it grips with %.1f N, and says %q", force, r.output)
+		}
+		r.play("sim object none; wait 2s").wantFingers("resting", 0)
+		r.play("gripper open; sim object 30mm; gripper 20mm").wantFingers("holding", 0.03)
+		r.play("gripper 50mm").wantFingers("resting", 0.05)
+	})
+}
+
+func TestTheGripperWorksWhileTheArmMoves(t *testing.T) {
+	r := begin(t, "yam").play("enable; gripper open; jog world y 50mm/s &; gripper 20mm; expect moving")
+	r.wantFingers("resting", 0.02)
+	r.play("gripper open &; jog world y -50mm/s for 2s").wantFingers("resting", 0.096)
+}
+
+func TestAGripOutlastsEveryStop(t *testing.T) {
+	r := begin(t, "yam").play("enable; gripper open; sim object 30mm; gripper close")
+	for _, stop := range []string{
+		"jog world y 50mm/s &; wait 200ms; stop", "sim enabling off; sim enabling on",
+		"sim push 0 30N 0 for 100ms; expect fault contact; wait 500ms; reset; enable", "try sim estop on; try wait 3s",
+	} {
+		r.play(stop)
+		weakest := -r.most(func(m *moment) float64 {
+			if m.Support == 0 && m.Phase == safety.Faulted { // the arm has come to rest, and all torque is gone
+				return -20
+			}
+			return -m.Grip.Force
+		})
+		if weakest < 18 {
+			t.Errorf("%s: the grip fell to %.1f N", stop, weakest)
+		}
+	}
+}
+
+func TestAStopHaltsFingersThatTravel(t *testing.T) {
+	r := begin(t, "yam").play("enable; gripper open; gripper close &; wait 300ms; stop; wait 1s")
+	if g := r.Status().Gripper; g.Width < 0.05 || g.State != "resting" {
+		t.Errorf("the fingers went on: %+v", *g)
+	}
+}
+
+func TestAFaultLetsTheGripperOnlyOpen(t *testing.T) {
+	r := begin(t, "yam").play("enable; gripper 40mm; sim push 0 30N 0 for 100ms; expect fault contact")
+	r.refuses("gripper close", "met a force")
+	r.play("gripper open").wantFingers("resting", 0.096)
+}
+
+func TestTheGripperRefuses(t *testing.T) {
+	r := begin(t, "yam")
+	r.refuses("gripper open", "enable it first")
+	r.refuses("enable; gripper 200mm", "opens from 0 to 96.0 mm")
+	r.refuses("gripper close force=500N", "at most 50.0 N")
+	r.refuses("gripper 40", "write 40mm")
+	r.refuses("gripper shut", "open")
+}

@@ -1,0 +1,55 @@
+package soft
+
+import (
+	"math"
+	"testing"
+)
+
+func TestAGuidedArmFollowsAndStaysWhereItIsLeft(t *testing.T) {
+	eachArm(t, torqueArms, func(t *testing.T, r *run) {
+		r.play("enable").play("guide &; sim push 0 5N 0 for 1s; wait 500ms")
+		if moved := r.last().tool.Y - r.seen[0].tool.Y; moved < 0.02 {
+			t.Errorf("5 N moved it by %.3f m", moved)
+		}
+		r.wantUnder("the drift", r.play("guide for 2s; expect ready; teach here; wait 300ms").straying(), 0.002)
+		taught := r.last().tool
+		r.wantUnder("the way from the taught point", r.play("jog world z 50mm/s by 20mm; movej here; wait 1s").last().tool.Sub(taught).Norm(), 0.0015)
+	})
+}
+
+func TestAnOrdinaryPushStaysUnderTheManualCap(t *testing.T) {
+	for _, force := range []string{"20N 0 0", "0 20N 0", "0 0 -20N"} {
+		eachArm(t, torqueArms, func(_ *testing.T, r *run) {
+			r.wantUnder("the top speed", r.play("enable; guide &; sim push "+force+" for 500ms; expect moving").topSpeed(), 0.25)
+		})
+	}
+}
+
+func TestAThrownArmIsStopped(t *testing.T) {
+	begin(t, "yam").play("enable").play("guide &; sim push 0 100N 0 for 150ms; expect fault; wait 500ms").wantHeld()
+}
+
+func TestAGuidedArmResistsAtLimitsAndZones(t *testing.T) {
+	r := begin(t, "yam", "[[bus]]", "[[joint]]\nname = \"joint1\"\nmax = \"15deg\"\n[[bus]]")
+	r.play("enable; guide &; sim push 0 10N 0 for 2s; expect moving")
+	if reached := r.most(func(m *moment) float64 { return m.q[0] }) * 180 / math.Pi; reached < 11 || reached > 15 {
+		t.Errorf("the joint reached %.1f°", reached)
+	}
+	r = begin(t, "yam", "[[bus]]", "[[zone]]\nname = \"table\"\nrule = \"keep_inside\"\nnormal = [0, 0, 1]\npoint = [0, 0, \"200mm\"]\napplies_to = [\"tool\"]\n[[bus]]")
+	r.play("enable; guide &; sim push 0 0 -20N for 2s; expect moving")
+	if lowest := -r.most(func(m *moment) float64 { return -m.tool.Z }); lowest < 0.2 || lowest > 0.225 {
+		t.Errorf("the TCP came down to %.3f m", lowest)
+	}
+}
+
+func TestGuidingIsHoldToRun(t *testing.T) {
+	for _, end := range []string{"sim enabling off", "stop", "pause", "mode auto"} {
+		r := begin(t, "yam").play("enable; try guide &; wait 100ms; try " + end + "; try wait 100ms; expect ready")
+		r.play("sim push 0 5N 0 for 500ms; wait 1500ms")
+		r.wantUnder("the way that a push leaves it off after "+end, r.last().tool.Sub(r.seen[0].tool).Norm(), 0.002)
+	}
+	r := begin(t, "yam")
+	r.refuses("guide for 1s", "enable it first")
+	r.refuses("mode auto; enable; guide for 1s", "manual mode")
+	begin(t, "piper").refuses("enable; guide for 1s", "torque motors")
+}

@@ -1,0 +1,122 @@
+package soft
+
+import (
+	"math"
+	"slices"
+	"strings"
+	"testing"
+
+	"armd/internal/control"
+	"armd/internal/safety"
+)
+
+func TestTorqueGoesOnlyOnceTheArmIsCarried(t *testing.T) {
+	for name, lines := range map[string]string{
+		"disable":            "jog world z 100mm/s &; wait 300ms; disable; expect disabled",
+		"emergency stop":     "jog world z 100mm/s &; wait 300ms; try sim estop on; try wait; expect fault estop",
+		"an unknown load":    "contact off; sim load 0.7kg; wait 2s; disable; expect disabled",
+		"disable in a fault": "try sim host stall 200ms; try sim drive 1 mute; try wait 100ms; sim drive 1 unmute; expect fault; disable",
+		"while guided":       "guide &; wait 200ms; try sim estop on; try wait; expect fault estop",
+	} {
+		t.Run(name, func(t *testing.T) {
+			first, rest, _ := strings.Cut(lines, "wait 2s;")
+			r := begin(t, "yam").play("enable;" + first)
+			if rest != "" {
+				r.play(rest)
+			}
+			r.wantLowered()
+		})
+	}
+}
+
+func TestALostSupervisorLowersTheArm(t *testing.T) {
+	for _, lines := range []string{"enable", "mode auto; enable; try sim door open; expect fault"} {
+		r := begin(t, "yam").play(lines)
+		r.cycles()
+		if r.wantUnder("the top speed", r.topSpeed(), 0.25); r.last().powered != 0 {
+			t.Error("it keeps its torque")
+		}
+	}
+}
+
+func TestCategoryZeroLetsTheArmFall(t *testing.T) {
+	r := begin(t, "yam").play("enable").play("try sim bus intruder; try wait 300ms; expect fault second_master")
+	if r.topSpeed() < 0.5 || r.last().Support != control.Unsupported {
+		t.Errorf("it is still supported: %.2f m/s", r.topSpeed())
+	}
+}
+
+func TestTheOtherJointsHoldWhenAMotorDies(t *testing.T) {
+	r := begin(t, "yam").play("enable; wait 300ms").play("try sim drive 4 fault; try wait 2s; expect fault drive_fault")
+	r.wantUnder("the shoulder's travel in rad", r.most(func(m *moment) float64 { return math.Abs(m.q[1] - r.seen[0].q[1]) }), 0.05)
+	if r.last().powered != 5 {
+		t.Errorf("%d motors hold", r.last().powered)
+	}
+	r.play("reset; expect disabled; enable; expect ready") // that motor needs setting up, so the arm is lowered first
+	r.wantUnder("the top speed", r.topSpeed(), 0.25)
+}
+
+func TestASinkingArmRestsOnWhatItMeets(t *testing.T) {
+	r := begin(t, "yam").play("enable; disable &; wait 500ms; sim drive 2 jam; sim drive 3 jam; sim drive 4 jam; wait; expect disabled")
+	r.wantUnder("the time", (r.last().Time - r.seen[0].Time).Seconds(), 3)
+	r.wantUnder("the torque with which the shoulder presses down", r.most(func(m *moment) float64 { return m.Drives[1].Torque }), 0.1)
+}
+
+func TestAPushRaisesContactFromEverySide(t *testing.T) {
+	for _, force := range []string{"30N 0 0", "-30N 0 0", "0 30N 0", "0 -30N 0", "0 0 30N", "0 0 -30N"} {
+		eachArm(t, torqueArms, func(_ *testing.T, r *run) {
+			r.play("enable; wait 100ms").play("sim push " + force + " for 100ms; expect fault contact; wait 200ms; reset; enable")
+			r.wantHeld()
+		})
+	}
+}
+
+func TestTheContactThresholdIsAdjustable(t *testing.T) {
+	r := begin(t, "yam").play("mode auto; enable; sim push 0 6N 0 for 500ms; wait 1s; expect ready")
+	r.play("contact 3N; sim push 0 6N 0 for 500ms; expect fault contact; wait 1s; reset; enable")
+	r.play("contact off; sim push 0 16N 0 for 300ms; wait 1s; expect ready")
+	r.play("contact default; sim push 0 16N 0 for 300ms; expect fault contact")
+	begin(t, "yam", "[safety]", "[safety]\ncontact_force = \"3N\"").play("enable; sim push 0 6N 0 for 500ms; expect fault contact")
+	begin(t, "piper").refuses("contact 10N", "torque motors")
+}
+
+func TestAnArmThatMeetsSomethingDoesNotPushOn(t *testing.T) {
+	r := begin(t, "yam").play("enable; jog joint 1 20deg/s &; wait 500ms; try sim drive 1 jam; try wait 2s; expect fault contact")
+	r.wantUnder("the torque that is left", math.Abs(r.last().Drives[0].Torque), 0.1)
+	r.wantUnder("the leap when it comes free", r.play("sim drive 1 free; wait 500ms").straying(), 0.001)
+}
+
+func TestAPayloadIsCarriedOnceDeclared(t *testing.T) {
+	r := begin(t, "yam").play("sim load 1.5kg; payload 1.5kg; enable; wait 500ms")
+	r.wantUnder("the sag", r.straying(), 0.001)
+	if r.Status().Payload != 1.5 {
+		t.Errorf("the status has %v kg", r.Status().Payload)
+	}
+	r.play("jog world y 100mm/s for 500ms; expect ready")
+	r.refuses("payload 20kg", "its motor has")
+	begin(t, "yam").play("mode auto; sim load 2kg; try enable; try wait 500ms; expect fault contact")
+}
+
+func TestAFalsePayloadDoesNotThrowTheArm(t *testing.T) {
+	r := begin(t, "openarm").play("mode auto; enable; payload 3kg; try wait 2s; expect fault contact")
+	if r.last().Payload.Mass > 2 {
+		t.Errorf("%.1f kg came into force", r.last().Payload.Mass)
+	}
+}
+
+func TestAPathIsRefusedOrSlowedForTorque(t *testing.T) {
+	const swing = "movej 0 120deg 120deg 0 0 0"
+	timeOf := func(r *run) float64 { return (r.last().Time - r.seen[0].Time).Seconds() }
+	light := timeOf(begin(t, "yam").play("mode auto; enable").play(swing))
+	r := begin(t, "yam").play("mode auto; sim load 2kg; payload 2kg; enable").play(swing)
+	if t.Log(light, timeOf(r)); timeOf(r) < 1.1*light {
+		t.Errorf("it takes %.2f s with a load, and %.2f s without", timeOf(r), light)
+	}
+	for j := range r.chain.N {
+		r.wantUnder("the share of the peak", r.most(func(m *moment) float64 { return math.Abs(m.Drives[j].Torque) })/r.Cell().Drives.Drives[j].Motor.PeakTorque, 0.9)
+	}
+	r.refuses("movej 0 170deg 170deg 0 0 0", "just to carry its load")
+	if slices.ContainsFunc(r.seen, func(m moment) bool { return m.Phase != safety.Ready }) {
+		t.Error("the refused move began")
+	}
+}
