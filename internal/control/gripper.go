@@ -43,6 +43,7 @@ const (
 type gripper struct {
 	still   time.Duration
 	stillAt float64
+	heldAt  float64 // the width at which it took hold
 	ramp    float64 // on its way to the target, for a drive that takes only positions
 }
 
@@ -105,7 +106,9 @@ func (c *Core) demandGrip() {
 	c.gripper.ramp = min(max(grip.Target, c.gripper.ramp-step), c.gripper.ramp+step)
 	command, drive := drives.Command{Position: c.gripper.ramp, MaxTorque: grip.Limit}, &c.cfg.Drives.Drives[g.Axis]
 	if drive.TakesTorque() {
-		command.Position, command.MaxTorque = grip.Target, grip.Limit+drive.Motor.Friction
+		if command.Position = grip.Target; grip.State == GripMoving {
+			command.MaxTorque += drive.Motor.Friction
+		}
 		// A constant force against damping: the fingers run at Speed, and press with that force wherever they stop.
 		if closing := grip.Target == 0 && grip.State != GripResting; closing || math.Abs(left) > gripApproach {
 			command.Torque = math.Copysign(command.MaxTorque, left)
@@ -127,13 +130,13 @@ func (c *Core) judgeFingers() {
 	case grip.State == GripOff:
 		grip.State = GripResting
 	case g.still < stallTime:
-		if grip.State == GripHolding && left > -gripTolerance { // the part is gone
+		if grip.State == GripHolding && (left > -gripTolerance || grip.Width < g.heldAt-gripTolerance) { // the part is gone
 			grip.State = GripMoving
 		}
 	case math.Abs(left) <= gripTolerance:
 		grip.State = GripResting
 	case left < 0:
-		grip.State = GripHolding
+		grip.State, g.heldAt = GripHolding, grip.Width
 	default:
 		grip.State = GripBlocked
 	}

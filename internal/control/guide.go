@@ -13,8 +13,11 @@ import (
 )
 
 const (
-	guideDamping  = 60.0 // N·s/m at the TCP, as far as the motors' own damping can give it
+	guideDamping  = 70.0 // N·s/m at the TCP, as far as the motors' own damping can give it
 	freeShare     = 0.3  // of the speed caps: beyond it the arm resists hard
+	firmShare     = 0.6  // of them: there the motors damp all that they can
+	mostDamping   = 10   // times a motor's own; some can be told far more than they could stand
+	easing        = 0.3  // s in which that damping lets up again
 	brakingRate   = 0.3  // of the excess momentum, each cycle; the loop's delay allows no more
 	frictionShare = 0.4  // of dry friction that the motors take over; all of it would make the arm run on
 
@@ -47,7 +50,7 @@ func (c *Core) guide(command *Command) safety.Cause {
 	case !c.idle():
 		return safety.Cause{Reason: safety.Busy}
 	}
-	c.torque.walls = walls{links: c.torque.walls.links}
+	c.torque.walls, c.torque.firmness = walls{links: c.torque.walls.links}, 0
 	clear(c.torque.walls.links)
 	c.source, s.Motion, c.remaining = fromHand, command.ID, command.For
 	c.begin(command)
@@ -80,21 +83,29 @@ func (c *Core) guidingTorque(torque *kin.Joints) {
 	t.model.Gravity(q, torque)
 	t.chain.Evaluate(q, &t.posture)
 	for j, f := range c.feedback() {
-		motor, lever := &t.drives[j].Motor, t.posture.Jacobian[j].Linear.Norm()
 		v[j] = f.Speed
+	}
+	share := c.shareOfCaps(&v)
+	t.firmness = min(max((share-freeShare)/(firmShare-freeShare), t.firmness-c.period.Seconds()/easing, 0), 1)
+	for j := range t.drives {
+		motor, lever := &t.drives[j].Motor, t.posture.Jacobian[j].Linear.Norm()
 		torque[j] += frictionShare * c.cfg.Robot.Joints[j].Friction * dynamics.Sliding(v[j]/4)
-		damping := min(max(guideDamping*lever*lever, motor.Gains.Damping/2), 2*motor.Gains.Damping, motor.MaxGains.Damping)
+		damping := min(max(guideDamping*lever*lever, 0.7*motor.Gains.Damping), 2*motor.Gains.Damping, motor.MaxGains.Damping)
+		damping += t.firmness * (min(motor.MaxGains.Damping, mostDamping*motor.Gains.Damping) - damping)
 		c.demand.Axes[j].Compliant, c.demand.Axes[j].Gains = true, drives.Gains{Damping: damping}
 	}
-	c.resistSpeed(&v, torque)
+	if share > freeShare { // braking in proportion to the arm's inertia is equally stable in every direction
+		t.model.Mass(q, &t.mass)
+		momentum := t.mass.Apply(&v, len(t.drives))
+		torque.AddScaled(-(1-freeShare/share)*brakingRate/c.period.Seconds(), &momentum, len(t.drives))
+	}
 	c.resistLimits(q)
 	c.resistZones(q, torque)
 	c.resistContact(q, torque)
 }
 
-// resistSpeed brakes what is beyond the free share of the caps. Braking in proportion to the arm's inertia is
-// equally stable in every direction.
-func (c *Core) resistSpeed(v, torque *kin.Joints) {
+// shareOfCaps is how near these speeds come to the nearest cap, be it manual mode's or a slow zone's.
+func (c *Core) shareOfCaps(v *kin.Joints) float64 {
 	t, caps := c.torque, &c.cfg.Safety
 	tool, flange, elbow := t.chain.PointSpeeds(&t.posture, v)
 	share := max(tool, flange, elbow) / caps.ManualSpeed
@@ -111,12 +122,7 @@ func (c *Core) resistSpeed(v, torque *kin.Joints) {
 			}
 		}
 	}
-	if share <= freeShare {
-		return
-	}
-	t.model.Mass(c.gate.Target(), &t.mass)
-	momentum := t.mass.Apply(v, len(t.drives))
-	torque.AddScaled(-(1-freeShare/share)*brakingRate/c.period.Seconds(), &momentum, len(t.drives))
+	return share
 }
 
 // pressed moves a wall out to its margin as the arm leaves it, and returns how far the arm is in it.

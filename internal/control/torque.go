@@ -29,10 +29,11 @@ type torqueControl struct {
 	oldPayload kin.Inertia
 	changed    float64 // the share of the way from oldPayload to Status.Payload
 
-	learnt  [kin.MaxJoints]learnt
-	sinking sinking
-	walls   walls
-	guard   *collide.Guard
+	learnt   [kin.MaxJoints]learnt
+	sinking  sinking
+	walls    walls
+	firmness float64 // of a guided arm: the share of the way from its usual damping to the most
+	guard    *collide.Guard
 }
 
 // newTorqueControl is nil for an arm whose drives take only positions.

@@ -35,7 +35,7 @@ func TestParkingALoadedArmDoesNotDipFirst(t *testing.T) {
 	})
 	r.wantUnder("the way from the planned path", off, 0.005)
 	parked := r.seen[slices.IndexFunc(r.seen, func(m moment) bool { return m.Phase == safety.Disabling })]
-	if parked.Target != kin.JointsOf(r.chain.Robot.Park) || r.last().powered != 0 {
+	if parked.Pose.P.Sub(r.chain.Forward(new(kin.JointsOf(r.chain.Robot.Park))).P).Norm() > 1e-9 || r.last().powered != 0 {
 		t.Errorf("it let go at %v, and %d motors are on", parked.Target, r.last().powered)
 	}
 }

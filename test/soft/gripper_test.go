@@ -21,7 +21,7 @@ func TestTheGripperMovesGripsAndLetsGo(t *testing.T) {
 		r.play("enable; gripper close").wantFingers("resting", 0)
 		r.play("gripper 40mm").wantFingers("resting", 0.04)
 		r.play("gripper open").wantFingers("resting", r.Cell().Drives.Gripper.Width)
-		r.play("sim object 30mm; gripper close force=8N").wantFingers("holding", 0.03)
+		r.play("sim object 30mm; gripper close force=8N; wait 20ms").wantFingers("holding", 0.03)
 		if force := r.Status().Gripper.Force; math.Abs(force-8) > 2 || !strings.Contains(r.output, "30.") {
 			t.Errorf("it grips with %.1f N, and says %q", force, r.output)
 		}

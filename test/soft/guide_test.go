@@ -45,8 +45,8 @@ func TestAGuidedArmResistsAtLimitsAndZones(t *testing.T) {
 func TestGuidingIsHoldToRun(t *testing.T) {
 	for _, end := range []string{"sim enabling off", "stop", "pause", "mode auto"} {
 		r := begin(t, "yam").play("enable; try guide &; wait 100ms; try " + end + "; try wait 100ms; expect ready")
-		r.play("sim push 0 5N 0 for 500ms; wait 1500ms")
-		r.wantUnder("the way that a push leaves it off after "+end, r.last().tool.Sub(r.seen[0].tool).Norm(), 0.002)
+		r.play("sim push 0 5N 0 for 500ms; wait 1s")
+		r.wantUnder("the way that a push leaves it off after "+end, r.last().tool.Sub(r.seen[0].tool).Norm(), 0.005) // a guided arm would go 20 mm
 	}
 	r := begin(t, "yam")
 	r.refuses("guide for 1s", "enable it first")

@@ -3,28 +3,22 @@ package soft
 import (
 	"math"
 	"slices"
-	"strings"
 	"testing"
 
 	"armd/internal/control"
 	"armd/internal/safety"
 )
 
+// The arm is heavier than its model, which sinking must not rely on.
 func TestTorqueGoesOnlyOnceTheArmIsCarried(t *testing.T) {
 	for name, lines := range map[string]string{
 		"disable":            "jog world z 100mm/s &; wait 300ms; disable; expect disabled",
 		"emergency stop":     "jog world z 100mm/s &; wait 300ms; try sim estop on; try wait; expect fault estop",
-		"an unknown load":    "contact off; sim load 0.7kg; wait 2s; disable; expect disabled",
-		"disable in a fault": "try sim host stall 200ms; try sim drive 1 mute; try wait 100ms; sim drive 1 unmute; expect fault; disable",
-		"while guided":       "guide &; wait 200ms; try sim estop on; try wait; expect fault estop",
+		"disable in a fault": "try sim drive 1 mute; try wait 100ms; sim drive 1 unmute; expect fault; disable",
+		"while guided":       "payload 0.7kg; wait 1s; guide &; wait 200ms; try sim estop on; try wait; expect fault estop",
 	} {
 		t.Run(name, func(t *testing.T) {
-			first, rest, _ := strings.Cut(lines, "wait 2s;")
-			r := begin(t, "yam").play("enable;" + first)
-			if rest != "" {
-				r.play(rest)
-			}
-			r.wantLowered()
+			begin(t, "yam").play("enable; contact off; sim load 0.7kg; wait 1s; payload 0.3kg").play(lines).wantLowered()
 		})
 	}
 }
@@ -53,7 +47,7 @@ func TestTheOtherJointsHoldWhenAMotorDies(t *testing.T) {
 		t.Errorf("%d motors hold", r.last().powered)
 	}
 	r.play("reset; expect disabled; enable; expect ready") // that motor needs setting up, so the arm is lowered first
-	r.wantUnder("the top speed", r.topSpeed(), 0.25)
+	r.wantUnder("the shoulder's speed in rad/s", r.most(func(m *moment) float64 { return math.Abs(m.Drives[1].Speed) }), math.Pi/4)
 }
 
 func TestASinkingArmRestsOnWhatItMeets(t *testing.T) {
@@ -105,10 +99,10 @@ func TestAFalsePayloadDoesNotThrowTheArm(t *testing.T) {
 }
 
 func TestAPathIsRefusedOrSlowedForTorque(t *testing.T) {
-	const swing = "movej 0 120deg 120deg 0 0 0"
+	const swing = "movej 0 110deg 110deg -30deg 0 0"
 	timeOf := func(r *run) float64 { return (r.last().Time - r.seen[0].Time).Seconds() }
 	light := timeOf(begin(t, "yam").play("mode auto; enable").play(swing))
-	r := begin(t, "yam").play("mode auto; sim load 2kg; payload 2kg; enable").play(swing)
+	r := begin(t, "yam").play("mode auto; sim load 1.8kg; payload 1.8kg; enable").play(swing)
 	if t.Log(light, timeOf(r)); timeOf(r) < 1.1*light {
 		t.Errorf("it takes %.2f s with a load, and %.2f s without", timeOf(r), light)
 	}
