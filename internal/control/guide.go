@@ -90,7 +90,7 @@ func (c *Core) guidingTorque(torque *kin.Joints) {
 	for j := range t.drives {
 		motor, lever := &t.drives[j].Motor, t.posture.Jacobian[j].Linear.Norm()
 		torque[j] += frictionShare * c.cfg.Robot.Joints[j].Friction * dynamics.Sliding(v[j]/4)
-		damping := min(max(guideDamping*lever*lever, 0.7*motor.Gains.Damping), 2*motor.Gains.Damping, motor.MaxGains.Damping)
+		damping := min(max(guideDamping*lever*lever, motor.Gains.Damping/2), 2*motor.Gains.Damping, motor.MaxGains.Damping)
 		damping += t.firmness * (min(motor.MaxGains.Damping, mostDamping*motor.Gains.Damping) - damping)
 		c.demand.Axes[j].Compliant, c.demand.Axes[j].Gains = true, drives.Gains{Damping: damping}
 	}

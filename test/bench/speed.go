@@ -23,6 +23,7 @@ var ceilings = []struct {
 }{
 	{"BenchmarkForwardJacobian", 0.5, []string{"KDL/forward", "KDL/jacobian"}},
 	{"BenchmarkCLIK", 3.3, []string{"KDL/clik"}},
+	{"BenchmarkInverseDynamics", 1.5, nil},
 	{"BenchmarkCycle", 7, nil},
 	{"BenchmarkCycleFull", 20, nil},
 	{"BenchmarkAllSolutions/wrist", 6.7, nil},
@@ -48,7 +49,7 @@ func (b *bench) speed() error {
 	}
 	commands := [][]string{
 		{yardstick, ur5, "base_link", "tool0"},
-		benchmark("Benchmark(ForwardJacobian|CLIK|Cycle|CycleFull)$|BenchmarkAllSolutions/(wrist|parallel)", "10ms", "40"),
+		benchmark("Benchmark(ForwardJacobian|CLIK|InverseDynamics|Cycle|CycleFull)$|BenchmarkAllSolutions/(wrist|parallel)", "10ms", "40"),
 		benchmark("BenchmarkRedundant|BenchmarkAllSolutions/general", "1024x", "4"),
 	}
 	fastest := map[string]float64{}

@@ -16,13 +16,13 @@ import (
 )
 
 const (
-	slowest    = 0.03 // rad/s or m/s; a slower joint may be stuck, with any friction at all
-	longestGap = 0.25 // s between samples from which a speed is still taken
-	steadiest  = 0.5  // rad/s² or m/s²; beyond it a sample's speed and acceleration are too rough
-	fewestEach = 20   // samples of each joint in each direction
-	noise      = 0.05 // N·m of a sample, which weighs the samples against what the robot file says
-	massDoubt  = 0.15 // of a link's mass
-	placeDoubt = 0.01 // m of its centre
+	slowest    = 0.03  // rad/s or m/s; a slower joint may be stuck, with any friction at all
+	longestGap = 0.25  // s between samples from which a speed is still taken
+	steadiest  = 0.5   // rad/s² or m/s²; beyond it a sample's speed and acceleration are too rough
+	fewestEach = 20    // samples of each joint in each direction
+	leastNoise = 0.005 // N·m; no sample is trusted more than that
+	massDoubt  = 0.15  // of a link's mass
+	placeDoubt = 0.01  // m of its centre
 )
 
 // A row is one joint's torque while it moves steadily.
@@ -43,14 +43,14 @@ func rowsOf(robot *kin.Robot, samples []Sample) ([]row, error) {
 		if !(min(first, second) > 0 && max(first, second) <= longestGap) {
 			continue
 		}
-		var v, a, expected kin.Joints
+		var v, expected kin.Joints
 		steady := true
 		for j := range n {
 			early, late := (s.Q[j]-before.Q[j])/first, (after.Q[j]-s.Q[j])/second
 			v[j] = (early + late) / 2
 			steady = steady && math.Abs(2*(late-early)/(first+second)) <= steadiest
 		}
-		model.Motors(&s.Q, &v, &a, &expected)
+		model.Motors(&s.Q, &v, &kin.Joints{}, &expected) // what acceleration is left is mostly the encoders' noise
 		for j := 0; j < n && steady; j++ {
 			if math.Abs(v[j]) >= slowest {
 				sign := math.Copysign(1, v[j])
@@ -114,33 +114,51 @@ type Errors struct{ Before, After kin.Joints }
 // combinations of the unknowns, so each is also drawn towards zero by its doubt.
 func solve(robot *kin.Robot, rows []row, unknowns []unknown) ([]float64, Errors, error) {
 	n, k := len(robot.Joints), len(unknowns)
-	a, b := mat.NewDense(len(rows)+k, k+n, nil), mat.NewVecDense(len(rows)+k, nil)
+	columns := make([][]float64, k)
 	for c, u := range unknowns {
-		a.SetCol(c, append(u.weight(robot, rows), make([]float64, k)...))
-		// Neighbouring samples share their errors, so many of them count for no more than a few dozen.
-		a.Set(len(rows)+c, c, noise*math.Sqrt(float64(len(rows))/float64(50*n))/u.doubt)
+		columns[c] = u.weight(robot, rows)
 	}
-	for i, r := range rows {
-		a.Set(i, k+r.joint, r.sign)
-		b.SetVec(i, r.excess)
-	}
-	var x, fitted mat.VecDense
-	if err := x.SolveVec(a, b); err != nil {
-		return nil, Errors{}, errors.New("these motions do not determine the masses: let every joint move, through a wider range")
-	}
-	fitted.MulVec(a, &x)
-	var e Errors
-	var counts kin.Joints
-	for i, r := range rows {
-		left := r.excess - fitted.AtVec(i)
-		e.Before[r.joint] += r.excess * r.excess
-		e.After[r.joint] += left * left
-		counts[r.joint]++
-	}
-	for j := range n {
-		e.Before[j], e.After[j] = math.Sqrt(e.Before[j]/counts[j]), math.Sqrt(e.After[j]/counts[j])
+	e := Errors{Before: scatter(rows, make([]float64, len(rows)), n)}
+	e.After = e.Before
+	var x mat.VecDense
+	// A wrist's small motor tells its torque far better than a shoulder's, so each pass weighs a joint by its last errors.
+	for range 3 {
+		a, b := mat.NewDense(len(rows)+k, k+n, nil), mat.NewVecDense(len(rows)+k, nil)
+		for i, r := range rows {
+			weight := 1 / max(e.After[r.joint], leastNoise)
+			for c := range columns {
+				a.Set(i, c, weight*columns[c][i])
+			}
+			a.Set(i, k+r.joint, weight*r.sign)
+			b.SetVec(i, weight*r.excess)
+		}
+		for c, u := range unknowns {
+			// Neighbouring samples share their errors, so however many there are count for a few dozen.
+			a.Set(len(rows)+c, c, math.Sqrt(float64(len(rows))/float64(30*n))/u.doubt)
+		}
+		if err := x.SolveVec(a, b); err != nil {
+			return nil, e, errors.New("these motions do not determine the masses: let every joint move, through a wider range")
+		}
+		fitted := make([]float64, len(rows))
+		for i, r := range rows {
+			fitted[i] = mat.Dot(a.RowView(i), &x) * max(e.After[r.joint], leastNoise)
+		}
+		e.After = scatter(rows, fitted, n)
 	}
 	return x.RawVector().Data, e, nil
+}
+
+// scatter is the root mean square of what a fit leaves of each joint's excess.
+func scatter(rows []row, fitted []float64, joints int) (rms kin.Joints) {
+	var counts kin.Joints
+	for i, r := range rows {
+		rms[r.joint] += (r.excess - fitted[i]) * (r.excess - fitted[i])
+		counts[r.joint]++
+	}
+	for j := range joints {
+		rms[j] = math.Sqrt(rms[j] / counts[j])
+	}
+	return rms
 }
 
 // FitGravity returns the robot with the masses, centres and dry friction that best explain the samples, and a report.

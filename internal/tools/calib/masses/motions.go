@@ -18,16 +18,16 @@ import (
 type Survey struct {
 	Trips  int
 	Spread float64 // rad; a slide moves by as many quarters of a metre
+	Speed  float64 // rad/s of the fastest joint
 }
 
 // The surveys for the two fits.
 var (
-	ForGravity = Survey{Trips: 12, Spread: units.Radians(50)}
-	ForPayload = Survey{Trips: 4, Spread: units.Radians(15)}
+	ForGravity = Survey{Trips: 12, Spread: units.Radians(50), Speed: units.Radians(20)}
+	ForPayload = Survey{Trips: 4, Spread: units.Radians(15), Speed: units.Radians(10)}
 )
 
 const (
-	speed       = "20deg/s"
 	limitMargin = 0.05 // rad, scaled as Spread is
 	deepestDip  = 0.03 // m below where it starts that the TCP, the flange or the elbow may come
 )
@@ -46,7 +46,7 @@ func (s Survey) Script(robot *kin.Robot, start kin.Joints) (string, error) {
 			return "", errors.New("the arm has no room to move from here without coming down: take it to a pose in the middle of its range, with the TCP low")
 		}
 		if end, ok := s.pick(robot, &start, random); ok && staysUp(chain, &start, &end) {
-			lines = append(lines, "try "+moveTo(robot, &end), moveTo(robot, &start))
+			lines = append(lines, "try "+s.moveTo(robot, &end), s.moveTo(robot, &start))
 		}
 	}
 	return strings.Join(lines, "\n") + "\n", nil
@@ -86,11 +86,11 @@ func staysUp(chain *kin.Chain, start, end *kin.Joints) bool {
 	return true
 }
 
-func moveTo(robot *kin.Robot, q *kin.Joints) string {
+func (s Survey) moveTo(robot *kin.Robot, q *kin.Joints) string {
 	var line strings.Builder
 	line.WriteString("movej")
 	for j := range robot.Joints {
 		fmt.Fprintf(&line, " %s", units.Spell(math.Trunc(q[j]*1e9)/1e9, spatial.KindOf(&robot.Joints[j])))
 	}
-	return line.String() + " speed=" + speed
+	return line.String() + " speed=" + units.Spell(s.Speed, units.AngularSpeed)
 }
