@@ -67,8 +67,8 @@ func readCapsule(t *table.Table) kin.Capsule {
 	t.Require("from", "radius")
 	end := func(key string) kin.Vec3 {
 		p := readVector(t, key, units.Length)
-		if p.Norm() > longestLink/5 {
-			t.Errorf(key, `%s is more than %g m away; for millimetres write "%gmm"`, key, longestLink/5, max(p.X, p.Y, p.Z, -p.X, -p.Y, -p.Z))
+		if p.Norm() > longestLink {
+			t.Errorf(key, "%s is more than %g m away; is its unit right?", key, longestLink)
 		}
 		return p
 	}

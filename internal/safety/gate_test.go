@@ -28,6 +28,7 @@ func limber(robot *kin.Robot) *kin.Chain {
 		j := &robot.Joints[i]
 		j.Velocity, j.Acceleration, j.Jerk = 1e6, 1e9, 1e12
 	}
+	robot.Shape = kin.Shape{} // or such steps would take it through itself
 	return kin.NewChain(robot)
 }
 

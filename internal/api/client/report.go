@@ -48,6 +48,9 @@ func WriteStatus(w io.Writer, s *api.Status, robot *api.Robot) error {
 	row("position", spatial.FormatPosition(kin.Vec(s.Position), 2))
 	row("rotation", spatial.FormatRotation(kin.FromRows(s.Rotation), 2))
 	row("sigma_min", units.Fixed(s.SigmaMin, 4), when(s.SigmaMin < s.SigmaSlow, "near a singularity"))
+	if c := s.Clearance; c != nil {
+		row("clearance", units.Format(c.Distance, units.Length), "between "+c.Between[0]+" and "+c.Between[1])
+	}
 	row("payload", when(s.Payload > 0, units.FormatDecimals(s.Payload, units.Mass, 3)))
 	if g := s.Gripper; g != nil {
 		row("gripper", units.Format(g.Width, units.Length), g.State, when(g.Holding, units.Format(g.Force, units.Force)))

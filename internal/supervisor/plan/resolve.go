@@ -186,7 +186,7 @@ func (p *Plan) solve(line script.Move, from *kin.Joints) (kin.Joints, error) {
 			solutions = reachable(solver, meant, from)
 		}
 	}
-	solver.Prefer(target, solutions, from, func(q *kin.Joints) bool { return sameJoints(q, from) || p.Arm.Shape().Free(q) })
+	p.preferFree(target, solutions, from)
 	var labels []string
 	for _, solution := range solutions {
 		switch {

@@ -11,6 +11,7 @@ import (
 
 	"armd/internal/format/units"
 	"armd/internal/kin"
+	"armd/internal/kin/collide"
 	"armd/internal/safety/zone"
 )
 
@@ -18,8 +19,8 @@ import (
 const MaxProposed = 1000
 
 // Propose picks poses to measure that show every parameter well. They keep off the joint limits
-// and out of the zones' forbidden sides, in an order that makes short moves. Nothing here knows
-// the shape of the links: neither the poses nor the moves between them are checked for collisions.
+// and out of the zones' forbidden sides, in an order that makes short moves. An arm with capsules
+// is free at each, but the moves between them are not checked for collisions.
 func Propose(robot *kin.Robot, zones []zone.Zone, count int) ([]kin.Joints, error) {
 	f := newModel(robot).newFit()
 	if needed := fewestPoses(f.possible()); count < needed || count > MaxProposed {
@@ -38,6 +39,7 @@ func Propose(robot *kin.Robot, zones []zone.Zone, count int) ([]kin.Joints, erro
 func candidatePoses(robot *kin.Robot, zones []zone.Zone, count int) []Point {
 	const shareOfRange, zoneClearance = 0.85, 0.02
 	chain, size := kin.NewChain(robot), sizeOf(robot)
+	shape := collide.NewModel(chain, zone.Barriers(zones))
 	var roomy, cramped []Point
 	for _, point := range scatter(robot, 30*count, shareOfRange) {
 		for i := range robot.Joints {
@@ -48,7 +50,7 @@ func candidatePoses(robot *kin.Robot, zones []zone.Zone, count int) []Point {
 		chain.Place(&point.Q, &at)
 		height := func(p kin.Vec3) float64 { return p.Sub(robot.Mount.P).Dot(robot.Mount.R.Z) }
 		switch {
-		case slices.ContainsFunc(zones, func(z zone.Zone) bool { return forbids(&z, &at, zoneClearance) }):
+		case slices.ContainsFunc(zones, func(z zone.Zone) bool { return forbids(&z, &at, zoneClearance) }), !shape.Free(&point.Q):
 		case min(height(at.Tool.P), height(at.Flange), height(at.Elbow)) > 0.05*size && at.Tool.P.Sub(at.Axes[0].Point).Norm() > 0.25*size:
 			roomy = append(roomy, point)
 		default:

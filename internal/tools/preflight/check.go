@@ -16,6 +16,9 @@ func (m *Machine) Check(cell *config.Cell, err error) Report {
 	}
 	if err != nil {
 		r.add("cell file", Failed, err.Error(), "mend the file; the other checks need it")
+		if cell != nil {
+			checkShape(&r, cell)
+		}
 		return r
 	}
 	r.ok("cell file", "%s: %s, %d joints, at %.0f Hz", cell.Path, cell.Robot.Name, len(cell.Robot.Joints), 1/cell.Period.Seconds())
