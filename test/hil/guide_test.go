@@ -57,6 +57,8 @@ func (r *reader) enter(t *testing.T, line string) (printed string) {
 	t.Helper()
 	command, background := strings.CutSuffix(line, " &")
 	switch words := strings.Fields(command); {
+	case strings.HasPrefix(command, "armd prove-watchdog"):
+		return execute(t, "sh", "-c", "echo yes | "+command)
 	case !background:
 		return execute(t, "sh", "-c", command)
 	case strings.HasPrefix(command, "armd sim-drives --config "):
@@ -82,6 +84,10 @@ func TestTheCommissioningGuideLeadsFromScanToACartesianJog(t *testing.T) {
 		r.through(t, "armd sdo write")
 		testkit.WantText(t, r.through(t, "armd sdo read"), "300")
 		testkit.WantText(t, r.through(t, "armd check"), "failed: 0")
+		testkit.WantText(t, r.through(t, "armd bustest"), "vcan0", "vcan1", "1000 Hz will hold")
+		if proofs := r.through(t, "armd prove-watchdog"); strings.Count(proofs, "switched off by itself") != 6 {
+			t.Errorf("want six drives that stop in:\n%s", proofs)
+		}
 		r.through(t, "armd status")
 		if !r.drives.truth(t).All(simhost.Joint.Parked) {
 			t.Error("a joint has torque before enable")

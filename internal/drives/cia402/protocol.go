@@ -211,7 +211,7 @@ func warnings(_ *drives.Drive, skipped uint32) []string {
 		text string
 	}{
 		{lacksWatchdog, "its watchdog is not armed, as the cell accepts: it will not stop by itself if armd dies"},
-		{lacksConnectionLost, "it has no object 0x6007, so what it does when armd's heartbeat stops is the vendor's choice: test that it stops"},
+		{lacksConnectionLost, "it has no object 0x6007, so what it does when armd's heartbeat stops is the vendor's choice: test it with armd prove-watchdog"},
 		{lacksQuickStopOption, "it has no object 0x605A, so how it makes a quick stop is the vendor's choice"},
 		{lacksFaultOption, "object 0x605E is left out, so how it stops on a fault is the vendor's choice"},
 		{lacksSyncPeriod, "object 0x1006, the SYNC period, is left out"},

@@ -23,6 +23,11 @@ type Link struct {
 	FD          bool // it carries CAN FD frames
 	DataBitRate int  // theirs; 0 if it does not say
 	QueueLength int
+
+	BusOff     bool
+	ListenOnly bool // it sends nothing, not even acknowledgements
+	OneShot    bool // it does not send a frame again that lost arbitration or was destroyed
+	Loopback   bool // the controller talks to itself
 }
 
 // Query describes a CAN interface. It does not run in the core.
@@ -44,6 +49,10 @@ func Query(name string) (Link, error) {
 		if info, err := device.Info(); err == nil {
 			link.BitRate = int(info.BitTiming.Bitrate)
 			link.Virtual = info.Type == candevice.VcanLinkType || info.Type == candevice.VxcanLinkType
+			link.BusOff = info.State == candevice.StateBusOff
+			mode := info.CtrlMode.Flags
+			link.ListenOnly, link.OneShot = mode&unix.CAN_CTRLMODE_LISTENONLY != 0, mode&unix.CAN_CTRLMODE_ONE_SHOT != 0
+			link.Loopback = mode&unix.CAN_CTRLMODE_LOOPBACK != 0
 		}
 	}
 	return link, nil

@@ -21,11 +21,10 @@ const (
 	maxBatches = 4
 )
 
-// mmsghdr is the kernel's struct of that name, on 64-bit machines.
+// mmsghdr is the kernel's struct of that name. Go pads it as C does: to 64 bytes on 64-bit machines, and not on 32-bit ones.
 type mmsghdr struct {
 	unix.Msghdr
 	length uint32
-	_      uint32
 }
 
 // ifreq is the kernel's struct of that name; value is the interface's index or its flags.

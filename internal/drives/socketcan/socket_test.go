@@ -2,6 +2,7 @@ package socketcan
 
 import (
 	"testing"
+	"time"
 
 	"armd/internal/drives"
 )
@@ -29,6 +30,20 @@ func TestFramesArriveWholeAndInOrder(t *testing.T) {
 	}
 	if b.Receive(&in); in.N != 0 || in.Down {
 		t.Errorf("an empty socket gives %d frames, down %t", in.N, in.Down)
+	}
+}
+
+func TestAWaitEndsWithAFrameOrWithItsTime(t *testing.T) {
+	a, b := pair(t)
+	group, begin := NewGroup([]*Socket{b}), time.Now()
+	for time.Since(begin) < 2*time.Millisecond { // a signal may end a wait early
+		group.Wait(time.Millisecond)
+	}
+	a.Send(&drives.Outbox{N: 1})
+	group.Wait(time.Hour)
+	var in drives.Inbox
+	if b.Receive(&in); in.N != 1 {
+		t.Errorf("the wait ended with %d frames", in.N)
 	}
 }
 

@@ -52,10 +52,10 @@ func (d *Drive) Receive(now time.Duration, f *drives.Frame) {
 	}
 	d.now = now
 	switch id := f.ID; {
-	case id == uint32(d.syncID.value)&0x7FF:
-		d.receiveSync(f)
 	case id == idNMT:
 		d.receiveNMT(f)
+	case id == uint32(d.syncID.value)&0x7FF:
+		d.receiveSync(f)
 	case id == idSDORequest+uint32(d.config.Node):
 		d.receiveSDO(f)
 	case id&^0x7F == idHeartbeat:

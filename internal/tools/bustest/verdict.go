@@ -22,8 +22,8 @@ type Verdict struct {
 	SuggestedMissedMoving int     `json:"suggested_missed_moving,omitempty"`
 }
 
-// linesShare is the most of a cycle that the GPIO lines may take.
-const linesShare = 0.25
+// LinesShare is the most of a cycle that the GPIO lines may take.
+const LinesShare = 0.25
 
 var slowerRates = []int{1000, 500, 250, 200, 125, 100, 50}
 
@@ -57,7 +57,7 @@ func objections(cell *config.Cell, r *Result, period time.Duration, missedMoving
 	if missed := int(math.Round(r.Late / period.Seconds())); missed > cell.Safety.MissedCycles {
 		reasons = append(reasons, fmt.Sprintf("this machine missed %d cycles in a row, and missed_cycles allows %d", missed, cell.Safety.MissedCycles))
 	}
-	if r.Lines != nil && r.Lines.P99 > linesShare*period.Seconds() {
+	if r.Lines != nil && r.Lines.P99 > LinesShare*period.Seconds() {
 		reasons = append(reasons, fmt.Sprintf("the GPIO lines take %s, which is more than a quarter of a cycle", micros(r.Lines.P99)))
 	}
 	return reasons

@@ -43,7 +43,7 @@ func (m *Machine) Check(cell *config.Cell, err error) Report {
 	for _, bus := range cell.Drives.Buses {
 		m.checkLink(&r, bus)
 	}
-	m.checkLines(&r, &cell.Safety.Wiring)
+	m.checkLines(&r, &cell.Safety.Wiring, cell.Period)
 
 	m.checkKernel(&r)
 	m.checkRights(&r, cell.RealTime)

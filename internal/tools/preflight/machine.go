@@ -6,6 +6,7 @@ import (
 	"io/fs"
 	"os"
 	"strings"
+	"time"
 
 	"armd/internal/drives/socketcan"
 	"armd/internal/rt"
@@ -21,6 +22,7 @@ type Machine struct {
 	MayLockMemory func() bool
 	Link          func(name string) (socketcan.Link, error)
 	TryLine       func(safety.Pin) error
+	TimeLines     func(*safety.Wiring) (time.Duration, error)
 }
 
 // ThisMachine returns the computer that armd runs on, with this process's rights.
@@ -32,6 +34,7 @@ func ThisMachine() *Machine {
 		MayLockMemory: rt.MayLockMemory,
 		Link:          socketcan.Query,
 		TryLine:       gpio.Check,
+		TimeLines:     gpio.Time,
 	}
 }
 
