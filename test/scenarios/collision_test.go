@@ -9,6 +9,7 @@ import (
 	"armd/configs"
 	"armd/internal/config"
 	"armd/internal/kin"
+	"armd/internal/kin/collide"
 	"armd/internal/testkit"
 	"armd/internal/testkit/touch"
 	"armd/internal/tools/dryrun"
@@ -69,9 +70,12 @@ zone = [{ name = "floor", rule = "keep_inside", point = [0, 0, "100mm"], normal 
 }
 
 func TestAMoveToAPoseTakesASolutionThatIsFree(t *testing.T) {
-	o := startingAt(t, "ur10", "0,-90deg,150deg,-90deg,-90deg,0")
+	o := startingAt(t, "ur10", "0,-90deg,90deg,0,160deg,0")
 	chain, blocked := kin.NewChain(o.Cell.Robot), *o.Start
-	blocked[2] = 170 * degree
+	blocked[3] = 90 * degree // which swings the flange into the forearm
+	if collide.NewModel(chain, nil).Free(&blocked) {
+		t.Fatal("the nearest solution is free")
+	}
 	target := chain.Forward(&blocked)
 	r := attempt(t, o, "mode auto\nenable\nmovej pose "+spell(target))
 	if r.err != nil {
