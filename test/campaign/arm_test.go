@@ -48,6 +48,7 @@ type joint struct {
 
 	fell          bool          // nothing held it for some of the latest cycle
 	tamperedTil   time.Duration // the operator moves it, holds it or falsifies its encoder
+	released      bool          // its brake has just opened
 	moved         float64       // in the latest cycle
 	sag, heaviest float64
 	loadedAt      time.Duration // when that last changed
@@ -119,6 +120,7 @@ func (a *arm) look(now time.Duration) {
 		} else {
 			j.taken, j.missed = 0, j.missed+1
 		}
+		j.released = j.Braked && !truth.Braked
 		j.fell, j.moved = !j.held(), truth.Encoder-j.Encoder
 		j.Truth, q[i] = truth, truth.Encoder
 		j.fell = j.fell || !j.held()

@@ -15,7 +15,7 @@ var (
 	cycles    = flag.Int("cycles", 400_000, "run at least this many cycles, shared among the cells")
 	firstSeed = flag.Uint64("seed", 1, "the seed of each cell's first run")
 	history   = flag.Int("history", 40, "print this many of the requests before a violation")
-	tracePath = flag.String("trace", "", "write each run's trace to this file; use it with one cell and -cycles 1")
+	tracePath = flag.String("csv", "", "write each run's trace to this file; use it with one cell and -cycles 1")
 )
 
 // A tally is how much a campaign has exercised. It alone reads the controller's faults.
@@ -39,7 +39,7 @@ func TestCampaign(t *testing.T) {
 			count := tally{faults: map[string]int{}, drawn: map[string]int{}}
 			for seed := *firstSeed; count.cycles*len(cells) < *cycles; seed++ {
 				if log, err := play(&c, loaded, seed, &count); err != nil {
-					t.Fatalf("seed %d: %v\n%s\nThis repeats it:\ngo test ./test/campaign -run 'TestCampaign/%s$' -seed %d -cycles 1 -trace trace.csv",
+					t.Fatalf("seed %d: %v\n%s\nThis repeats it:\ngo test ./test/campaign -run 'TestCampaign/%s$' -seed %d -cycles 1 -csv trace.csv",
 						seed, err, strings.Join(log[max(0, len(log)-*history):], "\n"), c.name, seed)
 				}
 			}

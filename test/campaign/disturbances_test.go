@@ -123,6 +123,9 @@ func (p *permission) tickCauses() {
 // certain reports that a lasting cause must have become a fault by now.
 func (p *permission) certain(c cause, s *standing) bool {
 	s.cycles++
+	if p.arm.now <= p.searchTil && (c.kind == sim.DriveJam || c.kind == sim.DriveFreeze) {
+		return false // a drive that homes its joint has no target to miss
+	}
 	switch c.kind {
 	case sim.BusDrop, sim.BusErrors:
 		return false

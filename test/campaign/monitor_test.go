@@ -114,11 +114,12 @@ func (m *monitor) trackCorrection() {
 	}
 	for i := range m.arm.joints {
 		j := &m.arm.joints[i]
+		if j.released && j.sag != 0 {
+			j.owed, j.loadedAt = j.owed+math.Abs(j.sag), now // its drive may not have taken up the load
+		}
 		switch {
 		case now <= j.tamperedTil || now <= m.wildTil || j.Torque && j.missed > behind && now <= m.roughTil:
 			j.owed = max(j.owed, j.slack+2*math.Abs(j.sag))
-		case j.Braked:
-			j.owed = max(j.owed, math.Abs(j.sag)) // its brake may open before its drive has taken up the load
 		case m.rested > settlingTime && now > j.loadedAt+settlingTime:
 			j.owed = 0
 		}
