@@ -3,6 +3,7 @@ package campaign
 import (
 	"fmt"
 	"strings"
+	"time"
 )
 
 func init() {
@@ -47,8 +48,9 @@ func (o *operator) enableInALoop() mishap {
 	m := o.simMishap("", "door open", "door closed")
 	open := m.cause
 	m.cause = func() {
-		if open(); o.auto() {
-			o.wait(o.between(0.01, 1))
+		open()
+		// Behind another fault the program's reset could take so long that its enable comes after the door has closed.
+		if o.wait(o.between(0.01, 1)); o.auto() && len(o.monitor.causes) == 0 && o.status.Time > o.monitor.roughTil+time.Second {
 			o.begin("play %s", o.store("repeat forever\ntry reset\ntry enable\ntry "+o.jointMove()+"\nwait 20ms\nend\n"))
 			o.wait(2)
 		}

@@ -12,17 +12,20 @@ func condition(name, file, code string) check { return check{name, file, code, "
 func statement(name, file, code string) check { return check{name, file, code, "if %[2]s {\n%[1]s\n}"} }
 
 const (
-	gate     = "safety/gate.go"
-	encoders = "safety/encoder_monitor.go"
-	panel    = "safety/panel.go"
-	watching = "control/checks.go"
-	obeying  = "control/handle_commands.go"
-	stops    = "control/stops.go"
-	advance  = "control/reference.go"
-	core     = "control/core.go"
-	axis     = "drives/axis.go"
-	bus      = "drives/bus.go"
-	cyclic   = "drives/cia402/cyclic.go"
+	gate       = "safety/gate.go"
+	encoders   = "safety/encoder_monitor.go"
+	panel      = "safety/panel.go"
+	watching   = "control/checks.go"
+	obeying    = "control/handle_commands.go"
+	stops      = "control/stops.go"
+	advance    = "control/reference.go"
+	core       = "control/core.go"
+	axis       = "drives/axis.go"
+	bus        = "drives/bus.go"
+	measured   = "safety/measured.go"
+	ledger     = "supervisor/authority/ledger.go"
+	correction = "control/correction.go"
+	cyclic     = "drives/cia402/cyclic.go"
 )
 
 var checks = []check{
@@ -41,6 +44,21 @@ var checks = []check{
 	condition("gate: feedback age", encoders, "f.Age > m.oldest && !gate.AtRest()"),
 	condition("gate: fresh feedback to start", encoders, "feedback[i].Age > m.oldest"),
 	{"gate: its own braking", advance, "c.gate.Brake(); c.gate.AtRest()", "%[1]s || !(%[2]s)"},
+
+	condition("gate: its stop is checked", "safety/brake.go", "!g.wayIsClear(&from, &q, &points)"),
+	condition("gate: the correction's rates", "safety/gate_correction.go", "g.tooQuick(i, next[i])"),
+
+	condition("measured: upper limit", measured, "q > m.high[i]+margin"),
+	condition("measured: zone", measured, "clearance < *floor-margin"),
+	condition("measured: manual point speed", measured, "exceeds(g.cfg.ManualSpeed)"),
+	condition("measured: slow zone", measured, "exceeds(z.Speed)"),
+	statement("loop: the correction", correction, "c.offset[i] += j.rates.Step"),
+	statement("loop: the load is taken up before the brake opens", correction, "offset[i] = c.rack.Preload(i, j.load)"),
+	condition("loop: a motion waits for a brisk correction", advance, "c.corrector.brisk"),
+
+	condition("final: a stop cancels what is on its way in", ledger, "receipt < l.stoppedAt"),
+	condition("final: a pause holds it", ledger, "receipt < l.pausedAt"),
+	statement("final: a stop cancels what waits", ledger, "t.stop.Store(&stop)"),
 
 	condition("emergency stop", panel, "!p.levels.Has(p.estop.bits)"),
 	condition("emergency stop discrepancy", panel, "p.estop.broken"),
