@@ -31,10 +31,35 @@ func (c *cell) stepElbow(distance float64) {
 }
 
 func TestAStiffDriveSeesNoCorrection(t *testing.T) {
-	c := readyCell(t)
+	t.Run("fine", func(t *testing.T) { seesNoCorrection(readyCell(t)) })
+	t.Run("coarse", func(t *testing.T) { seesNoCorrection(readyCell(t, coarse)) })
+}
+
+const coarseCount = 2 * math.Pi / 16384
+
+func coarse(cfg *control.Config) {
+	for i := range cfg.Drives.Drives {
+		cfg.Drives.Drives[i].CountsPerUnit = 1 / coarseCount
+	}
+}
+
+func TestACoarseEncoderIsBroughtWithinACountAndLeftThere(t *testing.T) {
+	for _, sag := range []float64{0.07 * degree, -0.2 * degree, 0.61 * degree} {
+		c := readyCell(t, coarse)
+		c.apply(onElbow(sim.DriveSag, sag))
+		c.stepElbow(1.23 * degree)
+		c.run(2 * time.Second)
+		if off := math.Abs(c.Actual[elbow]-c.Target[elbow]) / coarseCount; off > 1 || c.shortfalls() != "" {
+			t.Errorf("a sag of %g leaves %g counts. %s", sag, off, c.shortfalls())
+		}
+		c.staysStill(func() { c.run(2 * time.Second) })
+	}
+}
+
+func seesNoCorrection(c *cell) {
 	c.watch = func() {
 		if c.Correction != (kin.Joints{}) {
-			t.Fatalf("in phase %v the correction is %v", c.Phase, c.Correction)
+			c.Fatalf("in phase %v the correction is %v", c.Phase, c.Correction)
 		}
 	}
 	c.jog()

@@ -21,6 +21,7 @@ type Axis struct {
 	CannotHome  bool // it could not be told the speed of its search
 
 	joint   uint8
+	whole   bool // it counts in whole numbers, which Wrap may show only once it is set up
 	problem Problem
 	restart bool
 

@@ -37,7 +37,7 @@ func (a *Axis) applyPreload(now time.Duration, commanded bool) {
 func (r *Rack) Count(axis int) float64 {
 	const motorCodes = 1 << 16 // across a torque motor's range
 	switch a := &r.axes[axis]; {
-	case a.Wrap.Span != 0:
+	case a.whole:
 		return 1 / a.Drive.CountsPerUnit
 	case a.Drive.TakesTorque():
 		return 2 * a.Drive.Motor.Ranges.Position / motorCodes / a.Drive.CountsPerUnit

@@ -84,7 +84,7 @@ type Rack struct {
 func NewRack(cfg Config, protocols []*Protocol) *Rack {
 	r := &Rack{cfg: cfg, axes: make([]Axis, len(cfg.Drives)), lines: make([]line, len(cfg.Buses))}
 	for j, d := range cfg.Drives {
-		r.axes[j] = Axis{Drive: d, Wrap: d.Wrap, joint: uint8(j), stopTimeout: stopTimeout(&cfg, &d)}
+		r.axes[j] = Axis{Drive: d, Wrap: d.Wrap, whole: protocols[d.Bus].Wrap.Span != 0, joint: uint8(j), stopTimeout: stopTimeout(&cfg, &d)}
 		r.lines[d.Bus].axes = append(r.lines[d.Bus].axes, &r.axes[j])
 	}
 	for b := range r.lines {

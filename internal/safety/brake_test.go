@@ -12,7 +12,7 @@ import (
 )
 
 // speedUp gives a gate lawful targets that reach these joint speeds, and returns the last two.
-func speedUp(t *testing.T, g *safety.Gate, speeds *kin.Joints) (before, last kin.Joints) {
+func speedUp(t testing.TB, g *safety.Gate, speeds *kin.Joints) (before, last kin.Joints) {
 	const cycles = 1000
 	last = *g.Target()
 	for k := range cycles {
@@ -90,5 +90,19 @@ func TestTheGateRefusesACorrectionThatIsWrong(t *testing.T) {
 		if cause.Reason != safety.GateCorrection || !(passed <= 1.03*bound) || (name == "too large") != (passed > bound) {
 			t.Errorf("%s gave %+v, after %g had passed", name, cause, passed)
 		}
+	}
+}
+
+// The first cycle of the gate's stop checks all of it: here from nearly top speed, with a zone and the links.
+func BenchmarkTheGateChoosesAStop(b *testing.B) {
+	chain, cfg := kin.NewChain(arms.Load(b, "ur10")), safety.DefaultConfig()
+	cfg.Zones = []zone.Zone{{Frame: kin.Pose{R: kin.NoRotation, P: kin.Vec3{Z: -10}}}}
+	moving := newGate(chain, cfg, chain.WorkingPose())
+	for b.Loop() {
+		b.StopTimer()
+		moving.Reset(new(chain.WorkingPose()))
+		speedUp(b, moving, &kin.Joints{2, 0.5, -1, 1, 1, 3})
+		b.StartTimer()
+		moving.Brake()
 	}
 }
