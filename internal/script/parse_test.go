@@ -107,6 +107,26 @@ func TestErrorsNameTheCause(t *testing.T) {
 		"override 0.5%":                    "from 1% to 100%",
 		"enable now":                       `"now" is not expected`,
 		"repeat 2\nwait":                   `line 1: this "repeat" has no "end"`,
+		"if 1\nwait":                       `line 1: this "if" has no "end"`,
+		"if 1\nelse\nelse if 2\nend":       `line 3: the "if" on line 1 has had its "else"`,
+		"while 1\nelse\nend":               `line 2: this "else" has no "if"`,
+		"while 1\nend if":                  `"if" is not expected`,
+		"if 1\nbreak\nend":                 "line 2: \"break\" stands outside any loop",
+		"try if 1":                         "takes neither",
+		"if\nend":                          "a value is missing",
+		"for i from 1\nend":                `"to" is missing`,
+		"set a-b = 1":                      "subtracts",
+		"set and = 1":                      "meaning of its own",
+		"set a 1":                          `"=" is missing`,
+		"set a = 1,5mm":                    "decimal comma",
+		`print "a`:                         "no closing quotation mark",
+		"movel (1 +) 0 0":                  "a value is missing",
+		"movel (1 0 0":                     `")" is missing`,
+		"movel a offset 1mm":               "X Y Z",
+		"movel 1 2 3 frame=tool":           `goes with "by" or "offset"`,
+		"movej by 0 0 0 0 0 1deg":          "not the joints",
+		"servo by 0 0 1mm":                 "cannot be relative",
+		"play a from=0":                    "a line's number",
 		"end":                              `has no "repeat"`,
 		"repeat -1\nwait\nend":             "whole number",
 		strings.Repeat("repeat 2\n", 99):   "nested at most",
@@ -124,6 +144,7 @@ func FuzzParse(f *testing.F) {
 	for _, command := range interp.Lines {
 		f.Add("repeat 2\ntry " + strings.Join(command.Examples, " &\n") + "\nend")
 	}
+	f.Add("for i from 0 to 3\nif not input(a)\nbreak\nelse if i\nmovel p offset (i * 1mm) 0 h frame=tool\nelse\nprint “#” i # x\nend\nend")
 	f.Fuzz(func(t *testing.T, source string) {
 		if lines, errs := interp.Parse(source); len(errs) == 0 {
 			reparse(t, lines)
@@ -133,8 +154,11 @@ func FuzzParse(f *testing.F) {
 
 func reparse(t *testing.T, lines []script.Line) {
 	for _, line := range lines {
-		if repeat, ok := line.Statement.(script.Repeat); ok {
-			reparse(t, repeat.Body)
+		blocks := script.Blocks(line.Statement)
+		for _, block := range blocks {
+			reparse(t, block)
+		}
+		if _, jumps := line.Statement.(script.Jump); jumps || blocks != nil {
 			continue
 		}
 		again := mustParse(t, line.Text+"\n")[0].Statement

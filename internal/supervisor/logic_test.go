@@ -300,3 +300,20 @@ func TestPlayStartsAtALine(t *testing.T) {
 		t.Errorf("a call from a line prints %q", got)
 	}
 }
+
+// FuzzProgram checks that any text is checked to an end, and that one which passes can run and be stopped.
+func FuzzProgram(f *testing.F) {
+	f.Add(lines("keep n = 1; for i from n to 3 step 2; if input(part); break; else if i; movel by (i * 1mm) 0 0 blend=1mm; end; print \"a\" i; end"))
+	f.Add(lines("set t = 1ms; repeat (2); while register(1) < 2; set register(1) = register(1) + 1; wait t; continue; end; try fail t; return; end"))
+	f.Fuzz(func(t *testing.T, source string) {
+		c := newBench(t)
+		if len(c.Check(t.Context(), "x", source)) > 0 || strings.Contains(strings.ToLower(source), "sim") || c.SaveProgram(alice, "x", source) != nil {
+			return
+		}
+		j := c.ready().submit(alice, "play x")
+		c.pass(50 * time.Millisecond)
+		c.submit(bob, "stop")
+		c.outcome(j)
+		c.Status()
+	})
+}

@@ -9,12 +9,13 @@ import (
 	"armd/internal/script/expr"
 )
 
-const percent = "%"
+// fraction is the unit of a percentage, whose value is 1 for 100%.
+const fraction = "fraction"
 
 func encodeVariable(v expr.Value) string {
 	unit := v.Dimension.String()
 	if v.Percent {
-		unit, v.SI = percent, 100*v.SI
+		unit = fraction
 	}
 
 	return fmt.Sprintf("# A kept variable of armd's scripts.\nversion = %d\nvalue = %s\n", version, strconv.FormatFloat(v.SI+0, 'g', -1, 64)) + field("unit", unit)
@@ -34,8 +35,8 @@ func decodeVariable(content string) (expr.Value, error) {
 			t.Errorf("value", "value must be a finite number, without quotation marks")
 		}
 		unit := t.String("unit", "")
-		if unit == percent {
-			return expr.Value{SI: v.SI / 100, Percent: true}
+		if unit == fraction {
+			return expr.Value{SI: v.SI, Percent: true}
 		}
 		var err error
 		v.Dimension, err = expr.ParseDimension(unit)
