@@ -208,3 +208,13 @@ func TestProgramThatIsHandedToTheCellOutlivesItsClient(t *testing.T) {
 	inManual.Detach = true
 	c.ends(c.start(inManual), api.CodeRefused)
 }
+
+func TestDoorThatClosesWhileAProgramWaitsForTheDrivesStartsNothing(t *testing.T) {
+	c := newLogicBench(t).withProgram("x", lines("try reset; try enable; movel by 0 0.1 0"))
+	c.must(alice, lines("sim bus down; expect fault; sim door open; wait 500ms; play x &"))
+	c.pass(200 * time.Millisecond)
+	c.must(bob, lines("sim bus on; sim door closed; try wait 3s"))
+	if c.now.Phase.Powered() {
+		t.Errorf("the arm is %v", c.now.Phase)
+	}
+}

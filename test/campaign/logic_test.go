@@ -26,6 +26,7 @@ while true
     end
   end
   %s
+  wait 100ms
 end
-`, o.joints(o.near(0.2)), o.pick("false", "register(1) == 0"), o.signed(0.005, 0.03), o.pick("set laps = laps + 1", "wait 10ms")))
+`, o.joints(o.near(0.2)), o.pick("false", "register(1) == 0"), o.signed(0.005, 0.03), o.pick("set laps = laps + 1", "")))
 }

@@ -58,6 +58,13 @@ func (in *Interpreter) interlock() safety.Reason {
 	return safety.None
 }
 
+// doorWouldStart reports an open door, and drives that a "reset" or "enable" has to wait for. A program
+// in such a line would go on to move the arm if the door closed meanwhile.
+func (in *Interpreter) doorWouldStart() bool {
+	now := &in.Core.Now
+	return now.Mode == safety.Auto && now.Switches.DoorOpen && now.Phase != safety.Disabled
+}
+
 // watchActive ends the active job when its lease runs out. It also ends a program that has
 // come to stand against a switch, by changing the mode, so that working the switch starts nothing.
 func (in *Interpreter) watchActive() {
@@ -67,6 +74,8 @@ func (in *Interpreter) watchActive() {
 		j.abort(in.Core.StoppedBy(safety.LeaseExpired))
 	case j.detached && in.Core.Now.Mode != safety.Auto:
 		j.ticket.Cancel(authority.Stop{Cause: in.Core.StoppedBy(safety.ModeChange)})
+	case !j.givesLines() && j.line.powers && in.doorWouldStart():
+		j.ticket.Cancel(authority.Stop{Cause: in.Core.StoppedBy(safety.DoorOpen)})
 	case !j.givesLines() && !j.ticket.Waits() && in.interlock() != safety.None:
 		j.ticket.Cancel(authority.Stop{Cause: in.Core.StoppedBy(in.interlock())})
 	}
