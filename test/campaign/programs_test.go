@@ -52,6 +52,7 @@ func (o *operator) enableInALoop() mishap {
 		// Behind another fault the program's reset could take so long that its enable comes after the door has closed.
 		if o.wait(o.between(0.01, 1)); o.auto() && len(o.monitor.causes) == 0 && o.status.Time > o.monitor.roughTil+time.Second {
 			o.begin("play %s", o.store("repeat forever\ntry reset\ntry enable\ntry "+o.jointMove()+"\nwait 20ms\nend\n"))
+			o.monitor.latched = o.monitor.latched && o.monitor.estop // the program's own reset may clear a fault
 			o.wait(2)
 		}
 	}
