@@ -25,7 +25,7 @@ or type, in another terminal:
   armd jog world z -50mm/s for 1s
   armd status
 
-Ctrl-C brakes the arm and exits.
+Ctrl-C stops and disables the arm, and exits.
 
 `
 
@@ -38,6 +38,7 @@ func newDemoCommand() *cobra.Command {
 The arm starts disabled, and waits for commands or the pendant.`,
 		Example: `  armd demo --tour
   armd demo
+  armd demo --arm yam
   armd demo --robot my_arm.urdf --listen 127.0.0.1:8471`,
 		Args: cobra.NoArgs,
 	}

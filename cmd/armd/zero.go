@@ -28,7 +28,11 @@ without any, all are zeroed.`,
 		if err != nil {
 			return err
 		}
-		zeroing, err := commission.NewZeroing(cell, joints)
+		axes, err := chosenAxes(cell, joints)
+		if err != nil {
+			return err
+		}
+		zeroing, err := commission.NewZeroing(cell, axes)
 		if err != nil {
 			return err
 		}

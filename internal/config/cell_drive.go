@@ -195,6 +195,9 @@ func driveWarnings(cfg *drives.Config, index int, joint *kin.Joint) []string {
 	if span == 0 {
 		span = protocols.Find(d.Protocol).Wrap.Span
 	}
+	if d.TakesTorque() { // without power it remembers one turn
+		span = 2*math.Pi + 1e-9
+	}
 	if lap := span / d.CountsPerUnit; span != 0 && joint.Type != kin.Continuous && joint.Max-joint.Min > lap {
 		warnings = append(warnings, fmt.Sprintf("the count of joint %d (%s) repeats every %s, which is less than its range: start armd with the joint within %s of %s",
 			index+1, d.Joint, d.Format(lap), d.Format(lap/2), d.Format(d.Centre)))

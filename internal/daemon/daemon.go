@@ -221,6 +221,10 @@ func (d *Daemon) Wait(ctx context.Context) error {
 		patience := cfg.StopLimit() + 2*cfg.Safety.DriveTimeout
 		if cfg.Falls() {
 			patience += control.LongestSinking
+			powered := []safety.State{safety.StateReady, safety.StateMoving, safety.StateStopping}
+			if now := d.Supervisor.Status(); now.Support != "" || slices.Contains(powered, safety.State(now.State)) {
+				d.log.Info("lowering the arm before its torque goes, which can take half a minute; next time, park it first")
+			}
 		}
 		defer time.AfterFunc(patience, d.Core.Kill).Stop()
 	}

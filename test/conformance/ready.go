@@ -19,15 +19,13 @@ var ReadyArms = []Kind{
 	{"piper", "arms/piper.toml", 3},
 }
 
-// RunReady takes a ready arm through a job: it enables in mid-air, jogs, grips, and is held through a lost drive.
+// RunReady takes a ready arm through a job: it enables in mid-air, and jogs while it closes its gripper.
 func RunReady(t *testing.T, kind Kind, cell *config.Cell, bench Bench) {
 	t.Helper()
 	a := newArm(t, kind, cell, bench)
 	take(t, []step{
 		{"enabling takes up the weight", a.takesUpItsWeight},
-		{"world jog", a.jogsSoftly},
-		{"gripper", a.closesItsGripper},
-		{"silent drive", a.holdsWithoutFeedback},
+		{"world jog and gripper", a.jogsAndGrips},
 	})
 }
 
@@ -66,27 +64,15 @@ func (a *arm) jogsSoftly(t *testing.T) {
 	}
 }
 
-func (a *arm) closesItsGripper(t *testing.T) {
+func (a *arm) jogsAndGrips(t *testing.T) {
 	open := a.Truth(t).Gripper.Position
 	if read := a.Status(t).Gripper.Width; open < 0.05 || math.Abs(read-open) > 0.001 {
 		t.Fatalf("the fingers start %.1f mm apart, and armd reads %.1f mm", open*1e3, read*1e3)
 	}
+	a.must(t, "gripper close &", nil)
+	a.jogsSoftly(t)
 	a.must(t, "gripper close", nil)
 	if fingers := a.Truth(t).Gripper; fingers.Position > 0.001 || !fingers.Torque {
 		t.Errorf("the fingers are %+v", fingers)
-	}
-}
-
-func (a *arm) holdsWithoutFeedback(t *testing.T) {
-	moved := a.toolTravel(t, 100*time.Millisecond, func(func()) {
-		a.Cause(t, a.fill("sim drive JOINT mute"))
-		a.expectFault(t, "feedback_lost")
-		a.Cause(t, a.fill("sim drive JOINT unmute"))
-		a.Wait(t, 5*glance)
-		a.must(t, "reset", nil)
-		a.must(t, "enable", nil)
-	})
-	if status := a.Status(t); moved > 0.002 || status.State != "ready" {
-		t.Errorf("the tool moved by %.1f mm, and armd is %s: %s", moved*1e3, status.State, status.Message)
 	}
 }

@@ -23,7 +23,9 @@ func TestEveryReadyArmConforms(t *testing.T) {
 				t.Fatal("it needs a row in ReadyArms")
 			}
 			c := load(t, ReadyArms[i].Example)
-			RunReady(t, ReadyArms[i], c, newVirtual(t, c))
+			v := newVirtual(t, c)
+			RunReady(t, ReadyArms[i], c, v)
+			newArm(t, ReadyArms[i], c, v).holdsWithoutFeedback(t)
 		})
 	}
 }
@@ -129,5 +131,19 @@ func TestWithoutArmdMotorsLetGoAndThePiperHolds(t *testing.T) {
 		a.expectFault(t, "deadline_missed")
 		a.must(t, "reset", nil)
 		a.must(t, "enable", nil)
+	}
+}
+
+func (a *arm) holdsWithoutFeedback(t *testing.T) {
+	moved := a.toolTravel(t, 100*time.Millisecond, func(func()) {
+		a.Cause(t, a.fill("sim drive JOINT mute"))
+		a.expectFault(t, "feedback_lost")
+		a.Cause(t, a.fill("sim drive JOINT unmute"))
+		a.Wait(t, 5*glance)
+		a.must(t, "reset", nil)
+		a.must(t, "enable", nil)
+	})
+	if status := a.Status(t); moved > 0.002 || status.State != "ready" {
+		t.Errorf("the tool moved by %.1f mm, and armd is %s: %s", moved*1e3, status.State, status.Message)
 	}
 }

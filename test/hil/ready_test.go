@@ -13,7 +13,7 @@ import (
 // Each cell runs as `armd init` writes it, so the OpenArm's is on CAN FD at 1 kHz.
 func TestReadyArmsAreFoundAndDoAJob(t *testing.T) {
 	found := map[string]string{
-		"yam": "Damiao 4340, reply id 0x13", "openarm": "Damiao 8009, reply id 0x11, CAN FD", "rebot-rs": "RobStride", "piper": "Piper gripper",
+		"openarm": "Damiao 8009, reply id 0x11, CAN FD", "rebot-rs": "RobStride", "piper": "Piper gripper",
 	}
 	for _, kind := range conformance.ReadyArms {
 		t.Run(kind.Name, func(t *testing.T) {
@@ -26,7 +26,6 @@ func TestReadyArmsAreFoundAndDoAJob(t *testing.T) {
 				}
 			}
 			b.daemon = startDaemon(t, cellFile)
-			testkit.WriteFile(t, b.folder, "state/incidents", "") // as in TestConformance
 			conformance.RunReady(t, kind, b.cell, b)
 		})
 	}

@@ -41,7 +41,7 @@ func (g *gripper) receive(f *drives.Frame, armReady bool) {
 }
 
 // send leaves alone a gripper that it has not itself switched on, which may be holding something.
-func (g *gripper) send(out *drives.Outbox, armReady bool) {
+func (g *gripper) send(out *drives.Outbox, arm stage) {
 	const clearingCycles = 6
 	a := g.axis
 	if a == nil {
@@ -53,7 +53,7 @@ func (g *gripper) send(out *drives.Outbox, armReady bool) {
 		}
 	}
 	switch {
-	case !armReady:
+	case arm < off, arm == sinking: // it keeps its grip until the arm has landed
 	case g.clearFor > 0:
 		g.clearFor--
 		out.Add(gripperGoal(0, 0, gripperOff|gripperClear))

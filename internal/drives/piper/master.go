@@ -168,7 +168,7 @@ func (m *master) Send(now time.Duration, out *drives.Outbox, _ *drives.Spare) {
 	default:
 		m.operate(now, out)
 	}
-	m.gripper.send(out, m.stage >= off)
+	m.gripper.send(out, m.stage)
 }
 
 func (m *master) restart(now time.Duration) {
@@ -225,7 +225,7 @@ func (m *master) clear(now time.Duration, out *drives.Outbox) {
 	}
 	switch {
 	case troubled == nil:
-		m.switchOff(now)
+		m.enter(off, now)
 	case !m.wasReset || late:
 		troubled.Fail(problem)
 	case m.cycles%2 == 0:

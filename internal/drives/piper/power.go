@@ -50,22 +50,18 @@ func (m *master) changeStage(now time.Duration, request drives.Request) {
 		m.enter(enabling, now)
 		m.joints[0].axis.Skipped &^= leftHolding
 	case m.stage == off, powered && request == drives.Follow:
-	case m.unheard > flagsAge && request != drives.Follow:
-		// It may be holding the arm in the air, and a release that reached it later would drop that.
-		m.switchOff(now)
+	case m.stage == sinking && request == drives.SwitchOff && !m.heard():
+		m.enter(off, now) // it may still be holding the arm in the air, and a release would drop that
 	case m.stage != releasing && (request == drives.SwitchOff || m.restFor >= restTime):
 		m.enter(releasing, now)
 	case powered:
 		m.enter(sinking, now)
-	case m.stage == releasing && now-m.since > flagsAge && m.enabledJoints() == 0:
-		m.switchOff(now)
+	case m.stage == releasing && now-m.since > flagsAge && (m.enabledJoints() == 0 || !m.heard()):
+		m.enter(off, now)
 	}
 }
 
-func (m *master) switchOff(now time.Duration) {
-	m.enter(off, now)
-	m.setState(drives.Idle)
-}
+func (m *master) heard() bool { return m.unheard <= flagsAge }
 
 func (m *master) enabledJoints() (n int) {
 	for i := range m.joints {
@@ -76,7 +72,11 @@ func (m *master) enabledJoints() (n int) {
 	return n
 }
 
+// watchOff leaves a silent arm in its last state, so that the rack knows if that had torque.
 func (m *master) watchOff() {
+	if !m.heard() {
+		return
+	}
 	m.setState(drives.Idle)
 	first := m.joints[0].axis
 	if first.Skipped &^= leftHolding; m.enabledJoints() > 0 {
@@ -141,7 +141,7 @@ func (m *master) sendTargets(out *drives.Outbox) {
 func (m *master) watchRest() {
 	m.restFor += m.period
 	for i := range m.joints {
-		if j := &m.joints[i]; math.Abs(j.position-j.restedAt) > restSpan || m.status.state == stateNormal {
+		if j := &m.joints[i]; math.Abs(j.position-j.restedAt) > restSpan || m.status.state == stateNormal || !m.heard() {
 			j.restedAt, m.restFor = j.position, 0
 		}
 	}

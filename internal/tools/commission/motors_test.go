@@ -64,14 +64,19 @@ func TestADraftIsWrittenForTorqueMotors(t *testing.T) {
 }
 
 // unzeroed is an arm in its marked pose, with its fingers shut, whose third motor and gripper read wrong.
-func unzeroed(t *testing.T, arm string, names ...string) (*bench.Bench, *Zeroing, *strings.Builder) {
+func unzeroed(t *testing.T, arm string, axes ...int) (*bench.Bench, *Zeroing, *strings.Builder) {
 	t.Helper()
 	cell := bench.ReadyCell(t, arm)
 	b, gripper := bench.New(t, cell, cell.Drives.MarkedPose...), cell.Drives.Gripper
 	b.Cause(sim.DriveJump, 2, -0.5)
 	b.Cause(sim.DriveSlip, gripper.Axis, -gripper.Width)
 	b.Cause(sim.DriveJump, gripper.Axis, 0.004)
-	z, err := NewZeroing(cell, names)
+	if axes == nil {
+		for axis := range cell.Drives.Drives {
+			axes = append(axes, axis)
+		}
+	}
+	z, err := NewZeroing(cell, axes)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -139,15 +144,13 @@ func TestZeroingRefusesAnArmWithTorque(t *testing.T) {
 
 func TestZeroingTakesOnlyTheJointsNamed(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
-		b, z, _ := unzeroed(t, "yam", "Gripper", "1")
+		b, z, _ := unzeroed(t, "yam", 6, 0)
 		if err := z.Run(); err != nil || misreading(b, 6) > 1e-4 || misreading(b, 2) < 0.4 {
 			t.Errorf("%v; the gripper is off by %g, and joint 3 by %g", err, misreading(b, 6), misreading(b, 2))
 		}
 	})
-	_, err := NewZeroing(bench.ReadyCell(t, "yam"), []string{"griper"})
-	testkit.WantError(t, err, `did you mean "gripper"?`)
-	_, err = NewZeroing(bench.ReadyCell(t, "yam", "offset = 0", "offset = 0.1"), nil)
+	_, err := NewZeroing(bench.ReadyCell(t, "yam", "offset = 0", "offset = 0.1"), []int{0})
 	testkit.WantError(t, err, "not at the marked pose")
-	_, err = NewZeroing(bench.Cell(t), nil)
+	_, err = NewZeroing(bench.Cell(t), []int{0})
 	testkit.WantError(t, err, "armd master")
 }

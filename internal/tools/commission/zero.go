@@ -8,14 +8,12 @@ import (
 	"io"
 	"math"
 	"slices"
-	"strconv"
 	"strings"
 	"time"
 
 	"armd/internal/config"
 	"armd/internal/drives"
 	"armd/internal/drives/protocols"
-	"armd/internal/format/text"
 	"armd/internal/kin"
 )
 
@@ -36,30 +34,9 @@ type Zeroing struct {
 	Out   io.Writer
 }
 
-// NewZeroing chooses the drives: joints by number or name, and "gripper". No names means all.
-func NewZeroing(cell *config.Cell, names []string) (*Zeroing, error) {
-	if err := cell.RequireDrives(); err != nil {
-		return nil, err
-	}
-	z, cfg := &Zeroing{cell: cell}, &cell.Drives
-	var known []string
-	for axis, d := range cfg.Drives {
-		if known = append(known, d.Joint); len(names) == 0 {
-			z.axes = append(z.axes, axis)
-		}
-	}
-	for _, name := range names {
-		axis := slices.IndexFunc(known, func(joint string) bool { return strings.EqualFold(joint, name) })
-		if number, err := strconv.Atoi(name); axis < 0 && err == nil && number >= 1 && number <= len(known) {
-			axis = number - 1
-		}
-		if axis < 0 {
-			return nil, fmt.Errorf("the cell has no joint %.60q; %s", name, text.Suggest(name, known))
-		}
-		if !slices.Contains(z.axes, axis) {
-			z.axes = append(z.axes, axis)
-		}
-	}
+// NewZeroing refuses any of the axes whose zero cannot be stored in its drive.
+func NewZeroing(cell *config.Cell, axes []int) (*Zeroing, error) {
+	z, cfg := &Zeroing{cell: cell, axes: slices.Compact(slices.Sorted(slices.Values(axes)))}, &cell.Drives
 	for _, axis := range z.axes {
 		switch d := &cfg.Drives[axis]; {
 		case protocols.Find(d.Protocol).Zero == nil:

@@ -53,8 +53,15 @@ func (t *Tour) steps() []step {
 		return step{heading, "servo " + typed, true, new(at.Scale(1e-3))}
 	}
 	size := min(max(chain.Length, 0.2), 1) // of a UR10
+	first, last := step{heading: "Power the drives and release the brakes", line: "enable"}, step{heading: "Close the brakes and remove power", line: "disable"}
+	if new(t.cell.Control()).Falls() {
+		first.heading, last.heading = "Power the motors, which take up the arm's weight", "Lower the arm and remove power"
+		if t.cell.Robot.Park != nil {
+			last = step{heading: "Fold the arm and remove power", line: "park"}
+		}
+	}
 	return []step{
-		{heading: "Power the drives and release the brakes", line: "enable"},
+		first,
 		{"Jog the tool along the world's axes", fmt.Sprintf("jog world z -%.0fmm/s for 2s", 50*size), true, nil},
 		{"", fmt.Sprintf("jog world y -%.0fmm/s for 2s", 100*size), true, nil},
 		{heading: "Turn the tool about its tip, which stays put", line: "jog world rx 10deg/s for 2s"},
@@ -63,7 +70,7 @@ func (t *Tour) steps() []step {
 		{"Ask for more than the arm can reach", fmt.Sprintf("jog cylinder r %.0fmm/s by %.0fm", 140*size, 5*max(chain.Length, 1)), true, nil},
 		{"Back out: the arm is still ready, and needs no reset", fmt.Sprintf("jog cylinder r -%.0fmm/s for 2s", 100*size), true, nil},
 		servo("Return to the start", &home),
-		{heading: "Close the brakes and remove power", line: "disable"},
+		last,
 	}
 }
 
