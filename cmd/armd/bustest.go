@@ -5,7 +5,6 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
-	"strconv"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -106,10 +105,7 @@ It ends at the first drive that fails, with exit status 1.`,
 // chosenAxes is the joints, or the gripper, that were named, or else all of the cell's drives.
 func chosenAxes(cell *config.Cell, joints []string) (axes []int, err error) {
 	for _, joint := range joints {
-		axis, err := plan.JointIndex(cell.Robot, joint)
-		if g := cell.Drives.Gripper; err != nil && g != nil && (strings.EqualFold(joint, "gripper") || joint == strconv.Itoa(g.Axis+1)) {
-			axis, err = g.Axis, nil
-		}
+		axis, err := plan.AxisIndex(cell, joint)
 		if err != nil {
 			return nil, err
 		}

@@ -24,6 +24,9 @@ func readMotor(t *table.Table, d *drives.Drive, protocol *drives.Protocol) {
 	if protocol.ReplyOffset != 0 {
 		d.ReplyID = uint16(t.Int("reply_id", int(protocol.ReplyOffset)+int(d.Node), 0, 0x7FE))
 	}
+	if protocol.Geared {
+		d.Motor.WarnTemperature = t.Between("warn_temperature", units.Number, warnTemperature, 20, 150)
+	}
 	if protocol.Motors == nil {
 		return
 	}
@@ -52,7 +55,7 @@ func readMotor(t *table.Table, d *drives.Drive, protocol *drives.Protocol) {
 		}),
 		PeakTorque: peak * gear, RatedTorque: rated * gear,
 		Inertia: model.Inertia * gear * gear, Friction: frictionShare * cmp.Or(model.PeakTorque, peak) * gear,
-		WarnTemperature: t.Between("warn_temperature", units.Number, warnTemperature, 20, 150),
+		WarnTemperature: d.Motor.WarnTemperature,
 	}
 }
 

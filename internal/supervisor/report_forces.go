@@ -5,6 +5,7 @@ import (
 
 	"armd/internal/api"
 	"armd/internal/control"
+	"armd/internal/drives/protocols"
 )
 
 func (s *Supervisor) describeForces(status *api.Status, now *control.Status) {
@@ -28,6 +29,9 @@ func (s *Supervisor) describeForces(status *api.Status, now *control.Status) {
 	}
 	for i := range cell.Drives.Drives {
 		f, warm := &now.Drives[i], cell.Drives.Drives[i].Motor.WarnTemperature
+		if f.Skipped != 0 && cell.Drives.Drives[i].Falls() {
+			status.Warnings = append(status.Warnings, protocols.Warnings(&cell.Drives, i, f.Skipped)...)
+		}
 		if f.HasTemperature && warm > 0 && f.Temperature >= warm {
 			status.Warnings = append(status.Warnings, fmt.Sprintf(
 				"the motor of %s is at %.0f °C, and will switch itself off if it gets much hotter: lighten its load, or park the arm to let it cool",

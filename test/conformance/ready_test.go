@@ -147,3 +147,16 @@ func (a *arm) holdsWithoutFeedback(t *testing.T) {
 		t.Errorf("the tool moved by %.1f mm, and armd is %s: %s", moved*1e3, status.State, status.Message)
 	}
 }
+
+func TestAFaultOfTheGripperIsNamedAndTheArmHolds(t *testing.T) {
+	for _, kind := range ReadyArms {
+		for _, cause := range []string{"fault", "mute"} {
+			a := newLowArm(t, kind)
+			a.Cause(t, "sim drive gripper "+cause)
+			message := a.expectFault(t, "drive_fault", "feedback_lost")
+			if a.Wait(t, 10*glance); !strings.Contains(message, "the gripper, node") || !a.Truth(t).All(hasTorque) {
+				t.Errorf("%s: %s; the joints are %+v", kind.Name, message, a.Truth(t).Joints)
+			}
+		}
+	}
+}

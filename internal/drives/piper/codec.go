@@ -164,7 +164,7 @@ type firmwareText struct {
 
 var versionMark = []byte("S-V")
 
-// add returns the version once the text holds it whole.
+// add returns the version once the text holds it whole. Its last part has one digit, since a date follows with no gap.
 func (t *firmwareText) add(f *drives.Frame) version {
 	t.n += copy(t.text[t.n:], f.Payload())
 	_, rest, found := bytes.Cut(t.text[:t.n], versionMark)
@@ -173,12 +173,13 @@ func (t *firmwareText) add(f *drives.Frame) version {
 	}
 	v, part, parts := 0, 0, 0
 	for _, c := range rest {
-		if c >= '0' && c <= '9' {
-			part = min(10*part+int(c-'0'), 99)
-			continue
-		}
-		if v, part, parts = 100*v+part, 0, parts+1; parts == 3 {
-			return version(v)
+		switch digit := int(c - '0'); {
+		case digit > 9:
+			v, part, parts = 100*v+part, 0, parts+1
+		case parts == 2:
+			return version(100*v + digit)
+		default:
+			part = min(10*part+digit, 99)
 		}
 	}
 	return 0

@@ -84,7 +84,7 @@ func TestCapturedFramesDecode(t *testing.T) {
 }
 
 func TestTheFirmwareIsFoundAcrossFrames(t *testing.T) {
-	for text, want := range map[string]version{"H-V1.2-1..S-V1.8-8\x00\x00": 10808, "1234567S-V1.10-12x": 11012, "H-V1.2-1S-V1.8-8": 0, "S-V": 0} {
+	for text, want := range map[string]version{"H-V1.2-1..S-V1.8-8": 10808, "1234567S-V1.10-1250101": 11001, "H-V1.2-1S-V1.8-": 0, "S-V": 0} {
 		var joined firmwareText
 		var got version
 		for part := range slices.Chunk([]byte(text), 8) {

@@ -7,7 +7,7 @@ import (
 
 	"armd/internal/api"
 	"armd/internal/config"
-	"armd/internal/format/spatial"
+	"armd/internal/format/units"
 	"armd/internal/safety"
 	"armd/internal/script"
 	"armd/internal/sim"
@@ -142,11 +142,15 @@ func PlantAction(cell *config.Cell, st script.SimFault) (sim.Action, error) {
 		action.Target = int8(bus - 1)
 		return action, nil
 	}
-	joint, err := plan.JointIndex(cell.Robot, st.Which)
+	joint, err := plan.AxisIndex(cell, st.Which)
 	if action.Target = int8(joint); err != nil || st.Verb.Argument != script.DistanceArgument {
 		return action, err
 	}
-	action.Value, err = st.Amount.As(spatial.KindOf(&cell.Robot.Joints[joint]))
+	kind := units.Angle
+	if cell.Drives.Drives[joint].Prismatic {
+		kind = units.Length
+	}
+	action.Value, err = st.Amount.As(kind)
 	if err == nil && math.Abs(action.Value) > farthestJump {
 		return action, api.Errorf(api.CodeSyntax, "%v is too far: the most is %d radians or metres", st.Amount, farthestJump)
 	}

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"armd/internal/api"
+	"armd/internal/config"
 	"armd/internal/format/text"
 	"armd/internal/kin"
 	"armd/internal/safety"
@@ -49,4 +50,13 @@ func JointIndex(robot *kin.Robot, word string) (int, error) {
 		names[i] = joint.Name
 	}
 	return IndexOf("joint", word, names)
+}
+
+// AxisIndex is JointIndex for a cell's drives, among which the gripper comes after the joints.
+func AxisIndex(cell *config.Cell, name string) (int, error) {
+	axis, err := JointIndex(cell.Robot, name)
+	if g := cell.Drives.Gripper; err != nil && g != nil && (strings.EqualFold(name, "gripper") || name == strconv.Itoa(g.Axis+1)) {
+		return g.Axis, nil
+	}
+	return axis, err
 }
