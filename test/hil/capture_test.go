@@ -28,7 +28,7 @@ func TestCaptureCANopen(t *testing.T) {
 	time.Sleep(50 * time.Millisecond)
 	b := newBench(t, cellFile)
 	testkit.WriteFile(t, b.folder, "state/incidents", "") // as in TestConformance
-	b.run(t, "enable", "home 1", "jog world z -50mm/s for 0.2s")
+	b.run(t, "enable", "home", "jog world z -50mm/s for 0.2s")
 	b.drives.cause(t, "sim drive 2 mute")
 	b.expectState(t, "fault", "feedback_lost")
 	time.Sleep(400 * time.Millisecond)
