@@ -49,7 +49,8 @@ type sinking struct {
 	lasted, still time.Duration
 	torque        kin.Joints // that each motor gives at the position last
 	last, stillAt kin.Joints
-	fade          kin.Joints // of a joint that is no longer seen, each cycle
+	blind         [kin.MaxJoints]bool // it has not been seen throughout, so its readings are not trusted again
+	fade          kin.Joints          // of a joint that is no longer seen, each cycle
 }
 
 // Falls reports whether the arm has joints that nothing but their motors holds up, and that can be lowered slowly.
@@ -66,7 +67,7 @@ func (c *Config) Falls() bool {
 func (c *Core) support() {
 	s := &c.status
 	switch {
-	case !c.falls || s.Phase.Powered() || !c.rack.Enabled() || c.cut:
+	case !c.falls || s.Phase.Powered() || !c.rack.Enabled() || c.cut || s.Off:
 		s.Support = Unsupported
 	case s.Support == Sinking:
 		c.sink()
@@ -97,10 +98,11 @@ func (c *Core) sink() {
 	k.lasted += c.period
 	var creep kin.Joints
 	for j, f := range c.feedback() {
+		k.blind[j] = k.blind[j] || !f.Valid || f.State <= drives.Idle
 		switch stiffness := t.drives[j].Motor.Gains.Stiffness; {
 		case f.State <= drives.Idle || stiffness == 0:
 			k.torque[j] = 0
-		case !f.Valid:
+		case k.blind[j]:
 			k.fade[j] = max(k.fade[j], math.Abs(k.torque[j])*dt/blindFade.Seconds())
 			k.torque[j] = math.Copysign(max(math.Abs(k.torque[j])-k.fade[j], 0), k.torque[j])
 		default:
@@ -111,7 +113,8 @@ func (c *Core) sink() {
 	}
 	c.capCreep(&creep, sinkingShare*min(k.lasted.Seconds()/sinkingRamp.Seconds(), 1))
 	for j := range t.drives {
-		k.torque[j] += t.drives[j].Motor.Gains.Stiffness * creep[j] * dt
+		motor := &t.drives[j].Motor
+		k.torque[j] = min(max(k.torque[j]+motor.Gains.Stiffness*creep[j]*dt, -motor.PeakTorque), motor.PeakTorque)
 	}
 	if c.landed() {
 		c.status.Support = Unsupported
@@ -155,10 +158,10 @@ func (c *Core) landed() bool {
 // sinkingTorque is the demand's part for it. A joint whose position is unknown only resists motion, as hard as it can.
 func (c *Core) sinkingTorque(torque *kin.Joints) {
 	*torque = c.torque.sinking.torque
-	for j, f := range c.feedback() {
+	for j := range c.torque.drives {
 		axis, motor := &c.demand.Axes[j], &c.torque.drives[j].Motor
 		axis.Position, axis.Compliant, axis.Gains = c.torque.sinking.last[j], true, drives.Gains{Damping: motor.MaxGains.Damping}
-		if own := motor.Gains; f.Valid {
+		if own := motor.Gains; !c.torque.sinking.blind[j] {
 			const fastest = 1 // rad/s that the torque alone could give the joint against its damping
 			axis.Gains = drives.Gains{Stiffness: own.Stiffness, Damping: min(max(math.Abs(torque[j])/fastest, leastDamping*own.Damping), own.Damping)}
 		}

@@ -125,7 +125,11 @@ func (r *Rack) Write(now time.Duration, demand *Demand, tx *Sent) {
 	r.enabled = r.enabled && power == PowerOn
 	for j := range r.axes {
 		a := &r.axes[j]
-		a.sequence(now, power)
+		if r.enabled && a.stage == off { // torque that is lost comes back only by a new enable
+			a.sequence(now, PowerOff)
+		} else {
+			a.sequence(now, power)
+		}
 		a.aim(&demand.Axes[j], r.enabled)
 		a.applyPreload(now, r.enabled)
 	}

@@ -118,6 +118,7 @@ func (o *operator) recover(displaced bool) {
 	o.wait(0.2)
 	o.regainControl()
 	o.until("the stop", o.status.Settled)
+	o.awaitStill()
 	o.wait(0.2)
 	o.regainControl()
 	o.reset()

@@ -114,3 +114,13 @@ func TestAPathIsRefusedOrSlowedForTorque(t *testing.T) {
 		t.Error("the refused move began")
 	}
 }
+
+// The shoulder hangs beyond half a turn, so its motor also wakes up a turn off.
+func TestAResetNeverGivesTorqueBackToMotorsThatLostIt(t *testing.T) {
+	r := begin(t, "yam").play("enable; disable; enable; try sim bus unpower; try wait 250ms; sim bus on; try wait 400ms")
+	r.play("reset; expect disabled; wait 500ms")
+	if r.most(func(m *moment) float64 { return float64(m.powered) }) != 0 {
+		t.Error("a motor has torque")
+	}
+	r.wantUnder("the way that it moves", r.play("enable; wait 500ms").straying(), 0.002)
+}
