@@ -273,6 +273,11 @@ func (o *operator) planMoves() {
 		_ = o.move(planner.Move{Kind: planner.Joints, Joints: o.chain.WorkingPose()}) // a zone may be in the way
 		return
 	}
+	if o.IntN(6) == 0 {
+		o.offPath = nil
+		_ = o.move(o.scribble()...)
+		return
+	}
 	moves, q := make([]planner.Move, 1+o.IntN(2)*o.IntN(5)), *o.Target()
 	for i := range moves {
 		from := o.chain.Forward(&q).P
@@ -281,6 +286,7 @@ func (o *operator) planMoves() {
 		if len(moves) > 1 {
 			m.Blend = o.logUniform(1e-4, 0.3)
 		}
+		m.Taught, m.ViaTurns, m.Via.R = o.IntN(4) == 0, o.IntN(3) == 0, o.chain.Forward(new(o.nearby(q, 0.2))).R
 		switch o.offPath = nil; m.Kind {
 		case planner.Joints:
 		case planner.Line:
@@ -299,4 +305,31 @@ func (o *operator) planMoves() {
 	if err := o.move(moves...); err != nil || len(moves) > 1 {
 		o.offPath = nil
 	}
+}
+
+// scribble is a run of short moves that wanders smoothly or roughly, with kinks, repeats and changes of speed and blend.
+func (o *operator) scribble() (moves []planner.Move) {
+	q, heading, rough := *o.Target(), kin.Joints{}, o.logUniform(0.01, 1)
+	m := planner.Move{Kind: planner.Kind(o.IntN(2)), Blend: o.logUniform(1e-6, 1e-2)}
+	for range 2 + o.IntN(60) {
+		stride := o.logUniform(3e-4, 3e-3)
+		switch o.IntN(30) {
+		case 0:
+			m.Speed = o.logUniform(0.02, 1)
+		case 1:
+			m.Blend = o.logUniform(1e-6, 1e-2)
+		case 2:
+			heading = kin.Joints{}
+		case 3, 4:
+			stride = o.logUniform(1e-12, 1e-4)
+		}
+		for i := range o.chain.N {
+			heading[i] += rough * o.NormFloat64()
+		}
+		heading.Scale(1/math.Sqrt(heading.Dot(&heading, o.chain.N)), o.chain.N)
+		q.AddScaled(stride, &heading, o.chain.N)
+		m.Joints, m.Target = q, o.chain.Forward(&q)
+		moves = append(moves, m)
+	}
+	return moves
 }

@@ -71,6 +71,9 @@ func TestDensePathsHoldTheirSpeed(t *testing.T) {
 		round := lineTo(circle(5*size), speed, 0)
 		round.Kind, round.Via.P = planner.Arc, circle(2*size)
 
+		if o.IntN(4) == 0 {
+			speed, round.Speed = 0, 0
+		}
 		for name, c := range map[string]struct {
 			one   planner.Move
 			many  []planner.Move
@@ -82,6 +85,29 @@ func TestDensePathsHoldTheirSpeed(t *testing.T) {
 			o.offPath = func(tool *kin.Pose) float64 { return c.shape(tool) - min(blend, 5e-5) }
 			if one, many := o.timed(c.one), o.timed(c.many...); many > 1.05*one {
 				o.failf("a %s of size %g at %g m/s takes %g s, and %g s in %d pieces with blend %g", name, size, speed, one, many, len(c.many), blend)
+			}
+		}
+	})
+}
+
+func TestScribblesKeepEveryLimitAndPassEveryPointWithinItsBlend(t *testing.T) {
+	eachRoute(t, 3, 12, func(o *operator) {
+		for range 3 {
+			moves := o.scribble()
+			path := []kin.Vec3{o.tool().P}
+			for o.mustMove(moves...); o.Report().Activity != motion.Idle; path = append(path, o.tool().P) {
+				o.step()
+			}
+			o.wantAt(moves[len(moves)-1].Target.P, 1e-6)
+			for i, m := range moves {
+				nearest := math.Inf(1)
+				for k := 1; k < len(path); k++ {
+					step, offset := path[k].Sub(path[k-1]), m.Target.P.Sub(path[k-1])
+					nearest = min(nearest, offset.AddScaled(-min(max(offset.Dot(step)/(step.Dot(step)+1e-30), 0), 1), step).Norm())
+				}
+				if nearest > m.Blend+3e-6 { // the chord of one cycle sags a little too
+					o.failf("point %d is passed at %g m, with a blend of %g", i, nearest, m.Blend)
+				}
 			}
 		}
 	})

@@ -1,6 +1,7 @@
 package planner
 
 import (
+	"math"
 	"slices"
 
 	"armd/internal/kin"
@@ -18,7 +19,7 @@ const (
 	// mostSegments bounds what is held back for one fit.
 	mostSegments = 2048
 	// leastSag is how far the curve may always stand off the middle of a chord, in metres.
-	leastSag = 5e-5
+	leastSag = 1e-4
 	// tagEvery is the least time between two knots of a fitted curve that are there only to say
 	// which move the arm is in, in seconds.
 	tagEvery = 4e-3
@@ -65,9 +66,22 @@ func (r *Route) laySegments(segments []segment) {
 	for len(segments) > 0 {
 		curve, count := r.planner.fitSome(segments, r.pinned)
 		r.pinned = nil
-		r.join(curve.knots(count), segments[count-1].blend)
+		r.layCurve(curve, count)
 		segments = segments[count:]
 	}
+}
+
+// layCurve lays a curve over so many segments, and returns its knots. The blends at its ends may not
+// cut off a point that has a smaller one.
+func (r *Route) layCurve(curve *fit, count int) []motion.Knot {
+	knots, first, final := curve.knots(count), &curve.segments[0], &curve.segments[count-1]
+	inner := math.Inf(1)
+	for i := range count - 1 {
+		inner = min(inner, curve.segments[i].blend)
+	}
+	r.radius = min(r.radius, max(inner, first.chord/2))
+	r.join(knots, min(final.blend, max(inner, final.chord/2)))
+	return knots
 }
 
 // layPartOfDense lays the first half or so of a run that has grown long, and keeps the rest to go on from there.
@@ -78,8 +92,7 @@ func (r *Route) layPartOfDense() {
 	if middle+1 < len(curve.marks) {
 		count = curve.marks[middle]
 	}
-	knots := curve.knots(count)
-	r.join(knots, r.dense[count-1].blend)
+	knots := r.layCurve(curve, count)
 	if r.dense = slices.Clone(r.dense[count:]); count < len(curve.segments) {
 		r.pinned = new(*last(knots))
 		pin(r.dense[0].knots, r.pinned.Q, last(r.dense[0].knots).Q)

@@ -91,7 +91,7 @@ func (f *fit) close(i int) bool {
 		}
 		// Half of the blend is kept for a point that was skipped as a repeat. More than an eighth of
 		// a chord is shape, and not rounding.
-		most := min(blend/2, max(chord/8, leastSag/2))
+		most := min(blend/2, max(chord/8, leastSag/4))
 		if off(f.length[k+1], &s.end) > most || off((f.length[k]+f.length[k+1])/2, &s.halfway) > max(most, leastSag) {
 			return false
 		}

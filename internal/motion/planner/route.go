@@ -86,6 +86,8 @@ func (r *Route) Add(move *Move) ([]motion.Knot, error) {
 	}
 	if len(knots) > 1 {
 		r.take(knots, &m)
+	} else {
+		r.narrow(m.Blend)
 	}
 	if m.Blend == 0 {
 		return r.Close(), nil
@@ -102,6 +104,7 @@ func (r *Route) take(knots []motion.Knot, m *Move) {
 	case short && s.chord <= r.negligible(m.Blend):
 		// A repeated point. The next move starts from the one before it.
 		r.skipped = knots
+		r.narrow(m.Blend)
 	case short:
 		if len(r.dense) > 0 && !r.planner.continues(&r.dense[len(r.dense)-1], &s) {
 			r.layDense()
@@ -112,6 +115,17 @@ func (r *Route) take(knots []motion.Knot, m *Move) {
 	default:
 		r.layDense()
 		r.join(knots, m.Blend)
+	}
+}
+
+// narrow holds the latest point to the blend of a move that only repeats it.
+func (r *Route) narrow(blend float64) {
+	radius := &r.radius
+	if len(r.dense) > 0 {
+		radius = &r.dense[len(r.dense)-1].blend
+	}
+	if blend > 0 {
+		*radius = min(*radius, blend)
 	}
 }
 
