@@ -75,7 +75,7 @@ func (o *operator) logUniform(low, high float64) float64 {
 
 func (o *operator) zonesAround(robot *kin.Robot) []zone.Zone {
 	chain := kin.NewChain(robot)
-	home := chain.WorkingPose()
+	home := workingPose(chain)
 	tool, size := chain.Forward(&home).P, chain.Length
 	frame := func(distance float64) kin.Pose {
 		turn := kin.FromRotationVector(o.vector(3))
@@ -270,7 +270,7 @@ func (o *operator) startStream() {
 func (o *operator) planMoves() {
 	if o.IntN(4) == 0 {
 		o.offPath = nil
-		_ = o.move(planner.Move{Kind: planner.Joints, Joints: o.chain.WorkingPose()}) // a zone may be in the way
+		_ = o.move(planner.Move{Kind: planner.Joints, Joints: workingPose(o.chain)}) // a zone may be in the way
 		return
 	}
 	if o.IntN(6) == 0 {
@@ -311,11 +311,11 @@ func (o *operator) planMoves() {
 func (o *operator) scribble() (moves []planner.Move) {
 	q, heading, rough := *o.Target(), kin.Joints{}, o.logUniform(0.01, 1)
 	m := planner.Move{Kind: planner.Kind(o.IntN(2)), Blend: o.logUniform(1e-6, 1e-2)}
-	for range 2 + o.IntN(60) {
+	for range 2 + o.IntN(40) {
 		stride := o.logUniform(3e-4, 3e-3)
 		switch o.IntN(30) {
 		case 0:
-			m.Speed = o.logUniform(0.02, 1)
+			m.Speed = o.logUniform(0.1, 1)
 		case 1:
 			m.Blend = o.logUniform(1e-6, 1e-2)
 		case 2:

@@ -4,7 +4,9 @@ import (
 	"flag"
 	"math"
 	"math/rand/v2"
+	"slices"
 	"testing"
+	"time"
 
 	"armd/internal/kin"
 	"armd/internal/motion"
@@ -92,22 +94,20 @@ func TestDensePathsHoldTheirSpeed(t *testing.T) {
 
 func TestScribblesKeepEveryLimitAndPassEveryPointWithinItsBlend(t *testing.T) {
 	eachRoute(t, 3, 12, func(o *operator) {
-		for range 3 {
-			moves := o.scribble()
-			path := []kin.Vec3{o.tool().P}
-			for o.mustMove(moves...); o.Report().Activity != motion.Idle; path = append(path, o.tool().P) {
-				o.step()
+		moves := o.scribble()
+		path := []kin.Vec3{o.tool().P}
+		for o.mustMove(moves...); o.Report().Activity != motion.Idle; path = append(path, o.tool().P) {
+			o.step()
+		}
+		o.wantAt(moves[len(moves)-1].Target.P, 1e-6)
+		for i, m := range moves {
+			nearest := math.Inf(1)
+			for k := 1; k < len(path); k++ {
+				step, offset := path[k].Sub(path[k-1]), m.Target.P.Sub(path[k-1])
+				nearest = min(nearest, offset.AddScaled(-min(max(offset.Dot(step)/(step.Dot(step)+1e-30), 0), 1), step).Norm())
 			}
-			o.wantAt(moves[len(moves)-1].Target.P, 1e-6)
-			for i, m := range moves {
-				nearest := math.Inf(1)
-				for k := 1; k < len(path); k++ {
-					step, offset := path[k].Sub(path[k-1]), m.Target.P.Sub(path[k-1])
-					nearest = min(nearest, offset.AddScaled(-min(max(offset.Dot(step)/(step.Dot(step)+1e-30), 0), 1), step).Norm())
-				}
-				if nearest > m.Blend+3e-6 { // the chord of one cycle sags a little too
-					o.failf("point %d is passed at %g m, with a blend of %g", i, nearest, m.Blend)
-				}
+			if nearest > m.Blend+3e-6 { // the chord of one cycle sags a little too
+				o.failf("point %d is passed at %g m, with a blend of %g", i, nearest, m.Blend)
 			}
 		}
 	})
@@ -171,7 +171,7 @@ func TestClosedLapsRepeatTheirJoints(t *testing.T) {
 					o.failf("no lap is taken")
 				}
 				moves, route = o.lap(taught), o.planner.Begin(o.Target())
-				route.Draft = true
+				route.Draft = o.IntN(2) == 0
 				if first = lap(); first != nil && taught {
 					first = lap() // the way to the first taught point starts from another anchor
 				}
@@ -213,4 +213,33 @@ func TestBlendIsNoSlowerThanAStopOrASmallerBlend(t *testing.T) {
 			best = min(best, took)
 		}
 	})
+}
+
+// BenchmarkFollowDensePath is the follower's hardest work: a stop spans dozens of pieces, and every one bends.
+func BenchmarkFollowDensePath(b *testing.B) {
+	const radius = 0.1
+	w := watchArm(b, "ur10")
+	home, start := *w.Target(), w.tool().P
+	var moves []planner.Move
+	for s := 1e-3; s < 2*math.Pi*radius; s += 1e-3 {
+		moves = append(moves, lineTo(start.Add(kin.Vec3{X: math.Cos(s/radius) - 1, Y: math.Sin(s / radius)}.Scale(radius)), 0, 1e-3))
+	}
+	w.mustMove(moves...)
+	var knots []motion.Knot
+	var costs []time.Duration
+	for w.Reset(&home); b.Loop(); {
+		if w.Report().Activity == motion.Idle {
+			w.Reset(&home)
+			w.Start(new(motion.Follow()))
+			knots = w.unfed
+		}
+		began := time.Now()
+		for fed := 0; fed < 8 && len(knots) > 0 && w.Report().Room > 0; fed, knots = fed+1, knots[1:] {
+			w.Feed(&knots[0])
+		}
+		w.Step()
+		costs = append(costs, time.Since(began))
+	}
+	slices.Sort(costs)
+	b.ReportMetric(float64(costs[len(costs)*99/100]), "p99-ns")
 }

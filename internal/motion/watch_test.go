@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"math"
 	"strings"
+	"sync"
 	"testing"
 	"time"
 
@@ -62,8 +63,17 @@ func newWatch(t testing.TB, robot *kin.Robot, zones ...zone.Zone) *watch {
 	cell.Zones = zones
 	w.gate = safety.NewGate(chain, &cell, time.Duration(period*1e9))
 	w.setManual(false)
-	w.place(chain.WorkingPose())
+	w.place(workingPose(chain))
 	return w
+}
+
+var workingPoses sync.Map
+
+// workingPose searches once for each arm.
+func workingPose(chain *kin.Chain) kin.Joints {
+	arm := fmt.Sprint(chain.Robot.Joints, chain.Robot.Axes, chain.Robot.Home, chain.Robot.Tool, chain.Robot.Mount)
+	pose, _ := workingPoses.LoadOrStore(arm, sync.OnceValue(chain.WorkingPose))
+	return pose.(func() kin.Joints)()
 }
 
 func (w *watch) place(q kin.Joints) {

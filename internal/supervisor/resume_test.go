@@ -45,7 +45,7 @@ func TestResumeKeepsToThePathAndRepeatsNoLine(t *testing.T) {
 		tolerance float64
 	}{
 		"exact": {"movel by 0.1 0 0; print 1; movec by 0.05 0.05 0 to by 0 0.1 0 &; print 2; wait 50ms; movej p offset 0 0.1 0.1; print 3; " +
-			"repeat 2; movel by 0 -0.05 0 0 0 20deg frame=tool; print 4; end; movec by 0.1 0 0 to by 0 0.02 0", 1e-4},
+			"repeat 2; movel by 0 -0.05 0 0 0 20deg frame=tool; print 4; end; movec by 0.1 0 0 to by 0 0.02 0; movec by 0.05 0.05 0 to by 0.1 0 0 angle=360deg", 1e-4},
 		"blended": {"set n = 0; for i from 1 to 4; movel by 0.04 0 0 blend=10mm; set n = n + 1; output out1 (i % 2); print i n; " +
 			"movel by 0 0.03 0 blend=10mm; end; movel by 0 0 0.02", 0.01},
 	} {

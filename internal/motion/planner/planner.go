@@ -89,12 +89,14 @@ type Planner struct {
 	tracer   *motion.Tracer
 	ik       kin.CLIK
 	stand    *motion.Generator // on which corners are timed; nil until one is
+	draft    bool              // the move in hand is only checked
+	drafts   map[drafted][]motion.Knot
 }
 
 // New makes a planner with its own copy of the chain.
 func New(chain *kin.Chain, settings motion.Settings) *Planner {
 	own := *chain
-	return &Planner{chain: &own, settings: settings, n: chain.N, tracer: motion.NewTracer(chain, settings), ik: kin.NewCLIK(&own)}
+	return &Planner{chain: &own, settings: settings, n: chain.N, tracer: motion.NewTracer(chain, settings), ik: kin.NewCLIK(&own), drafts: map[drafted][]motion.Knot{}}
 }
 
 // trace gives the knots of one move from its start, which stands alone if the move goes nowhere.

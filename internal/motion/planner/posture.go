@@ -15,6 +15,7 @@ import (
 const (
 	sameJoints   = 2e-6 // rad or m: a path that ends this close is pinned to its end
 	nearlyJoints = 1e-3 // and one of an arm of few joints, which cannot always be aimed better, is taken
+	easilyAimed  = 0.05
 	mostPasses   = 24
 )
 
@@ -102,6 +103,11 @@ func (p *Planner) steer(from, anchor *kin.Joints, c *motion.Course, m *Move) ([]
 		}
 		pose, _ := c.At(1)
 		goal = p.settle(last(knots).Q, &pose, anchor)
+		if p.draft && len(knots) > 1 && norm(minus(&goal, &last(knots).Q)) < easilyAimed {
+			// The move is good even if aiming should fail, and a draft needs only its end.
+			last(knots).Q = goal
+			return knots, nil
+		}
 	}
 	aimed := p.aim(from, &goal, *c, m, knots, false)
 	if aimed == nil && p.n > 6 {

@@ -70,7 +70,7 @@ func (r *Route) Add(move *Move) ([]motion.Knot, error) {
 	if r.skipped != nil && m.Kind != Arc {
 		from = r.skipped[0].Q
 	}
-	knots, err := p.trace(&from, &r.Anchor, &m)
+	knots, err := r.trace(&from, &m)
 	if err == nil && r.Vet != nil {
 		err = r.Vet(knots)
 	}
@@ -93,6 +93,30 @@ func (r *Route) Add(move *Move) ([]motion.Knot, error) {
 		return r.Close(), nil
 	}
 	return r.giveOut(), nil
+}
+
+// A drafted move is all that its knots depend on.
+type drafted struct {
+	from, anchor kin.Joints
+	move         Move
+}
+
+// trace spares a draft the moves between taught points that it has met before.
+func (r *Route) trace(from *kin.Joints, m *Move) ([]motion.Knot, error) {
+	const mostKept = 1024
+	p := r.planner
+	if p.draft = r.Draft; !r.Draft || !m.Taught {
+		return p.trace(from, &r.Anchor, m)
+	}
+	key := drafted{*from, r.Anchor, *m}
+	if knots, known := p.drafts[key]; known {
+		return knots, nil
+	}
+	knots, err := p.trace(from, &r.Anchor, m)
+	if err == nil && len(p.drafts) < mostKept {
+		p.drafts[key] = knots
+	}
+	return knots, err
 }
 
 // take adds the knots of a move.

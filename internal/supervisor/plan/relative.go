@@ -97,7 +97,7 @@ func (p *Plan) Remainder(line script.Move, stopped kin.Joints) (script.Move, err
 	if angle > 0 {
 		rest.Shape, rest.Via = script.ArcMove, typed(via)
 	}
-	if angle > 0 && line.Angle != 0 {
+	if angle > 1.5*math.Pi && line.Angle != 0 { // its end may be too near its start to fix the circle
 		rest.To, rest.Angle = typed(to), angle
 	}
 	return rest, nil
