@@ -22,7 +22,7 @@ measured, and write a robot file that --robot and a cell's robot key take.
 POINTS.csv has the columns q1 … qn, x, y and z; - is standard input. Values are radians and metres
 unless a heading gives its unit, as in "q1 (deg)" and "x (mm)". The instrument may stand anywhere.
 
-With --propose, print poses to measure instead. They are not checked for collisions.
+With --propose, print poses to measure instead. An arm with capsules is free at each.
 
 With --gravity, fit the masses and friction of an arm with torque motors. With --payload, weigh what it
 carries, and print the payload line for it. Both MOVE THE ARM of the running daemon, slowly, about the
@@ -60,7 +60,7 @@ pose that it stands in: enable it first, with room all round. Given a trace, the
 			if err != nil {
 				return err
 			}
-			warn(cmd, "these poses, and the moves between them, are not checked for collisions: try each slowly first")
+			warn(cmd, "these poses are checked only against capsules and zones, and the moves between them not at all: try each slowly first")
 			return calib.WritePoses(cmd.OutOrStdout(), job.Cell.Robot, poses)
 		}
 		job.Points, job.Stdin, job.Plot = args[0], cmd.InOrStdin(), cmp.Or(job.Plot, calib.PlotBeside(job.Out))

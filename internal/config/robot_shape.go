@@ -9,26 +9,36 @@ import (
 	"armd/internal/format/text"
 	"armd/internal/format/units"
 	"armd/internal/kin"
+	"armd/internal/kin/collide"
 )
 
 // ThinnestCapsule is the least radius of a capsule, in metres. Thinner ones would need the path sampled too finely.
 const ThinnestCapsule = 0.002
 
-// readShape reads the [[link]] entries and [collision]. A cell's add to those of its robot.
+// readShape reads the [[link]] entries and [collision]. A cell's add to those of its robot, or replace them by name.
 func (a *Arm) readShape(top *table.Table) {
 	shape := &a.Robot.Shape
 	entries, collision := top.Tables("link"), top.Table("collision")
+	named := map[string]bool{}
 	for _, entry := range entries {
-		if link := a.readShapeLink(entry); len(shape.Links) == kin.MaxLinks {
+		link := a.readShapeLink(entry)
+		switch old := slices.Index(a.linkNames(), link.Name); {
+		case named[link.Name]:
+			entry.Errorf("name", "there is a link named %.60q already: give each its own name", link.Name)
+		case old >= 0:
+			shape.Links[old] = link
+		case len(shape.Links) == kin.MaxLinks:
 			entry.Errorf("", "an arm has at most %d [[link]] entries", kin.MaxLinks)
-		} else {
+		default:
 			shape.Links = append(shape.Links, link)
 		}
+		named[link.Name] = true
 	}
 	shape.NoSelf = !collision.Bool("self", !shape.NoSelf)
 	if collision.Has("self") && !shape.NoSelf && len(shape.Links) == 0 {
 		collision.Errorf("self", "%s", noCapsules)
 	}
+	shape.Margin = collision.Between("margin", units.Length, shape.Margin, collide.LeastMargin, collide.MostMargin)
 	for _, pair := range collision.List("ignore") {
 		a.ignorePair(collision, pair)
 	}
@@ -48,9 +58,6 @@ func (a *Arm) linkNames() []string {
 func (a *Arm) readShapeLink(entry *table.Table) kin.Link {
 	entry.Require("name", "capsules")
 	link := kin.Link{Name: readName(entry, "")}
-	if slices.Contains(a.linkNames(), link.Name) {
-		entry.Errorf("name", "there is a link named %.60q already: give each its own name", link.Name)
-	}
 	frameFromEntry := a.readLinkFrame(entry, &link)
 	capsules := entry.Tables("capsules")
 	if len(capsules) == 0 || len(capsules) > kin.MaxCapsules {
@@ -140,11 +147,14 @@ func (a *Arm) ignorePair(collision *table.Table, value any) {
 func ShapeKeys(robot *kin.Robot) string {
 	var keys strings.Builder
 	shape := &robot.Shape
-	if shape.NoSelf || shape.Rest != nil || shape.Ignored != nil {
+	if shape.NoSelf || shape.Margin != 0 || shape.Rest != nil || shape.Ignored != nil {
 		keys.WriteString("\n[collision]\n")
 	}
 	if shape.NoSelf {
 		keys.WriteString("self = false\n")
+	}
+	if shape.Margin != 0 {
+		fmt.Fprintf(&keys, "margin = %s\n", spellExactly(shape.Margin, units.Length))
 	}
 	keys.WriteString(postureKey("rest", robot, shape.Rest))
 	if shape.Ignored != nil {

@@ -13,6 +13,7 @@ import (
 
 func TestASavedRobotKeepsItsShape(t *testing.T) {
 	c, err := config.ParseCell("cell.toml", unwired+`[collision]
+margin = "8mm"
 rest = [0, 0, "170deg", 0, 0, 0]
 [[link]]
 name = "torch"
@@ -32,7 +33,7 @@ capsules = [{ from = [0, "50mm", 0], to = [0, 0, "1m"], radius = "10mm" }]`)
 			t.Errorf("%s were %g apart, and are %g", before.Describe(pair), a, b)
 		}
 	}
-	if len(after.Pairs()) != len(before.Pairs()) || saved.Shape.Fitting("torch") != 1 || len(saved.Shape.Rest) != 6 {
+	if len(after.Pairs()) != len(before.Pairs()) || saved.Shape.Fitting("torch") != 1 || len(saved.Shape.Rest) != 6 || after.Margin() != 0.008 {
 		t.Errorf("the saved shape is %+v", saved.Shape)
 	}
 }
@@ -66,6 +67,7 @@ func TestBadLinksAreRefused(t *testing.T) {
 		held + "capsules = [{ from = [0, 0, 0], raduis = 0.1 }]":                  `did you mean "radius"`,
 		"[collision]\nignore = [\"base\", \"forearm\"]":                           "pairs of links",
 		"[collision]\nignore = [[\"base\", \"forarm\"]]":                          `did you mean "forearm"`,
+		"[collision]\nmargin = 0":                                                 "margin",
 		"[collision]\nrest = [0, 0]":                                              "6",
 	} {
 		_, err := config.ParseCell("cell.toml", unwired+content)
@@ -83,5 +85,15 @@ func TestACellMayTurnSelfCollisionOff(t *testing.T) {
 	c, err := config.ParseCell("cell.toml", unwired+"[collision]\nself = false")
 	if err != nil || !collide.NewModel(kin.NewChain(c.Robot), nil).Empty() {
 		t.Errorf("pairs are left, or %v", err)
+	}
+}
+
+func TestACellsLinkReplacesTheRobotsOfThatName(t *testing.T) {
+	c, err := config.ParseCell("cell.toml", unwired+"[[link]]\nname = \"wrist3\"\nfixed_to = \"flange\"\ncapsules = [{ from = [0, 0, 0], radius = 0.07 }]")
+	if err != nil {
+		t.Fatal(err)
+	}
+	if links := c.Robot.Shape.Links; len(links) != 7 || links[6].Capsules[0].Radius != 0.07 {
+		t.Errorf("the links are %+v", links)
 	}
 }

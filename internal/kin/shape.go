@@ -29,6 +29,7 @@ type Shape struct {
 	Tools   []string  // the tools that have links, for Link.Tool from 1
 	Ignored [][2]int  // pairs of Links that are not kept apart
 	NoSelf  bool      // no pair is; the links still keep to zones
+	Margin  float64   // the clearance that motion keeps, in metres, if that is more than the least
 	Rest    []float64 // joint values at which the arm may lie on itself; nil takes Robot.Park
 }
 

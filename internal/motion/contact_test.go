@@ -108,14 +108,16 @@ func (o *operator) backOut() {
 }
 
 func TestAMoveThroughTheArmIsRefusedAndAJogStopsShortOfIt(t *testing.T) {
-	w := watchArm(t, "ur10")
+	robot := arms.Load(t, "ur10")
+	robot.Shape.Margin = 0.01
+	w := newWatch(t, robot)
 	testkit.WantError(t, w.move(jointsTo(degrees(0, -90, 175, 0, 0, 0))), `"upper_arm" and "wrist3" would collide`, "% of the way")
 	testkit.WantError(t, w.move(jointsTo(degrees(0, -90, 270, -90, -90, 0))), "would collide") // its end is free
 	w.request(jointJog(2, 10))
 	w.wantHeld(motion.Collision)
 	testkit.WantText(t, w.explain(), `"upper_arm"`, "jog joint 3 (elbow) negative")
 	pair := w.Report().Limit.Pair
-	if left := w.touch.Clearance(touch.Pair{Link: int(pair.Link), Other: int(pair.Other)}, w.Target()); math.Abs(left-0.002) > 1e-4 {
+	if left := w.touch.Clearance(touch.Pair{Link: int(pair.Link), Other: int(pair.Other)}, w.Target()); math.Abs(left-0.01) > 1e-4 {
 		t.Errorf("the jog ends %g m short, want the margin", left)
 	}
 	held := *w.Target()

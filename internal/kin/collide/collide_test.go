@@ -132,7 +132,7 @@ func TestNothingTunnelsAndTheGuardStopsOnlyAtAContact(t *testing.T) {
 			_ = witness.Move(&q, 0) // it rests
 			if free < 1 {
 				stops++
-				if left := s.model.Clearance(pair, &q); left > collide.Margin+1e-4 {
+				if left := s.model.Clearance(pair, &q); left > collide.LeastMargin+1e-4 {
 					t.Fatalf("seed %d: stopped for %+v at %v, which is %g apart", seed, pair, q, left)
 				}
 			}

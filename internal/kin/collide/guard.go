@@ -6,33 +6,33 @@ import (
 	"armd/internal/kin"
 )
 
-// Margin is the clearance that motion keeps, in metres.
-const Margin = 0.002
+// The clearance that motion keeps, in metres, is the first of these unless a Shape asks for more.
+const LeastMargin, MostMargin = 0.002, 0.02
 
 const (
 	// Between two samples a clearance may sag below its floor by no more than this, in metres: the
-	// first where the floor is Margin, and the second where half of that or more is gone.
-	mostSag, leastSag = Margin / 4, 1e-4
+	// first where the floor is the margin, and the second where half of that or more is gone.
+	mostSag, leastSag = LeastMargin / 4, 1e-4
 	// A path that runs along a floor may cross it by this much, as its spline ripples.
 	mostNoise, leastNoise = 1e-5, 1e-6
 )
 
 // Rule is how strict a Guard is. A guard that checks the work of another must be laxer in every way.
 type Rule struct {
-	Margin   float64 // the clearance to keep, in metres
-	Give     float64 // how much further a pair that starts nearer than that may close in
+	Share    float64 // of the margin that is kept
+	Give     float64 // how much further a pair that starts nearer than that may close in, in metres
 	Rest     bool    // the arm may fold into its rest pose; without this it may only leave it
 	Untangle bool    // an arm that starts tangled may pass through itself until it is clear
 }
 
 // The rules, from the strictest. Each leaves room for what can hide between the samples of the one before.
 var (
-	Planning  = Rule{Margin: Margin}
-	Following = Rule{Margin: Margin / 2, Give: 2.5 * leastSag, Rest: true, Untangle: true}
+	Planning  = Rule{Share: 1}
+	Following = Rule{Share: 0.5, Give: 2.5 * leastSag, Rest: true, Untangle: true}
 	Gating    = Rule{Give: 6 * leastSag, Rest: true, Untangle: true}
 )
 
-// Guard holds each pair of a Model above a floor. The floor is the rule's margin. For a pair that starts
+// Guard holds each pair of a Model above a floor. The floor is the rule's share of the margin. For a pair that starts
 // nearer, it stands where the pair is and follows it out, so an arm in contact can leave, but not press on.
 //
 // It remembers each pair's last clearance, and measures again only once the joints have travelled
@@ -40,8 +40,9 @@ var (
 type Guard struct {
 	*Model
 	rule       Rule
-	opened     bool // there are no floors yet
-	untangling bool // there are none between the links
+	kept       float64 // the highest floor, in metres
+	opened     bool    // there are no floors yet
+	untangling bool    // there are none between the links
 	watches    []watch
 	path       path
 }
@@ -68,7 +69,7 @@ func (g *Guard) Begin(q *kin.Joints, rule Rule) {
 	g.Open(rule)
 	for i := range g.pairs {
 		if p, w := &g.pairs[i], &g.watches[i]; p.relief > 0 && !rule.Rest {
-			w.relieved = g.atLeast(p, w, q, Margin) < Margin/2
+			w.relieved = g.atLeast(p, w, q, g.margin) < g.margin/2
 		}
 	}
 	g.Ratchet(q)
@@ -76,7 +77,7 @@ func (g *Guard) Begin(q *kin.Joints, rule Rule) {
 
 // Open takes the floors away, for a ratchet to put them back.
 func (g *Guard) Open(rule Rule) {
-	g.rule, g.opened = rule, true
+	g.rule, g.kept, g.opened = rule, rule.Share*g.margin, true
 	for i := range g.pairs {
 		g.watches[i].floor, g.watches[i].relieved = math.Inf(-1), rule.Rest && g.pairs[i].relief > 0
 	}
@@ -90,7 +91,7 @@ func (g *Guard) RatchetBoth(q, other *kin.Joints) {
 	if g.opened {
 		g.opened, g.untangling = false, g.rule.Untangle && g.Tangled(q)
 	}
-	g.untangling = g.untangling && (g.nearer(q, Margin) || g.nearer(other, Margin))
+	g.untangling = g.untangling && (g.nearer(q, g.margin) || g.nearer(other, g.margin))
 	for i := range g.pairs {
 		p, w := &g.pairs[i], &g.watches[i]
 		if g.untangling && !p.Zone {
@@ -98,12 +99,12 @@ func (g *Guard) RatchetBoth(q, other *kin.Joints) {
 		}
 		if w.relieved && !g.rule.Rest {
 			w.relieved = false
-			w.relieved = g.atLeast(p, w, q, Margin) < Margin
+			w.relieved = g.atLeast(p, w, q, g.margin) < g.margin
 		}
-		if w.floor < g.rule.Margin && g.present(p) {
-			wanted := g.rule.Margin + g.rule.Give
+		if w.floor < g.kept && g.present(p) {
+			wanted := g.kept + g.rule.Give
 			clearance := min(g.atLeast(p, w, other, wanted), g.atLeast(p, w, q, wanted))
-			w.floor = max(w.floor, min(g.rule.Margin, clearance-g.rule.Give))
+			w.floor = max(w.floor, min(g.kept, clearance-g.rule.Give))
 		}
 	}
 }

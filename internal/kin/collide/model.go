@@ -32,6 +32,7 @@ type Pair struct {
 type Model struct {
 	chain   *kin.Chain
 	mount   kin.Pose
+	margin  float64
 	axes    []axis
 	links   []link
 	regions []Region
@@ -70,7 +71,7 @@ type pair struct {
 // NewModel prepares the shape of a chain's robot. A region may be nil, so that the others keep their numbers.
 func NewModel(chain *kin.Chain, regions []Region) *Model {
 	robot := chain.Robot
-	m := &Model{chain: chain, mount: robot.Mount, regions: regions, rest: robot.Shape.Rest}
+	m := &Model{chain: chain, mount: robot.Mount, margin: max(LeastMargin, robot.Shape.Margin), regions: regions, rest: robot.Shape.Rest}
 	if m.rest == nil {
 		m.rest = robot.Park
 	}
@@ -186,6 +187,9 @@ func (m *Model) place(pose kin.Pose, from, to int, q *kin.Joints) kin.Pose {
 
 func (m *Model) present(p *pair) bool { return p.tool == 0 || p.tool == m.chain.Fitted }
 
+// Margin is the clearance that motion keeps, in metres.
+func (m *Model) Margin() float64 { return m.margin }
+
 // Empty reports that there is nothing to keep apart.
 func (m *Model) Empty() bool { return len(m.pairs) == 0 }
 
@@ -210,7 +214,7 @@ func (m *Model) Free(q *kin.Joints) bool {
 	resting := m.AtRest(q)
 	for i := range m.pairs {
 		p := &m.pairs[i]
-		if m.present(p) && !(resting && p.relief > 0) && m.clearance(p, q, Margin) < Margin-mostNoise {
+		if m.present(p) && !(resting && p.relief > 0) && m.clearance(p, q, m.margin) < m.margin-mostNoise {
 			return false
 		}
 	}

@@ -34,8 +34,8 @@ func (m *Model) allowRest(p *pair) {
 			p.folding = append(p.folding, j)
 		}
 	}
-	if p.atRest < Margin {
-		p.relief = Margin - p.atRest + restSlack
+	if p.atRest < m.margin {
+		p.relief = m.margin - p.atRest + restSlack
 		for _, j := range p.folding {
 			p.lever[j] += p.relief / restWindow / m.scale(j)
 		}

@@ -116,7 +116,7 @@ func (g *Guard) leastStep(p *pair, w *watch, speed float64) float64 {
 	for j := p.first; j < p.last; j++ {
 		acceleration += p.lever[j] * g.path.bend[j]
 	}
-	sag := min(mostSag, max(leastSag, (w.floor-Margin/2)/2))
+	sag := min(mostSag, max(leastSag, (w.floor-g.margin/2)/2))
 	radius := p.roundness + w.floor - sag
 	if w.relieved {
 		radius -= p.relief

@@ -27,7 +27,7 @@ func contact(chain *kin.Chain, settings *motion.Settings, pair collide.Pair, q *
 // collision words a pair that a planned path from start brings together at q.
 func collision(chain *kin.Chain, settings *motion.Settings, pair collide.Pair, start, q *kin.Joints) string {
 	model := collide.NewModel(chain, zone.Barriers(settings.Zones))
-	if model.Clearance(pair, start) < collide.Margin/2 {
+	if model.Clearance(pair, start) < model.Margin()/2 {
 		return fmt.Sprintf("%s start in contact, and the path does not part them: first %s", model.Describe(pair), partingJog(model, chain, pair, start))
 	}
 	joints := ""

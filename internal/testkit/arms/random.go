@@ -55,7 +55,7 @@ func Flesh(random *rand.Rand, robot *kin.Robot, q *kin.Joints) {
 	}
 	model := collide.NewModel(kin.NewChain(robot), nil)
 	for _, pair := range model.Pairs() {
-		if model.Clearance(pair, q) < collide.Margin {
+		if model.Clearance(pair, q) < collide.LeastMargin {
 			robot.Shape.Ignored = append(robot.Shape.Ignored, [2]int{int(pair.Link), int(pair.Other)})
 		}
 	}

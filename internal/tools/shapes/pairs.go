@@ -50,7 +50,7 @@ func (s *surveyor) judge(pair collide.Pair) Verdict {
 		trials[i].clearance = capsules(&trials[i].q)
 	}
 	slices.SortFunc(trials, byClearance)
-	overlaps, _ := slices.BinarySearchFunc(trials, trial{clearance: collide.Margin}, byClearance)
+	overlaps, _ := slices.BinarySearchFunc(trials, trial{clearance: collide.LeastMargin}, byClearance)
 	a, b := s.fields[pair.Link], s.fields[pair.Other]
 	if float64(overlaps) > often*samples && a != nil && b != nil {
 		meshes := func(q *kin.Joints) float64 { return s.meshGap(pair, q) }
