@@ -1,6 +1,9 @@
 package motion
 
-import "armd/internal/kin"
+import (
+	"armd/internal/kin"
+	"armd/internal/safety"
+)
 
 // OnTime is the least path speed that counts as one.
 const OnTime = 0.9999
@@ -20,14 +23,10 @@ func NewSurveyor(chain *kin.Chain, settings Settings) *Surveyor {
 
 // Time prepares for knots whose path length is time. Where their joints hardly move, those would allow any
 // effort along the path, and room would be kept for all of it. So a stop is to take this many times the
-// rise of the joints' acceleration, though never longer than one from top speed.
+// rise of the joints' acceleration, and a third more. From a crawl, safety.BrakingTime allows three.
 func (s *Surveyor) Time(rises float64) {
-	var longest float64
-	for _, joint := range s.joints {
-		longest = max(longest, joint.Velocity/joint.Acceleration)
-	}
-	s.most.acceleration = 1 / min(rises*s.rise, longest)
-	s.most.jerk = s.most.acceleration / s.rise
+	s.most.acceleration = 1 / (rises * s.rise)
+	s.most.jerk = 3 * s.most.acceleration / s.rise
 }
 
 // Request starts a path of such knots in a Generator.
@@ -97,7 +96,8 @@ func (s *Surveyor) Admit(knots []Knot, manual bool) (index int, limit Limit, end
 }
 
 // Late runs timed knots through a follower, with no cap in force. It gives the first knot that
-// is reached late, or zero, as it also does once givenUp reports true.
+// is reached late, or before which a stop would take longer than promised. It gives zero if there is
+// none, and once givenUp reports true.
 func (s *Surveyor) Late(knots []Knot, givenUp func() bool) int {
 	own := *s.Settings
 	own.Zones = nil
@@ -113,9 +113,31 @@ func (s *Surveyor) Late(knots []Knot, givenUp func() bool) int {
 		if g.follow(); cycle%1000 == 0 && givenUp() {
 			break
 		}
-		if lag = max(lag+(OnTime-f.v)*s.Period, 0); lag > s.Period/4 && !f.atEnd() {
+		if lag = max(lag+(OnTime-f.v)*s.Period, 0); !f.atEnd() && (lag > s.Period/4 || s.stopsLate(f)) {
 			return max(fed-f.count, 1)
 		}
 	}
 	return 0
+}
+
+// stopsLate reports whether the stop that a follower holds is about to begin, and outlasts
+// safety.BrakingTime. What it spends on a still piece at the end does not count.
+func (s *Surveyor) stopsLate(f *follower) bool {
+	held, end := &f.schedules[f.inForce], f.length
+	if held.driving() > s.Period/2 {
+		return false
+	}
+	if last := f.at(f.count - 1); last.still() {
+		end -= last.span
+	}
+	var seconds float64
+	for _, l := range held.legs[min(1, held.count):held.count] { // the first drives on
+		if l.from.p < end {
+			seconds += l.seconds
+		}
+	}
+	var joints axes
+	f.jointStates(&joints)
+	_, speeds, _ := joints.split()
+	return seconds > safety.BrakingTime(s.chain.Robot, &speeds).Seconds()+2*s.Period
 }

@@ -105,7 +105,12 @@ func (f *fitter) misses(s *spline) []float64 {
 // soften smooths these pieces more. Round by round, that spreads a peak of jerk over its neighbours.
 func (f *fitter) soften(pieces []int) {
 	const growth, first = 1.15, 0.004
+	before := slices.Clone(f.smoothing)
 	for _, piece := range pieces {
-		f.smoothing[piece] = max(growth*f.smoothing[piece], first)
+		f.smoothing[piece] = max(growth*before[piece], first)
+		// They stay close behind, or each would have to start from nothing when the peak reaches it.
+		for _, k := range [2]int{max(piece-1, 0), min(piece+1, len(before)-1)} {
+			f.smoothing[k] = max(f.smoothing[k], before[piece]/growth)
+		}
 	}
 }

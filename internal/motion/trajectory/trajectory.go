@@ -142,18 +142,12 @@ func (j *job) layTimed() (knots []motion.Knot, err error) {
 	}
 	first, last := &j.points[0], &j.points[len(j.points)-1]
 	start, end := first.Time, last.Time
-	for _, rises := range [...]float64{2.5, 5} {
+	for _, rises := range [...]float64{1, 1.7, 2.5} {
 		j.surveyor.Time(rises)
 		first.Time, last.Time = start, end
-		if knots, err = j.ease(); err != nil {
-			continue
-		}
-		knots[len(knots)-1].Last = true
-		late := j.surveyor.Late(knots, j.GivenUp)
-		if late == 0 {
+		if knots, err = j.ease(); err == nil {
 			return knots, nil
 		}
-		err = j.errorf(&j.points[knots[late].Tag], "the joints come so near their acceleration and jerk limits that they could not brake: slow the trajectory down, or add retime")
 	}
 	return nil, err
 }
@@ -169,12 +163,10 @@ func (j *job) ease() ([]motion.Knot, error) {
 	const steps, nearEnd = 4, 0.25 // seconds
 	first, last := &j.points[0], &j.points[len(j.points)-1]
 	for eased := [2]int{}; ; {
-		knots, err := j.smooth()
-		worst, ok := errors.AsType[*tooFast](err)
-		if !ok || worst.limit.Limiter == motion.JointSpeed {
-			return knots, err
-		}
-		switch at := worst.spline.times[worst.piece] + worst.stretch[0]*worst.spline.span(worst.piece); {
+		knots, at, err := j.attempt()
+		switch {
+		case err == nil:
+			return knots, nil
 		case at-first.Time < min(nearEnd, last.Time-at) && eased[0] < steps:
 			first.Time, eased[0] = first.Time-math.Floor(rise/steps/j.Settings.Period)*j.Settings.Period, eased[0]+1
 		case last.Time-at < nearEnd && eased[1] < steps:
@@ -183,6 +175,22 @@ func (j *job) ease() ([]motion.Knot, error) {
 			return nil, err
 		}
 	}
+}
+
+// attempt lays the spline and rehearses it. If it fails, it gives the time of the trouble, or NaN if easing would not help.
+func (j *job) attempt() (knots []motion.Knot, at float64, err error) {
+	if knots, err = j.smooth(); err != nil {
+		if worst, ok := errors.AsType[*tooFast](err); ok && worst.limit.Limiter != motion.JointSpeed {
+			return nil, worst.spline.times[worst.piece] + worst.stretch[0]*worst.spline.span(worst.piece), err
+		}
+		return nil, math.NaN(), err
+	}
+	knots[len(knots)-1].Last = true
+	if late := j.surveyor.Late(knots, j.GivenUp); late > 0 {
+		row := &j.points[knots[late].Tag]
+		return nil, row.Time, j.errorf(row, "the joints come so near their acceleration and jerk limits that they could not brake in time: slow the trajectory down, or add retime")
+	}
+	return knots, 0, nil
 }
 
 // smooth lays the spline, and smooths it wherever the joints could not keep its time, for as long as it stays near its points.

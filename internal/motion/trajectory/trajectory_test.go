@@ -178,7 +178,7 @@ func eachArm(t *testing.T, test func(t *testing.T, r *rig, random *rand.Rand)) {
 
 func TestSmoothTrajectoryKeepsItsTimes(t *testing.T) {
 	eachArm(t, func(t *testing.T, r *rig, random *rand.Rand) {
-		c, seconds := r.swings(random, 0.5+0.45*random.Float64())
+		c, seconds := r.swings(random, 0.4+0.3*random.Float64())
 		rate, derivatives := []float64{50, 100, 1000}[random.IntN(3)], random.IntN(3)
 		r.run(r.sample(c, seconds, rate, derivatives), nil)
 		if off := r.off(r.sample(c, seconds, rate, 0), 5); off > 2e-5 || r.seconds() > seconds+0.005 {
@@ -189,7 +189,7 @@ func TestSmoothTrajectoryKeepsItsTimes(t *testing.T) {
 
 func TestTrajectoryAsMoveItWritesItKeepsItsTimes(t *testing.T) {
 	eachArm(t, func(t *testing.T, r *rig, random *rand.Rand) {
-		c, seconds := r.trapezoid(random, 0.1+0.4*random.Float64())
+		c, seconds := r.trapezoid(random, 0.1+0.5*random.Float64())
 		r.run(r.sample(c, seconds, 10, 2), nil)
 		if off := r.off(r.sample(c, seconds, 10, 0), 60); off > trajectory.Tolerance || r.seconds() > seconds+0.12 {
 			t.Errorf("it is %.2g off, and takes %.3f s for %.3f", off, r.seconds(), seconds)
@@ -232,6 +232,26 @@ func TestTrajectoryEndsWhateverTheOperatorDoes(t *testing.T) {
 		})
 		if g.Report().Outcome != motion.Arrived {
 			t.Errorf("it ends with %+v", g.Report())
+		}
+	})
+}
+
+func TestStopAnywhereTakesNoLongerThanPromised(t *testing.T) {
+	eachArm(t, func(t *testing.T, r *rig, random *rand.Rand) {
+		c, seconds := r.swings(random, 0.7)
+		for _, share := range []float64{0.01, 0.1, random.Float64(), 0.5} {
+			at := 5 + int(share*(seconds/period-5))
+			r.run(r.sample(c, seconds, 100, 0), func(cycle int) {
+				if cycle == at {
+					r.generator.Stop()
+				}
+			})
+			speeds := r.targets[at-1]
+			speeds.AddScaled(-1, &r.targets[at-2], kin.MaxJoints)
+			speeds.Scale(1/period, kin.MaxJoints)
+			if took, most := r.seconds()-float64(at+2)*period, safety.BrakingTime(r.options.Chain.Robot, &speeds).Seconds(); took > most {
+				t.Errorf("the stop at %.2f of the way takes %.3f s, and %.3f s are promised", share, took, most)
+			}
 		}
 	})
 }
