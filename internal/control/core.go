@@ -175,6 +175,7 @@ func (c *Core) write(now time.Duration) {
 	c.rack.Hold(&c.demand)
 	for j := range c.cfg.Robot.Joints {
 		c.demand.Axes[j].Position, c.demand.Axes[j].Speed = c.gate.Output(j), c.gate.Velocity(j)
+		c.demand.Axes[j].Settling = c.gate.Velocity(j) == 0 && c.corrector.joints[j].rates.Step != 0
 	}
 	c.demandTorque()
 	c.demandGrip()

@@ -119,6 +119,21 @@ func TestTheCorrectionDoesNotWindUpAgainstAJam(t *testing.T) {
 	}
 }
 
+func TestAnArmThatIsBeingCorrectedCountsAsAtRest(t *testing.T) {
+	c := readyCell(t)
+	c.apply(onElbow(sim.DriveSag, 0.2*degree))
+	c.run(100 * ms)
+	c.apply(onElbow(sim.DriveMute, 0))
+	c.run(time.Duration(c.Config.Drives.MissedAtRest) * ms)
+	c.apply(onElbow(sim.DriveUnmute, 0))
+	c.run(100 * ms)
+	c.apply(stall(50 * ms))
+	c.run(2 * time.Second)
+	if c.expect(safety.Ready, safety.None); math.Abs(c.elbowError()) > 3e-6 {
+		t.Errorf("the error is %g", c.elbowError())
+	}
+}
+
 func TestACorrectionThatRunsOutSaysSo(t *testing.T) {
 	c := readyCell(t, func(cfg *control.Config) { cfg.Safety.Corrections[elbow].Bound.Angle = 0.1 * degree })
 	c.apply(onElbow(sim.DriveSag, 0.3*degree))

@@ -155,10 +155,12 @@ func (a *Axis) aim(command *Command, commanded bool) {
 	switch {
 	case a.searching, a.State <= Idle, a.stage == off:
 		a.target, a.still = a.position, math.MaxInt32
-	case commanded && target != a.target:
+	case commanded && target != a.target && !command.Settling:
 		a.target, a.still = target, 0
 	default:
-		a.still = min(a.still, math.MaxInt32) + 1
+		if a.still = min(a.still, math.MaxInt32-1) + 1; commanded {
+			a.target = target
+		}
 	}
 }
 

@@ -24,6 +24,8 @@ type Command struct {
 	Position float64 // rad or m
 	Speed    float64 // rad/s or m/s
 	Torque   float64 // N·m or N, as feed-forward
+	// Settling says that the joint is at rest, and Position changes only by its correction.
+	Settling bool
 
 	// Compliant puts Gains in place of the motor's own, as for sinking and hand guiding. They may be zero.
 	Compliant bool
