@@ -14,6 +14,7 @@ import (
 	"armd/internal/api/client"
 	"armd/internal/format/text"
 	"armd/internal/script"
+	"armd/internal/script/expr"
 	"armd/internal/supervisor/interp"
 )
 
@@ -55,9 +56,22 @@ func newLineCommand(line script.Form) *cobra.Command {
 	}
 	connect := addSocketFlag(cmd)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
-		return runLine(cmd, connect(), append([]string{line.Name}, args...))
+		return runLine(cmd, connect(), append([]string{line.Name}, requote(line.Name, args)...))
 	}
 	return cmd
+}
+
+// requote gives a message's sentences back the quotation marks that the shell has taken.
+func requote(command string, args []string) []string {
+	if command != "print" && command != "fail" {
+		return args
+	}
+	for i, arg := range args {
+		if _, err := expr.Parse(arg); err != nil && strings.Contains(arg, " ") && !strings.Contains(arg, `"`) {
+			args[i] = `"` + arg + `"`
+		}
+	}
+	return args
 }
 
 // newSaveCommand is no script line, because it reads a file where it is typed.

@@ -50,3 +50,14 @@ func TestScriptLinesAreCommands(t *testing.T) {
 		t.Errorf("armd status --json printed %q (%v)", &stdout, err)
 	}
 }
+
+func TestPrintKeepsASentenceThatTheShellHasUnquoted(t *testing.T) {
+	d := webtest.Start(t, webtest.Options{})
+	var stdout strings.Builder
+	d.During(func() {
+		execute([]string{"print", "half of it is", "10mm / 2", "--socket", d.Socket}, nil, &stdout, t.Output())
+	})
+	if stdout.String() != "half of it is 5mm\n" {
+		t.Errorf("it prints %q", &stdout)
+	}
+}

@@ -188,13 +188,13 @@ func TestInputIsReadWhenTheArmGetsThere(t *testing.T) {
 }
 
 func TestVariableThatChangesAheadOfABlendEndsIt(t *testing.T) {
-	c := newLogicBench(t).withProgram("round", lines("while go; movel p offset 0.1 0 0 blend=20mm; movel p offset 0 0.1 0 blend=20mm; end; print 1"))
+	c := newLogicBench(t).withProgram("round", lines("while go; movel p offset 5mm 0 0 blend=2mm; movel p offset 0 5mm 0 blend=2mm; end; print 1"))
 	c.must(alice, "set go = true")
 	j := c.submit(alice, "play round")
 	c.pass(time.Second)
 	c.must(alice, "set go = false")
 	c.ends(j, "")
-	c.toolIsAt(kin.Vec3{X: 0.6, Y: 0.1, Z: 0.6}, 1e-6)
+	c.toolIsAt(kin.Vec3{X: 0.6, Y: 0.005, Z: 0.6}, 1e-6)
 }
 
 func TestLoopThatNeverMovesDelaysNoStop(t *testing.T) {

@@ -43,16 +43,7 @@ func Parse(text string, kind Kind) (float64, error) {
 	return q.As(kind)
 }
 
-// ParseWithUnit is Parse for values that must carry their unit, such as a jog's speed.
-func ParseWithUnit(text string, kind Kind) (float64, error) {
-	q, err := Read(text)
-	if err != nil {
-		return 0, err
-	}
-	return q.WithUnit(kind)
-}
-
-// WithUnit is As for a value that must carry its unit.
+// WithUnit is As for a value that must carry its unit, such as a jog's speed.
 func (q Quantity) WithUnit(kind Kind) (float64, error) {
 	if q.Kind == Number && kind != Number && (!q.hasPi || kind != Angle) {
 		return 0, fmt.Errorf("%s needs its unit: write %s%s, for example", q.text, q.text, kinds[kind].human)

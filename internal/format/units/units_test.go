@@ -44,7 +44,7 @@ func TestRefusalsSayWhatToWrite(t *testing.T) {
 		_, err := Parse(c.text, c.kind)
 		testkit.WantError(t, err, c.want)
 	}
-	_, err := ParseWithUnit("0.05", Speed)
+	_, err := Bare(0.05).WithUnit(Speed)
 	testkit.WantError(t, err, "needs its unit")
 }
 

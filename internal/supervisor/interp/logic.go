@@ -17,7 +17,7 @@ func logicLines() []Row {
 			Name: "set", Group: script.FlowGroup, Parse: script.ParseSet,
 			Summary:  "Give a variable, or a register of the PLC, a value",
 			Usage:    []string{"set NAME = VALUE", "set register(NUMBER) = VALUE"},
-			Examples: []string{"set gap = 120mm", "set slot = slot + 1", "set register(1) = 7"},
+			Examples: []string{"set gap = 120mm", "set slot = slot + 1"},
 		},
 			evaluated[script.Set](changing), evaluated[script.SetRegister](changing),
 			meaning[assignment]{changing, (*checker).assign, (*rehearsal).assign, (*Job).assign}.handler(),
@@ -42,7 +42,7 @@ func logicLines() []Row {
 			Name: "print", Group: script.FlowGroup, Parse: script.ParsePrint,
 			Summary:  "Print texts and values",
 			Usage:    []string{`print "TEXT"|VALUE...`},
-			Examples: []string{"print slot", "print 2 * gap"},
+			Examples: []string{"print slot", "print gap / 2"},
 		}, evaluated[script.Print](traits{access: looks}), does(traits{access: looks}, nil, (*Job).print)),
 		row(script.Form{
 			Name: "fail", Group: script.FlowGroup, Parse: script.ParseFail,
