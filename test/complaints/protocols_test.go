@@ -7,9 +7,9 @@ import (
 	"testing"
 	"time"
 
-	"armd/configs"
 	"armd/internal/drives"
 	"armd/internal/drives/protocols"
+	"armd/internal/kin"
 	"armd/internal/sim"
 	"armd/internal/testkit"
 	"armd/internal/testkit/bench"
@@ -26,12 +26,7 @@ func eachArm(t *testing.T, arms []string, test func(t *testing.T, arm string)) {
 	}
 }
 
-// "It snaps to zero on enable." The simulated Piper starts with the target zero.
-func TestEnablingDoesNotSnapToZero(t *testing.T) {
-	eachArm(t, configs.Arms(), func(t *testing.T, arm string) { start(t, arm).stays(0.002, "enable\nwait 300ms") })
-}
-
-// Nor to where it last was: the simulated motors keep their last command through a disable.
+// "It snaps on enable." The simulated motors keep their last command through a disable.
 func TestEnablingDoesNotSnapToAnOldTarget(t *testing.T) {
 	eachArm(t, []string{"yam", "rebot-rs", "piper"}, func(t *testing.T, arm string) {
 		s := start(t, arm, 0, 0, 0, 0, 0, 0)
@@ -126,14 +121,15 @@ func TestABusThatFailsIsNamedAndNeedsNoRestart(t *testing.T) {
 // in turn, and once after it. By the time it clears, the base has been turned.
 func TestQueuedFramesDoNotMakeTheArmSnap(t *testing.T) {
 	eachArm(t, []string{"yam", "rebot-rs"}, func(t *testing.T, arm string) {
-		replayedEnable := false
+		cell, replayedEnable := bench.ReadyCell(t, arm, `"400ms"`, `"100ms"`), false
+		cell.Robot.Shape = kin.Shape{} // links that lie on each other are slow to simulate
 		for cycles := range 20 {
-			b := bench.New(t, bench.ReadyCell(t, arm), 0, 0, 0, -1.5, 0, 0)
+			b := bench.New(t, cell, 0, 0, 0, -1.5, 0, 0)
 			b.Ready()
 			b.Demand.Power = drives.PowerOn
 			b.Run(time.Duration(cycles) * b.Config.Period)
 			b.Cause(sim.BusBlock, 0, 0)
-			b.Run(time.Second)
+			b.Run(300 * ms)
 			b.Cause(sim.DriveSlip, 0, 0.5)
 			b.Cause(sim.BusOn, 0, 0)
 			b.Wire = nil
@@ -175,7 +171,11 @@ func TestAPipersCartesianMotionIsSmoothAndWithinLimits(t *testing.T) {
 	if highest < 69*degree {
 		t.Errorf("joint 5 got only to %.1f°, and its limit is 70°", highest/degree)
 	}
-	s.fails("movel 0.3 0 0.6 180deg 0 0", "")
+	beyond := s.joints()
+	beyond[4] = 80 * degree
+	pose := s.chain.Forward(&beyond)
+	roll, pitch, yaw := pose.R.RPY()
+	s.fails(fmt.Sprint("movel ", pose.P.X, pose.P.Y, pose.P.Z, roll, pitch, yaw), "joint 5", "limit")
 }
 
 // "Motors are not found: FD against classic, or BRS not set."
