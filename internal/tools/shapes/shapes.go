@@ -54,6 +54,9 @@ func (j *Job) Run() (*Result, error) {
 	if err != nil {
 		return nil, err
 	}
+	if len(j.Arm.Robot.Shape.Links) > 0 {
+		r.warnf("the [[link]] entries and [collision] that the robot had are not carried over: copy those that you still need")
+	}
 	size := kin.NewChain(r.Robot).Length
 	l := loader{job: j, file: r.urdf, armSize: max(r.Robot.Size(), 0.1), read: map[string][]triangle{}}
 	surfaces := make([]*surface, len(parts))
