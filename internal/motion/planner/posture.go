@@ -15,7 +15,8 @@ import (
 const (
 	sameJoints   = 2e-6 // rad or m: a path that ends this close is pinned to its end
 	nearlyJoints = 1e-3 // and one of an arm of few joints, which cannot always be aimed better, is taken
-	easilyAimed  = 0.05
+	easilyAimed  = 0.05 // a goal this near to where the least joint rates lead is taken on trust in a draft
+	widestSwing  = 2.0  // and one further off is not tried for, since nobody would expect a typed pose to swing the arm so far
 	mostPasses   = 24
 )
 
@@ -41,13 +42,18 @@ func (p *Planner) Reach(q kin.Joints, pose *kin.Pose) (kin.Joints, bool) {
 // settle uses the freedom that a pose leaves to joints that reach it: a redundant arm comes as near
 // to the anchor as it can, and one of few joints as near to the orientation.
 func (p *Planner) settle(q kin.Joints, pose *kin.Pose, anchor *kin.Joints) kin.Joints {
-	const mostSteps, longestStep, settled = 60, 0.2, 1e-9
+	const mostSteps, longestStep, settled = 100, 0.2, 1e-9
 	var moved, before kin.Joints
 	best, gain := q, 1.0
 	for range mostSteps {
 		var reached bool
 		if q, reached = p.Reach(q, pose); !reached || !p.allowed(&q, &best) {
-			break
+			if moved.Scale(0.5, p.n); norm(&moved) < settled {
+				break
+			}
+			q = best
+			q.AddScaled(1, &moved, p.n)
+			continue
 		}
 		pull := p.pull(&q, pose, anchor)
 		if best = q; norm(&pull) < settled {
@@ -76,17 +82,21 @@ func (p *Planner) allowed(q, other *kin.Joints) bool {
 
 // pull is the way in which settle would move the joints, with the IK linearised at q.
 func (p *Planner) pull(q *kin.Joints, pose *kin.Pose, anchor *kin.Joints) (pull kin.Joints) {
-	const band, push = 0.4, 4.0 // rad from a limit at which it starts to push back, and rad of pull at the limit
+	const band = 0.4 // rad from a limit at which it starts to push back
 	switch {
 	case p.n < 6:
 		p.ik.Rates(kin.Twist{Angular: kin.PoseError(pose, &p.ik.Posture.Tool).Angular}, &pull)
 	case p.n > 6:
 		pull = *minus(anchor, q)
 		for i, joint := range p.chain.Robot.Joints {
+			if joint.Type == kin.Continuous {
+				pull[i] = kin.WrapAngle(pull[i])
+				continue
+			}
 			// No limit pushes on the anchor itself, so that the arm comes back to it.
 			width := min(band, (joint.Max-joint.Min)/4)
 			under, over := max(min(joint.Min+width, anchor[i])-q[i], 0), max(q[i]-max(joint.Max-width, anchor[i]), 0)
-			pull[i] += push * (under*under - over*over) / (band * band)
+			pull[i] += (under*under - over*over) / (band * (max(joint.Margin(q[i]), 0) + 1e-3))
 		}
 		p.ik.KeepNull(&pull)
 	}
@@ -103,7 +113,10 @@ func (p *Planner) steer(from, anchor *kin.Joints, c *motion.Course, m *Move) ([]
 		}
 		pose, _ := c.At(1)
 		goal = p.settle(last(knots).Q, &pose, anchor)
-		if p.draft && len(knots) > 1 && norm(minus(&goal, &last(knots).Q)) < easilyAimed {
+		switch swing := norm(minus(&goal, &last(knots).Q)); {
+		case swing > widestSwing:
+			return knots, nil
+		case p.draft && len(knots) > 1 && swing < easilyAimed:
 			// The move is good even if aiming should fail, and a draft needs only its end.
 			last(knots).Q = goal
 			return knots, nil
