@@ -224,3 +224,27 @@ func TestAnyFramesGiveNoTorqueAndNoAllocation(t *testing.T) {
 		}
 	}
 }
+
+func TestAWholeSessionAllocatesNothing(t *testing.T) {
+	for _, arm := range []string{"openarm", "rebot-rs", "piper"} {
+		cell := bench.ReadyCell(t, arm)
+		cell.Robot.Shape = kin.Shape{}
+		benches := []*bench.Bench{bench.New(t, cell), bench.New(t, cell)}
+		for _, b := range benches {
+			b.Plant.Tap(0, nil)
+		}
+		enabled := 0
+		allocations := testing.AllocsPerRun(1, func() { // which runs it twice
+			b := benches[0]
+			benches = benches[1:]
+			for _, b.Demand.Power = range [...]drives.Power{drives.PowerOff, drives.PowerOn, drives.PowerOff, drives.PowerCut} {
+				if b.Run(400 * ms); b.Rack.Enabled() {
+					enabled++
+				}
+			}
+		})
+		if allocations != 0 || enabled != 2 {
+			t.Errorf("%s: %v allocations, and it was enabled %d times", arm, allocations, enabled)
+		}
+	}
+}

@@ -22,6 +22,7 @@ const (
 	idPose     = 0x2A2
 	idJoints   = 0x2A5
 	idGripper  = 0x2A8
+	idLimits   = 0x473
 	idFirmware = 0x4AF // in both directions
 )
 
@@ -33,6 +34,7 @@ const (
 	idGripperGoal = 0x159
 	idLastMIT     = 0x15F
 	idEnable      = 0x471
+	idAskLimits   = 0x472
 	idConfigure   = 0x475
 )
 
@@ -80,6 +82,8 @@ func enable() drives.Frame       { return frame(idEnable, allJoints, 2) }
 func disable() drives.Frame      { return frame(idEnable, allJoints, 1) }
 func followerMode() drives.Frame { return frame(idMode, controlCAN, moveJoint, 100, unplanned) }
 func askFirmware() drives.Frame  { return frame(idFirmware, 1) }
+
+func askLimits(joint uint8) drives.Frame { return frame(idAskLimits, joint, 1) }
 
 // The acceleration in these two, 5 rad/s², is the maker's default, and is not applied.
 func clearErrors() drives.Frame        { return frame(idConfigure, allJoints, 0, 0, 0x01, 0xF4, apply) }
@@ -145,6 +149,11 @@ func decodeMotion(f *drives.Frame, joint int) (speed, torque float64) {
 		perAmpere = 0.95844
 	}
 	return int16At(f, 0) * 180 / math.Pi, int16At(f, 2) * 1e-3 * perAmpere
+}
+
+// decodeLimits gives a joint's range in thousandths of a degree.
+func decodeLimits(f *drives.Frame) (joint uint8, low, high float64) {
+	return f.Data[0], 100 * int16At(f, 3), 100 * int16At(f, 1)
 }
 
 // version is a firmware's, such as 10808 for S-V1.8-8. Zero is unknown.

@@ -23,6 +23,8 @@ func encode(c *makers.Case) []drives.Frame {
 		return []drives.Frame{gripperGoal(c.Number("micrometre"), c.Number("effort_milli")/effortPerNewton, uint8(c.Number("code")))}
 	case c.Op == "mode" && c.Number("move") == moveJoint && c.Number("mit") == unplanned:
 		return []drives.Frame{followerMode()}
+	case c.Op == "ask_limits":
+		return []drives.Frame{askLimits(uint8(c.Number("joint")))}
 	case c.Op == "set_zero":
 		return []drives.Frame{setZero(uint8(c.Number("joint")))}
 	}
@@ -36,6 +38,9 @@ func decode(c *makers.Case, f *drives.Frame) (got, want []float64) {
 		s := decodeStatus(f)
 		return []float64{float64(s.control), float64(s.state), float64(s.move), float64(s.unlinked)},
 			[]float64{c.Number("ctrl_mode"), c.Number("arm_status"), c.Number("mode_feed"), float64(int(c.Number("err_code")) & 0xFF)}
+	case id == idLimits:
+		joint, low, high := decodeLimits(f)
+		return []float64{float64(joint), low / 100, high / 100}, []float64{c.Number("motor_num"), c.Number("min_angle_limit"), c.Number("max_angle_limit")}
 	case id == idGripper:
 		return []float64{int32At(f, 0), int16At(f, 4), float64(f.Data[6])}, []float64{c.Number("grippers_angle"), c.Number("grippers_effort"), c.Number("status_code")}
 	case id >= idJoints && id < idGripper:

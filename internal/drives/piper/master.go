@@ -8,7 +8,7 @@ import (
 
 // stage is where the arm is:
 //
-//	absent → identifying → clearing → off → enabling → following → sinking → releasing → off
+//	absent → identifying → surveying → clearing → off → enabling → following → sinking → releasing → off
 //
 // A cut leads from enabling or following straight to releasing.
 type stage uint8
@@ -16,6 +16,7 @@ type stage uint8
 const (
 	absent      stage = iota
 	identifying       // asking for its firmware
+	surveying         // asking for its joints' limits
 	clearing          // of old faults
 	off               // armd sends nothing, so an arm that was left holding goes on holding
 	enabling
@@ -33,9 +34,10 @@ const (
 	flagsAge = 60 * time.Millisecond
 )
 
-// Bits of [drives.Axis.Skipped], on the first joint.
+// Bits of [drives.Axis.Skipped], all but the first on the first joint alone.
 const (
-	unknownFirmware = 1 << iota
+	narrowLimits = 1 << iota
+	unknownFirmware
 	oldZeros
 	leftHolding
 )
@@ -94,6 +96,8 @@ func (m *master) Receive(now time.Duration, f *drives.Frame) drives.Verdict {
 		return drives.Foreign
 	case id == idFirmware && m.stage == identifying:
 		m.firmware = max(m.firmware, m.text.add(f))
+	case id == idLimits && f.Len == 8:
+		m.compareLimits(decodeLimits(f))
 	case isCommand(id) && f.Len == 8:
 		if m.stage == identifying {
 			m.since = now
@@ -163,89 +167,12 @@ func (m *master) Send(now time.Duration, out *drives.Outbox, _ *drives.Spare) {
 	case absent:
 	case identifying:
 		m.identify(now, out)
+	case surveying:
+		m.survey(now, out)
 	case clearing:
 		m.clear(now, out)
 	default:
 		m.operate(now, out)
 	}
 	m.gripper.send(out, m.stage)
-}
-
-func (m *master) restart(now time.Duration) {
-	m.enter(absent, now)
-	m.wasReset, m.firmware, m.asks = true, 0, 0
-	for i := range m.joints {
-		m.joints[i].flagged, m.joints[i].axis.Skipped = false, 0
-	}
-	m.setState(drives.Absent)
-}
-
-func (m *master) setState(state drives.State) {
-	for i := range m.joints {
-		j := &m.joints[i]
-		j.axis.State, j.axis.Status = state, m.status.word(j.flags)
-	}
-}
-
-func (m *master) identify(now time.Duration, out *drives.Outbox) {
-	first := m.joints[0].axis
-	m.setState(drives.Configuring)
-	switch due := now-m.since >= listenTime+time.Duration(m.asks)*askInterval; {
-	case m.unheard > askInterval:
-		m.enter(absent, now)
-		m.setState(drives.Absent)
-	case m.firmware == 0 && !due:
-	case m.firmware == 0 && m.asks < mostAsks:
-		m.asks++
-		m.text.n = 0
-		out.Add(askFirmware())
-	case m.firmware == 0:
-		first.Skipped |= unknownFirmware
-		m.enter(clearing, now)
-	case m.firmware < firstFollower:
-		first.Fail(drives.Problem{Code: drives.Unsupported, Detail: uint32(m.firmware)})
-	default:
-		if m.firmware < firstTrueZeros {
-			first.Skipped |= oldZeros
-		}
-		m.enter(clearing, now)
-	}
-}
-
-// clear ends when the arm is sound. Only a release brings it out of a stop, a fault or teaching, and that drops
-// the arm, so it waits for an operator's reset.
-func (m *master) clear(now time.Duration, out *drives.Outbox) {
-	troubled, problem := m.trouble()
-	late := now-m.since > setupTimeout
-	for i := range m.joints {
-		if j := &m.joints[i]; !j.flagged || m.status.unlinked&(1<<i) != 0 {
-			j.axis.State, m.since = drives.Absent, now
-			return
-		}
-	}
-	switch {
-	case troubled == nil:
-		m.enter(off, now)
-	case !m.wasReset || late:
-		troubled.Fail(problem)
-	case m.cycles%2 == 0:
-		out.Add(release())
-	default:
-		out.Add(clearErrors())
-	}
-}
-
-// trouble finds a fault of a joint, or else of the arm, which goes to the first joint.
-func (m *master) trouble() (*drives.Axis, drives.Problem) {
-	for i := range m.joints {
-		if j := &m.joints[i]; j.flags&jointFaults != 0 {
-			return j.axis, drives.Problem{Code: drives.DriveFault, Detail: m.status.word(j.flags)}
-		}
-	}
-	// The arm stops itself for a joint's fault, so there is time for the flags that say which joint it is.
-	awaitsFlags := m.status.state == stateJointFault && m.inState <= flagsAge && m.stage == following
-	if m.status.state != stateNormal && m.status.state != stateLink && !awaitsFlags || m.status.control == controlTeach {
-		return m.joints[0].axis, drives.Problem{Code: drives.DriveFault, Detail: m.status.word(0)}
-	}
-	return nil, drives.Problem{}
 }

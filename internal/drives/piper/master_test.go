@@ -109,3 +109,14 @@ func TestEachFirmwareGetsWhatItCanDo(t *testing.T) {
 		}
 	}
 }
+
+func TestLimitsInTheArmThatAreNarrowerThanTheCellsGiveAWarning(t *testing.T) {
+	b := bench.New(t, bench.ReadyCell(t, "piper"))
+	b.Replace(bench.ReadyCell(t, "piper", "[loop]", "[[joint]]\nname = \"joint6\"\nmax = \"170deg\"\n[loop]").Drives)
+	b.Ready()
+	for axis := range b.Config.Drives {
+		if warnings := protocols.Warnings(&b.Config, axis, b.Rack.Feedback(axis).Skipped); (len(warnings) == 1) != (axis == 5) {
+			t.Errorf("axis %d has the warnings %q", axis+1, warnings)
+		}
+	}
+}

@@ -130,6 +130,9 @@ func explainBus(code drives.Code) string {
 
 func warnings(_ *drives.Drive, skipped uint32) []string {
 	var texts []string
+	if skipped&narrowLimits != 0 {
+		texts = append(texts, "the arm keeps this joint to a narrower range than the cell does, and will stop with a fault there: give the joint that min and max in the cell")
+	}
 	if skipped&unknownFirmware != 0 {
 		texts = append(texts, "the arm does not name its firmware, so armd does not use its torques")
 	}

@@ -53,7 +53,7 @@ func (a *Arm) Add(config drives.Drive, joint *plant.Joint, port *wire.Port) *Joi
 }
 
 // Receive implements [wire.Node].
-func (a *Arm) Receive(_ time.Duration, f *drives.Frame) {
+func (a *Arm) Receive(now time.Duration, f *drives.Frame) {
 	if f.Len != 8 || f.Flags != 0 {
 		return
 	}
@@ -77,6 +77,8 @@ func (a *Arm) Receive(_ time.Duration, f *drives.Frame) {
 			return
 		}
 		a.each(d[0], func(j *Joint) { j.setEnabled(d[1] == 2) })
+	case 0x472:
+		a.each(d[0], func(j *Joint) { j.reportLimits(now) })
 	case 0x475:
 		a.each(d[0], func(j *Joint) { j.configure(d[1] == 0xAE, d[5] == 0xAE) })
 	case 0x4AF:

@@ -123,6 +123,13 @@ func (j *Joint) report(now time.Duration, count int) {
 	}
 }
 
+// reportLimits gives those of the cell, in tenths of a degree.
+func (j *Joint) reportLimits(now time.Duration) {
+	const topSpeed = 3000 // mrad/s
+	middle, half := j.config.Counts(j.config.Centre)/100, j.config.Travel*j.config.CountsPerUnit/200
+	send(j.port, now, 0x473, uint64(j.config.Node)<<56|short(middle+half)<<40|short(middle-half)<<24|topSpeed<<8)
+}
+
 func (j *Joint) reportGrip(now time.Duration) {
 	flags := j.read()
 	send(j.port, now, 0x2A8, uint64(uint32(j.reading))<<32|short(100*j.joint.MotorTorque())<<16|flags<<8)
