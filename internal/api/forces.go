@@ -10,6 +10,8 @@ type Forces struct {
 	ContactForce  float64 `json:"contact_force" doc:"The force at the TCP that the model does not explain, in N, less the model's own uncertainty."`
 	ContactLimit  float64 `json:"contact_limit" doc:"The contact_force that raises the fault contact; 0 while the check is off."`
 
+	Temperature []float64 `json:"temperature,omitempty" doc:"Of each joint's motor and then the gripper's, in °C, as far as they report it."`
+
 	Gripper *Gripper `json:"gripper,omitempty" doc:"Absent if the cell has no gripper on its bus."`
 }
 

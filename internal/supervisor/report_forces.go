@@ -29,6 +29,9 @@ func (s *Supervisor) describeForces(status *api.Status, now *control.Status) {
 	}
 	for i := range cell.Drives.Drives {
 		f, warm := &now.Drives[i], cell.Drives.Drives[i].Motor.WarnTemperature
+		if f.HasTemperature && len(status.Temperature) == i {
+			status.Temperature = append(status.Temperature, f.Temperature)
+		}
 		if f.Skipped != 0 && cell.Drives.Drives[i].Falls() {
 			status.Warnings = append(status.Warnings, protocols.Warnings(&cell.Drives, i, f.Skipped)...)
 		}

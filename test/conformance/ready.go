@@ -2,6 +2,7 @@ package conformance
 
 import (
 	"math"
+	"slices"
 	"testing"
 	"time"
 
@@ -48,6 +49,9 @@ func (a *arm) takesUpItsWeight(t *testing.T) {
 	moved := a.toolTravel(t, 200*time.Millisecond, func(look func()) { a.must(t, "enable", look) })
 	if truth := a.Truth(t); moved > 0.002 || !truth.All(hasTorque) {
 		t.Errorf("the tool moved by %.1f mm, and the joints are %+v", moved*1e3, truth.Joints)
+	}
+	if celsius := a.Status(t).Temperature; len(celsius) < len(a.cell.Robot.Joints) || slices.Min(celsius) < 20 || slices.Max(celsius) > 40 {
+		t.Errorf("the motors are at %v °C", celsius)
 	}
 }
 

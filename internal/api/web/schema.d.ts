@@ -816,6 +816,8 @@ export interface components {
             switches: components["schemas"]["Switches"];
             /** @description The joint targets. */
             target: number[];
+            /** @description Of each joint's motor and then the gripper's, in °C, as far as they report it. */
+            temperature?: number[];
             /**
              * Format: double
              * @description The core's clock. Leases and streams echo it as their stamp.

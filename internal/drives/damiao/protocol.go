@@ -32,6 +32,7 @@ var Protocol = drives.Protocol{
 	},
 	Explain:    explain,
 	ExplainBus: explainBus,
+	Reword:     mit.Reword,
 	Warnings:   mit.Warnings,
 	Scan:       scan,
 	Gauge:      func(port drives.Port, d *drives.Drive) (drives.Reading, error) { return mit.Gauge(port, codec{}, d) },

@@ -39,15 +39,24 @@ func Traffic(cfg *drives.Config, on []*drives.Drive, extended bool) []drives.Flo
 	}
 }
 
-// Explain words the problems that the master itself finds. register names one in the maker's way.
-func Explain(p drives.Problem, register string) string {
+// Reword words the problems that no other kind of drive has.
+func Reword(_ *drives.Drive, p drives.Problem) (what, remedy string) {
 	switch {
 	case p.Code == drives.SetupMismatch && p.Sub == wrongFrames && p.Detail != 0:
-		return `the motor is set to CAN FD, and the cell's bus is classic CAN: give the [[bus]] the motor's data_bitrate, such as "5Mbit/s"`
+		return "the motor is set to CAN FD, and the cell's bus is classic CAN",
+			`give the [[bus]] the motor's data_bitrate, such as "5Mbit/s", or set every motor to classic CAN`
 	case p.Code == drives.SetupMismatch && p.Sub == wrongFrames:
-		return "the motor is set to classic CAN, and the cell's bus is CAN FD: remove the bus's data_bitrate and lower the loop's rate, or set every motor to CAN FD"
+		return "the motor is set to classic CAN, and the cell's bus is CAN FD",
+			"remove the bus's data_bitrate and lower the loop's rate, or set every motor to CAN FD"
 	case p.Code == drives.SetupRefused && p.Sub == foundEnabled:
-		return "another program left the motor with torque, and setting it up takes that away: support the arm before you reset"
+		return "another program left the motor with torque, which setting it up takes away", "support the arm, then reset"
+	}
+	return "", ""
+}
+
+// Explain words the other problems that the master itself finds. register names one in the maker's way.
+func Explain(p drives.Problem, register string) string {
+	switch {
 	case p.Code == drives.SetupRefused:
 		return "it does not answer a read of " + register
 	case p.Code == drives.SetupMismatch:

@@ -33,6 +33,7 @@ var Protocol = drives.Protocol{
 	Traffic:       traffic,
 	NewMaster:     newMaster,
 	Explain:       explain,
+	Reword:        reword,
 	ExplainBus:    explainBus,
 	Warnings:      warnings,
 	Scan:          scan,
@@ -106,19 +107,20 @@ func describe(word uint32, gripper bool) string {
 func (v version) String() string { return fmt.Sprintf("S-V%d.%d-%d", v/10000, v/100%100, v%100) }
 
 func explain(d *drives.Drive, p drives.Problem) string {
-	switch p.Code {
-	case drives.DriveFault:
-		if d.Auxiliary {
-			return describe(p.Detail, true)
-		}
-		return describe(p.Detail, false) + "; a reset takes any torque away at once, so support the arm"
-	case drives.LeftState, drives.EnableFailed:
+	if p.Code == drives.DriveFault || p.Code == drives.LeftState || p.Code == drives.EnableFailed {
 		return describe(p.Detail, d.Auxiliary)
-	case drives.Unsupported:
-		return fmt.Sprintf("follower mode needs firmware %v, and it has %v", firstFollower, version(p.Detail))
-	default:
-		return ""
 	}
+	return ""
+}
+
+func reword(d *drives.Drive, p drives.Problem) (what, remedy string) {
+	switch {
+	case p.Code == drives.DriveFault && !d.Auxiliary:
+		return "the Piper reports a fault (" + explain(d, p) + ")", "remove the cause and support the arm, then reset, which takes its torque away"
+	case p.Code == drives.Unsupported:
+		return fmt.Sprintf("follower mode needs firmware %v, and it has %v", firstFollower, version(p.Detail)), "update it with the maker's tool"
+	}
+	return "", ""
 }
 
 func explainBus(code drives.Code) string {

@@ -31,6 +31,7 @@ var Protocol = drives.Protocol{
 		return mit.NewMaster(codec{}, cfg, bus, axes)
 	},
 	Explain:  explain,
+	Reword:   mit.Reword,
 	Warnings: mit.Warnings,
 	Scan:     scan,
 	Gauge:    func(port drives.Port, d *drives.Drive) (drives.Reading, error) { return mit.Gauge(port, codec{}, d) },
