@@ -1,7 +1,6 @@
 package supervisor
 
 import (
-	"cmp"
 	"context"
 
 	"armd/internal/api"
@@ -105,15 +104,9 @@ func (s *Supervisor) Renew(lease *authority.Lease, stamp float64) error {
 }
 
 // Check finds what is wrong with a program's text, stored or not, and moves nothing. Its
-// paths are tried from where the arm stands. The name may be empty.
-func (s *Supervisor) Check(ctx context.Context, name, source string) []*api.Error {
-	_, problems := s.CheckAndReport(ctx, name, source)
-	return problems
-}
-
-// CheckAndReport is Check, and says how much of a sound program could be checked.
-func (s *Supervisor) CheckAndReport(ctx context.Context, name, source string) (report string, problems []*api.Error) {
-	return s.interp.CheckProgram(ctx, cmp.Or(name, "(unsaved)"), source)
+// paths are tried from where the arm stands. The report says how much of a sound program could be checked.
+func (s *Supervisor) Check(ctx context.Context, name, source string) (report string, problems []*api.Error) {
+	return s.interp.CheckProgram(ctx, name, source)
 }
 
 // SaveProgram stores a program's text, even one that is not yet right. A program that is

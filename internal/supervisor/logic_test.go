@@ -307,7 +307,7 @@ func FuzzProgram(f *testing.F) {
 	f.Add(lines("set t = 1ms; repeat (2); while register(1) < 2; set register(1) = register(1) + 1; wait t; continue; end; try fail t; return; end"))
 	f.Fuzz(func(t *testing.T, source string) {
 		c := newBench(t)
-		if len(c.Check(t.Context(), "x", source)) > 0 || strings.Contains(strings.ToLower(source), "sim") || c.SaveProgram(alice, "x", source) != nil {
+		if _, problems := c.Check(t.Context(), "x", source); len(problems) > 0 || strings.Contains(strings.ToLower(source), "sim") || c.SaveProgram(alice, "x", source) != nil {
 			return
 		}
 		j := c.ready().submit(alice, "play x")

@@ -135,7 +135,7 @@ func TestProgramIsCheckedBeforeItsFirstMove(t *testing.T) {
 			t.Fatalf("%q gives %v, or moved the arm", last, j.err())
 		}
 		c.contains(j.err().Error(), want)
-		if problems := c.Check(t.Context(), "p", source); len(problems) == 0 || problems[0].Error() != j.err().Error() {
+		if _, problems := c.Check(t.Context(), "p", source); len(problems) == 0 || problems[0].Error() != j.err().Error() {
 			t.Errorf("Check gives %v for %q", problems, last)
 		}
 	}

@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"net/http"
+	"strings"
 
 	"github.com/danielgtaylor/huma/v2"
 
@@ -31,13 +32,15 @@ type programUpload struct {
 func (s *Server) routePrograms(routes huma.API) {
 	save := operation(http.MethodPut, "/programs/{name}", "save-program", "Store a program, even an unfinished one; it is checked when played")
 	check := operation(http.MethodPost, "/check-program", "check-program", "Check a program's text, and move nothing; the first fault is the error")
-	save.MaxBodyBytes, check.MaxBodyBytes = maxProgramBytes, maxProgramBytes
+	rehearse := operation(http.MethodPost, "/rehearse-program", "rehearse-program", "Check a program's text likewise, and say in notes how much of it could be checked")
+	save.MaxBodyBytes, check.MaxBodyBytes, rehearse.MaxBodyBytes = maxProgramBytes, maxProgramBytes, maxProgramBytes
 
 	route(routes, operation(http.MethodGet, "/programs", "list-programs", "List the stored programs"), inTurn(s.computing, s.listPrograms))
 	route(routes, operation(http.MethodGet, "/programs/{name}", "get-program", "Read a program"), inTurn(s.computing, s.getProgram))
 	route(routes, save, s.saveProgram)
 	s.routeUpkeep(routes, script.Program)
 	route(routes, check, s.checkProgram)
+	route(routes, rehearse, s.rehearseProgram)
 }
 
 func (s *Server) listPrograms(context.Context, *struct{}) (*body[ProgramList], error) {
@@ -60,9 +63,16 @@ func (s *Server) saveProgram(ctx context.Context, in *programUpload) (*struct{},
 }
 
 func (s *Server) checkProgram(ctx context.Context, in *body[api.ProgramText]) (*struct{}, error) {
-	problems := s.cell.Check(ctx, "", in.Body.Text)
+	_, err := s.rehearseProgram(ctx, in)
+	return nil, err
+}
+
+func (s *Server) rehearseProgram(ctx context.Context, in *body[api.ProgramText]) (*body[api.Result], error) {
+	const unsaved = "(unsaved)"
+	report, problems := s.cell.Check(ctx, unsaved, in.Body.Text)
 	if len(problems) == 0 {
-		return nil, nil
+		report = strings.NewReplacer("program "+unsaved+", ", "", unsaved+" ", "").Replace(report)
+		return answer(api.Result{Notes: strings.Split(report, "\n")}), nil
 	}
 	first := *problems[0]
 	if script.CheckName(script.Program, first.Program) != nil { // it is in the text, and not in a program that the text plays

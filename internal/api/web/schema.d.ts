@@ -231,6 +231,23 @@ export interface paths {
         patch: operations["rename-program"];
         trace?: never;
     };
+    "/api/v1/rehearse-program": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** Check a program's text likewise, and say in notes how much of it could be checked */
+        post: operations["rehearse-program"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
     "/api/v1/robot": {
         parameters: {
             query?: never;
@@ -1613,6 +1630,42 @@ export interface operations {
                     [name: string]: unknown;
                 };
                 content?: never;
+            };
+            /** @description Error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    "rehearse-program": {
+        parameters: {
+            query?: never;
+            header?: {
+                /** @description A name for this client, or the id of its stream. Requests from one address under one name share control. */
+                "Armd-Client"?: string;
+            };
+            path?: never;
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["ProgramText"];
+            };
+        };
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Result"];
+                };
             };
             /** @description Error */
             default: {

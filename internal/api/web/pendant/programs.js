@@ -137,9 +137,8 @@ export class Programs {
   }
 
   async #check() {
-    const answer = await (await send("POST", route("check-program"), { text: this.#editor.text })).text();
-    /** @type {string[]} */
-    const notes = answer ? JSON.parse(answer).notes ?? [] : [];
+    /** @type {{notes: string[]}} */
+    const { notes } = await (await send("POST", route("rehearse-program"), { text: this.#editor.text })).json();
     this.#report(["No errors.", ...notes.map(sentence)].join("\n"), "good");
   }
 

@@ -1,6 +1,7 @@
 package web_test
 
 import (
+	"strings"
 	"testing"
 
 	"armd/internal/api"
@@ -19,5 +20,12 @@ func TestOnlyAProgramThatWasHandedToTheCellOutlivesItsStream(t *testing.T) {
 		if status := d.Cell.Status(); (status.Program != nil) != detach || (status.Interrupted != nil) == detach {
 			t.Errorf("with detach %v, the program is %v and the interruption %v", detach, status.Program, status.Interrupted)
 		}
+	}
+}
+
+func TestARehearsalSaysWhatItCouldNotCheck(t *testing.T) {
+	answer := startEnabled(t).do("POST", "/api/v1/rehearse-program", `{"text":"movel by 0 0 1mm\nteach here\nmovel 9 0 0"}`)
+	if wantStatus(t, answer, 200); !strings.Contains(answer.body, `"moves checked: 1 of 2","not checked: line 3"`) {
+		t.Errorf("the answer is %s", answer.body)
 	}
 }
