@@ -266,12 +266,13 @@ func TestCheckSaysHowFarItCame(t *testing.T) {
 	for program, wants := range map[string][]string{
 		"movel p; if input(part); movel by 0 0 1mm; else; movel by 1mm 0 0; end":              {"can run from here", "3 of 3"},
 		"set bad = 0; while true; if input(part); set bad = bad + 1; else; movel p; end; end": {"can run from here", "1 of 1"},
-		"movel p; teach q; movel 9 0 0":                            {"only in part", "1 of 2", "not checked: x line 3", "x line 2: it changes what is stored"},
-		"servo p; movel 9 0 0; movej p; movel p":                   {"1 of 3", "x line 2, x line 3", "x line 1: where the arm is"},
-		"movel p offset (register(1) * 1mm) 0 0":                   {"0 of 1", "x line 1: its values come from an input or a register"},
-		"if 1 > 2; movel 9 0 0; end":                               {"0 of 1", "does not come to those"},
-		"while not input(part); movel by 0.1 0 0; end":             {"only in part", "line 2: if the inputs and registers lead there"},
-		"set n = 0; while n >= 0; set n = n + 1; end; movel 9 0 0": {"0 of 1", "too many to follow"},
+		"for i from 1 to 5; while not input(part); end; end; movel p":                         {"can run from here", "1 of 1"},
+		"movel p; teach q; movel 9 0 0":                                                       {"only in part", "1 of 2", "not checked: x line 3", "x line 2: it changes what is stored"},
+		"servo p; movel 9 0 0; movej p; movel p":                                              {"1 of 3", "x line 2, x line 3", "x line 1: where the arm is"},
+		"movel p offset (register(1) * 1mm) 0 0":                                              {"0 of 1", "x line 1: its values come from an input or a register"},
+		"if 1 > 2; movel 9 0 0; end":                                                          {"0 of 1", "does not come to those"},
+		"while not input(part); movel by 0.1 0 0; end":                                        {"only in part", "line 2: if the inputs and registers lead there"},
+		"set n = 0; while n >= 0; set n = n + 1; end; movel 9 0 0":                            {"0 of 1", "too many to follow"},
 	} {
 		report := c.withProgram("x", lines(program)).must(alice, "program check x")
 		for _, want := range wants {

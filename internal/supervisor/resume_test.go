@@ -13,6 +13,7 @@ import (
 	"armd/internal/control"
 	"armd/internal/kin"
 	"armd/internal/safety"
+	"armd/internal/sim/rig"
 )
 
 func TestEveryKindOfStopLeavesAPlaceThatOnlyResumeTakesUp(t *testing.T) {
@@ -217,4 +218,34 @@ func TestDoorThatClosesWhileAProgramWaitsForTheDrivesStartsNothing(t *testing.T)
 	if c.now.Phase.Powered() {
 		t.Errorf("the arm is %v", c.now.Phase)
 	}
+}
+
+// The stop falls into each cycle around the one in which an output is sent from within a blend.
+func TestOutputThatCrossesAStopIsSetByTheResume(t *testing.T) {
+	c := newLogicBench(t).withProgram("x", lines("movel by 20mm 0 0 blend=5mm; output gripper on; print 1; movel by 0 20mm 0"))
+	j := c.submit(alice, "play x")
+	sentAfter := c.until("the output is on", func() bool { return c.now.Outputs.Has(safety.General(0)) })
+	c.ends(j, "")
+	for early := range 5 {
+		c.must(alice, "output gripper off\nmovej p")
+		j := c.submit(alice, "play x")
+		c.pass(sentAfter - time.Duration(early)*time.Millisecond)
+		c.Rig.Apply(rig.EStop(true))
+		c.outcome(j)
+		printed := j.result().Output + c.must(alice, lines("sim estop off; reset; enable; resume"))
+		if printed != "1\n" || !c.Status().Outputs["gripper"] {
+			t.Errorf("stopped %d ms early, it prints %q and leaves the outputs at %v", early, printed, c.Status().Outputs)
+		}
+	}
+}
+
+func TestPausedOrLeasedProgramKeepsItsPlaceToo(t *testing.T) {
+	c := newLogicBench(t).withProgram("x", lines("movel by 0 0.2 0 blend=10mm; movel by 0.1 0 0"))
+	c.must(alice, lines("play x &; wait 150ms; pause; stop"))
+	c.ends(c.hold(alice, "resume", c.NewLease(c.Time())), api.CodeStopped)
+	if c.staysStill(); c.Status().Interrupted == nil {
+		t.Fatal("the place is lost with the lease")
+	}
+	c.must(alice, "resume")
+	c.toolIsAt(kin.Vec3{X: 0.7, Y: 0.2, Z: 0.6}, 1e-6)
 }

@@ -131,6 +131,14 @@ func (f *frame) place(index int) place {
 	return at
 }
 
+// progress tells apart the passes of a loop that counts towards its end. Those of any other are alike from the third on.
+func (f *frame) progress() int {
+	if f.header == nil && f.again >= 0 || f.header != nil && f.header.Statement.(loop).passes > 0 {
+		return f.pass
+	}
+	return min(f.pass, 2)
+}
+
 func (c *cursor) repeat(at place, block script.Repeat) {
 	if block.Count == 0 {
 		block.Count, c.curtailed = c.forever, c.forever > 0

@@ -195,7 +195,7 @@ func (r *rehearsal) firstVisit(at place) bool {
 		fmt.Fprint(&key, coarse(v))
 	}
 	for _, f := range r.cursor.frames {
-		fmt.Fprint(&key, f.program, len(f.lines), f.next, min(f.pass, 2), " ")
+		fmt.Fprint(&key, f.program, len(f.lines), f.next, f.progress(), " ")
 	}
 	fmt.Fprint(&key, at.id(), r.lost, r.Arm.Name, r.cursor.state())
 	seen := r.visited[key.String()]
