@@ -53,6 +53,7 @@ func (o *operator) enableInALoop() mishap {
 		if o.wait(o.between(0.01, 1)); o.auto() && len(o.monitor.causes) == 0 && o.status.Time > o.monitor.roughTil+time.Second {
 			o.begin("play %s", o.store("repeat forever\ntry reset\ntry enable\ntry "+o.jointMove()+"\nwait 20ms\nend\n"))
 			o.monitor.latched = o.monitor.latched && o.monitor.estop // the program's own reset may clear a fault
+			o.monitor.latched = o.monitor.latched && o.monitor.estop // its reset counts
 			o.wait(2)
 		}
 	}
