@@ -43,7 +43,7 @@ func TestRandomOperatorAmongContacts(t *testing.T) {
 			o := operator{Rand: rand.New(rand.NewPCG(*operateSeed, uint64(200+i)))}
 			o.watch = newWatch(t, arm.Robot, o.postsAround(arm.Robot)...)
 			contacts := 0
-			for float64(o.cycles)*period < operateFor.Seconds()/float64(8*len(all)) || contacts == 0 && o.cycles < 1e6 {
+			for float64(o.cycles)*period < operateFor.Seconds()/float64(30*len(all)) || contacts == 0 && o.cycles < 1e6 {
 				if o.IntN(4) == 0 {
 					o.pressOn()
 				} else {

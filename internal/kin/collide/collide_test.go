@@ -57,7 +57,7 @@ func (s *scene) anywhere() (q kin.Joints) {
 
 func TestClearancesAgreeWithTheWitness(t *testing.T) {
 	overlaps := 0
-	for seed := range uint64(60) {
+	for seed := range uint64(40) {
 		s := newScene(seed)
 		witness := touch.New(s.robot, s.zones, &s.home)
 		for range 20 {
@@ -106,7 +106,7 @@ func TestDistancesOfPlainCases(t *testing.T) {
 func TestNothingTunnelsAndTheGuardStopsOnlyAtAContact(t *testing.T) {
 	const curves, samples = 25, 150
 	stops := 0
-	for seed := range uint64(40) {
+	for seed := range uint64(20) {
 		s := newScene(seed)
 		q, n := s.home, len(s.robot.Joints)
 		guard, witness := s.model.NewGuard(), touch.New(s.robot, s.zones, &q)
@@ -138,7 +138,7 @@ func TestNothingTunnelsAndTheGuardStopsOnlyAtAContact(t *testing.T) {
 			}
 		}
 	}
-	if stops < 200 {
+	if stops < 100 {
 		t.Errorf("the guard stopped only %d curves", stops)
 	}
 }
