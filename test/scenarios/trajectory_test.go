@@ -10,6 +10,7 @@ import (
 	"testing"
 
 	"armd/internal/kin"
+	"armd/internal/safety/zone"
 	"armd/internal/testkit/arms"
 )
 
@@ -207,5 +208,28 @@ func TestTrajectoryAsASpreadsheetSavesItRunsAlike(t *testing.T) {
 	r := play(t, simulated(t, "ur10"), "mode auto\nenable\nfollow "+writeTable(t, saved+";;;;;;\r\n"))
 	for k := range plain.rows {
 		r.near("joint 2", r.rows[min(k, len(r.rows)-1)].cmd[1], plain.rows[k].cmd[1], 1e-6)
+	}
+}
+
+func TestTrajectoryThroughAZoneOrTheArmItselfIsRefused(t *testing.T) {
+	start := workingPose(t)
+	for want, c := range map[string]struct {
+		joint int
+		by    float64
+	}{`row \d\d: .*zone "?post`: {0, 0.8}, `row \d\d: .*(collide|touch|would hit|come within)`: {2, 1.55}} {
+		o := simulated(t, "ur10")
+		o.Cell.Safety.Zones = []zone.Zone{{Name: "post", Shape: zone.Box, Rule: zone.KeepOutside,
+			Frame: kin.Pose{R: kin.NoRotation, P: kin.Vec3{X: 0.5, Y: 0.5, Z: 0.65}}, HalfSize: kin.Vec3{X: 0.05, Y: 0.05, Z: 0.05}}}
+		path := writeRows(t, sixJoints, 10, 8, func(t float64) []float64 {
+			q := start
+			q[c.joint] += c.by * math.Pow(math.Sin(math.Pi*t/8), 4)
+			return q[:6]
+		})
+		for _, option := range []string{"", " retime"} {
+			r := attempt(t, o, "mode auto\nenable\nfollow "+path+option)
+			if r.err == nil || !regexp.MustCompile(want).MatchString(r.err.Error()) || travel(r.rows) > 0 {
+				t.Errorf("%q gave %v, and moved the arm by %g; want %s", option, r.err, travel(r.rows), want)
+			}
+		}
 	}
 }

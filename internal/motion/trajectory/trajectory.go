@@ -187,6 +187,9 @@ func (j *job) attempt() (knots []motion.Knot, at float64, err error) {
 	}
 	knots[len(knots)-1].Last = true
 	if late := j.surveyor.Late(knots, j.GivenUp); late > 0 {
+		if _, _, end := j.surveyor.Admit(knots, false); end != nil {
+			return knots, 0, nil // it brakes for an obstacle, which Plan will name
+		}
 		row := &j.points[knots[late].Tag]
 		return nil, row.Time, j.errorf(row, "the joints come so near their acceleration and jerk limits that they could not brake in time: slow the trajectory down, or add retime")
 	}
