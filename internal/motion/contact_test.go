@@ -42,9 +42,9 @@ func TestRandomOperatorAmongContacts(t *testing.T) {
 			t.Parallel()
 			o := operator{Rand: rand.New(rand.NewPCG(*operateSeed, uint64(200+i)))}
 			o.watch = newWatch(t, arm.Robot, o.postsAround(arm.Robot)...)
-			contacts := 0
-			for float64(o.cycles)*period < operateFor.Seconds()/float64(30*len(all)) || contacts == 0 && o.cycles < 1e6 {
-				if o.IntN(4) == 0 {
+			contacts, cycles := 0, int(operateFor.Seconds()/period)/(30*len(all))
+			for o.cycles < cycles || contacts == 0 && o.cycles < 1e6 {
+				if o.IntN(4) == 0 || o.cycles >= cycles {
 					o.pressOn()
 				} else {
 					o.act()
@@ -63,11 +63,12 @@ func TestRandomOperatorAmongContacts(t *testing.T) {
 	}
 }
 
-// postsAround stands two thin posts near the arm, beside the usual zones, which apply to its links too.
+// postsAround stands thin posts near the base and the tool, beside the usual zones, which apply to its links too.
 func (o *operator) postsAround(robot *kin.Robot) []zone.Zone {
 	zones, size := o.zonesAround(robot), robot.Size()
-	for range 2 {
-		frame := kin.Pose{R: kin.FromRotationVector(o.vector(3)), P: robot.Mount.P.Add(o.vector(0.5 * size))}
+	chain := kin.NewChain(robot)
+	for _, centre := range []kin.Vec3{robot.Mount.P, chain.Forward(new(chain.WorkingPose())).P} {
+		frame := kin.Pose{R: kin.FromRotationVector(o.vector(3)), P: centre.Add(o.vector(0.25 * size))}
 		zones = append(zones, zone.Zone{
 			Name: "post", Shape: zone.Box, Rule: zone.KeepOutside, Frame: frame, HalfSize: kin.Vec3{X: 0.005, Y: 0.005, Z: size / 2},
 			Links: true, Ignores: [zone.PointCount]bool{true, true, true},
@@ -79,6 +80,7 @@ func (o *operator) postsAround(robot *kin.Robot) []zone.Zone {
 // pressOn jogs one joint as fast as it goes, until something holds it.
 func (o *operator) pressOn() {
 	o.stream = nil
+	o.Resume()
 	o.SetOverride(1)
 	o.press(jointJog(o.IntN(o.chain.N), math.Copysign(10, o.NormFloat64())), noPath)
 	for i := 0; i < 3000 && o.Report().Activity != motion.Idle; i++ {
