@@ -44,7 +44,7 @@ def test_leader_and_follower(start_demo: Callable[..., Demo]) -> None:
         before = watcher.state.q
         script = start(leader, "examples/leader_follower.py", leader.socket, follower.socket, "--seconds", 2.5)
         next(state for state in watcher.states() if state.state == "moving" or script.poll() is not None)
-        hand.run("sim push 0 5N 0 for 300ms")
+        hand.run("sim push 0 5N 0 for 700ms")
         assert number_in(output_of(script)) < 0.03
         assert max(abs(a - b) for a, b in zip(before, watcher.state.q, strict=True)) > 0.08
 
