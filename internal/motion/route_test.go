@@ -27,6 +27,15 @@ func eachRoute(t *testing.T, least, most int, test func(o *operator)) {
 	})
 }
 
+// way is a random way of this length that the tool can go, which on a planar arm lies in its plane.
+func (o *operator) way(size float64) kin.Vec3 {
+	var rates kin.Joints
+	for i := range o.chain.N {
+		rates[i] = o.NormFloat64()
+	}
+	return o.chain.ToolVelocity(o.Posture(), &rates).Linear.Unit().Scale(size)
+}
+
 // timed runs moves from where the arm is and puts it back there. A move without a blend ends a route.
 func (w *watch) timed(moves ...planner.Move) (seconds float64) {
 	w.t.Helper()
@@ -56,18 +65,18 @@ func (o *operator) dense(at func(length float64) kin.Vec3, length, speed, blend 
 		p = kin.Vec3{X: math.Round(p.X), Y: math.Round(p.Y), Z: math.Round(p.Z)}.Scale(1e-6)
 		moves = append(moves, lineTo(p, speed, blend))
 		if o.IntN(15) == 0 {
-			moves = append(moves, lineTo(p.Add(o.vector(float64(o.IntN(2))*o.logUniform(1e-9, min(blend/4, 2e-5)))), speed, blend))
+			moves = append(moves, lineTo(p.Add(o.way(float64(o.IntN(2))*o.logUniform(1e-9, min(blend/4, 2e-5)))), speed, blend))
 		}
 	}
 	return moves
 }
 
 func TestDensePathsHoldTheirSpeed(t *testing.T) {
-	eachRoute(t, 6, 12, func(o *operator) {
+	eachRoute(t, 2, 12, func(o *operator) {
 		start, size := o.tool().P, o.logUniform(0.015, 0.04)*o.chain.Length
 		speed, blend := o.logUniform(0.1, 1), o.logUniform(1e-5, 5e-3)
-		x := o.vector(size)
-		y := x.Cross(o.vector(1)).Unit().Scale(size)
+		x := o.way(size)
+		y := x.Cross(o.way(1)).Cross(x).Unit().Scale(size)
 		line := func(s float64) kin.Vec3 { return start.AddScaled(s/size, x) }
 		circle := func(s float64) kin.Vec3 { return start.AddScaled(1-math.Cos(s/size), x).AddScaled(math.Sin(s/size), y) }
 		round := lineTo(circle(5*size), speed, 0)
@@ -93,7 +102,7 @@ func TestDensePathsHoldTheirSpeed(t *testing.T) {
 }
 
 func TestScribblesKeepEveryLimitAndPassEveryPointWithinItsBlend(t *testing.T) {
-	eachRoute(t, 3, 12, func(o *operator) {
+	eachRoute(t, 2, 12, func(o *operator) {
 		moves := o.scribble()
 		path := []kin.Vec3{o.tool().P}
 		for o.mustMove(moves...); o.Report().Activity != motion.Idle; path = append(path, o.tool().P) {
@@ -151,7 +160,7 @@ func (o *operator) lap(taught bool) (moves []planner.Move) {
 
 func TestClosedLapsRepeatTheirJoints(t *testing.T) {
 	const laps, tries = 4, 20
-	eachRoute(t, 3, 12, func(o *operator) {
+	eachRoute(t, 2, 12, func(o *operator) {
 		for _, taught := range []bool{false, true} {
 			var moves []planner.Move
 			var route *planner.Route
@@ -197,11 +206,11 @@ func TestClosedLapsRepeatTheirJoints(t *testing.T) {
 }
 
 func TestBlendIsNoSlowerThanAStopOrASmallerBlend(t *testing.T) {
-	eachRoute(t, 6, 12, func(o *operator) {
+	eachRoute(t, 2, 12, func(o *operator) {
 		speed, home := float64(o.IntN(2))*o.logUniform(0.1, 1), o.tool().P
 		moves := make([]planner.Move, 3)
 		for i := range moves {
-			moves[i] = lineTo(home.Add(o.vector(o.logUniform(0.01, 0.06)*o.chain.Length)), speed, 0)
+			moves[i] = lineTo(home.Add(o.way(o.logUniform(0.01, 0.06)*o.chain.Length)), speed, 0)
 		}
 		best := o.timed(moves...)
 		for blend := o.logUniform(1e-4, 4e-4); blend < 0.1; blend *= 4 {

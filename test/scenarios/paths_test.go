@@ -238,6 +238,17 @@ func TestArmsOfFewJointsTakeBackPrintedPosesAndKeepTheirOrientation(t *testing.T
 	}
 }
 
+func TestOrientationThatFewJointsCannotReachDoesNotSlowAShortMove(t *testing.T) {
+	o := simulated(t, "open_manipulator_x.urdf")
+	chain := kin.NewChain(o.Cell.Robot)
+	o.Start = new(chain.WorkingPose())
+	to := chain.Forward(o.Start)
+	to = to.Displaced(kin.Twist{Linear: kin.Vec3{Z: 0.002}, Angular: to.R.X.Scale(0.5)})
+	r := play(t, o, "mode auto\nenable\nmovel "+spell(to)+" speed=20mm/s")
+	r.atMost("the time", r.busy(), 0.2)
+	testkit.WantText(t, r.stderr, "misses its orientation by 28.6°")
+}
+
 func TestJogThatTurnsTheToolOtherwiseSaysSo(t *testing.T) {
 	r := play(t, simulated(t, "open_manipulator_x.urdf"), "enable\njog world y 50mm/s for 300ms")
 	testkit.WantText(t, r.stderr, "the tool has turned otherwise than the jog asked")

@@ -123,7 +123,9 @@ func (p *Planner) trace(from, anchor *kin.Joints, m *Move) (knots []motion.Knot,
 // traceTool takes the first of a line's or arc's ways round that the arm can follow.
 func (p *Planner) traceTool(from, anchor *kin.Joints, m *Move) ([]motion.Knot, error) {
 	start := p.chain.Forward(from)
-	ways, err := coursesOf(&start, m)
+	aimed := *m
+	aimed.Target.R = p.firstAim(from, &start, m)
+	ways, err := coursesOf(&start, &aimed)
 	if err != nil {
 		return nil, err
 	}

@@ -103,6 +103,24 @@ func (p *Planner) pull(q *kin.Joints, pose *kin.Pose, anchor *kin.Joints) (pull 
 	return pull
 }
 
+// firstAim is the orientation that a move is first traced to. A turn that an arm of few joints cannot
+// make is left out where that is easy, since it would outweigh a short move and slow it for nothing.
+func (p *Planner) firstAim(from *kin.Joints, start *kin.Pose, m *Move) kin.Mat3 {
+	const short = 0.05 // arm's lengths
+	switch {
+	case p.n >= 6 || m.Taught:
+	case m.KeepOrientation:
+		return start.R
+	case m.Kind == Line && m.Target.P.Sub(start.P).Norm() < short*p.chain.Length:
+		q := p.settle(*from, &m.Target, from)
+		p.ik.Linearise(&q)
+		if pull := p.pull(&q, &m.Target, from); norm(&pull) < sameJoints { // else a limit is in the way, which the trace will name
+			return p.ik.Posture.Tool.R
+		}
+	}
+	return m.Target.R
+}
+
 // steer traces a course so that it ends at the joints that were taught, or else at those that settle gives.
 func (p *Planner) steer(from, anchor *kin.Joints, c *motion.Course, m *Move) ([]motion.Knot, error) {
 	knots, err := p.along(from, c, m, false)
@@ -112,6 +130,9 @@ func (p *Planner) steer(from, anchor *kin.Joints, c *motion.Course, m *Move) ([]
 			return nil, err
 		}
 		pose, _ := c.At(1)
+		if p.n < 6 && m.Angle == 0 {
+			pose.R = m.Target.R
+		}
 		goal = p.settle(last(knots).Q, &pose, anchor)
 		switch swing := norm(minus(&goal, &last(knots).Q)); {
 		case swing > widestSwing:
