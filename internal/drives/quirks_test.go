@@ -320,3 +320,23 @@ func TestAGapInAllFeedbackIsPutDownToTheAdapter(t *testing.T) {
 		t.Errorf("one silent drive gives: %s", b.Trouble())
 	}
 }
+
+func TestCopingWithQuirksDoesNotAllocate(t *testing.T) {
+	cell := quirky(t, drives.SyncTimeout|drives.StaysInQuickStop|drives.SlowBoot|drives.PaddedPDO)
+	cell.Drives.Buses[0].Simulate = drives.AdapterDelay | drives.SingleErrors
+	b := bench.New(t, cell)
+	b.Plant.Tap(0, nil)
+	b.Plant.Tap(1, nil)
+	if allocations := testing.AllocsPerRun(1, func() {
+		b.Demand.Power = drives.PowerOn
+		b.Run(3 * time.Second)
+		b.Now += 20 * ms
+		b.Plant.Apply(sim.Action{Kind: sim.DriveIgnore, Value: 0x6040})
+		b.Run(3 * time.Second)
+		b.Plant.Apply(sim.Action{Kind: sim.DriveAccept})
+		b.Run(200 * ms)
+		b.Reset()
+	}); allocations != 0 || b.Rack.Phase() != drives.Recovering {
+		t.Errorf("%g allocations, and it ends in phase %d", allocations, b.Rack.Phase())
+	}
+}

@@ -109,3 +109,14 @@ func TestADriveThatIsNotHeardIsLeftToItsWatchdog(t *testing.T) {
 		t.Errorf("it is sent %d frames, with %+v", l.tx[0].N, l.rack.Feedback(0))
 	}
 }
+
+func TestARemoteFrameCarriesNoDataInTheLoad(t *testing.T) {
+	l := quirkyLoop(t, "0.6", 0)
+	l.enable()
+	before := l.rack.Bus(0).Bits
+	l.run(1000)
+	// Each cycle a target, a request and its answer; each tenth a heartbeat and a position that is not asked for.
+	if got, want := l.rack.Bus(0).Bits-before, uint64(1000*(135+55+135)+100*2*135); got != want {
+		t.Errorf("a second has %d bits, want %d", got, want)
+	}
+}
