@@ -249,3 +249,14 @@ func TestPausedOrLeasedProgramKeepsItsPlaceToo(t *testing.T) {
 	c.must(alice, "resume")
 	c.toolIsAt(kin.Vec3{X: 0.7, Y: 0.2, Z: 0.6}, 1e-6)
 }
+
+func TestProgramThatIsSlowToEndLeavesNoPlaceBehindANewerOne(t *testing.T) {
+	c := newLogicBench(t).withProgram("x", "wait 1s").withProgram("y", "wait 1s")
+	c.must(alice, "play x &\nwait 10ms")
+	c.submit(alice, "stop")
+	j := c.submit(alice, "play y") // before the cycle in which x hears of the stop
+	if c.pass(100 * time.Millisecond); c.Status().Interrupted != nil || c.ProgramEnd() != nil {
+		t.Errorf("while y runs, %v", c.ProgramEnd())
+	}
+	c.ends(j, "")
+}

@@ -58,6 +58,7 @@ type Interpreter struct {
 	variables   *variables
 	trails      []*trail // of the movements under way
 	printed     []string // the latest lines that programs have printed
+	player      *Job     // of the program that started last
 	interrupted *interruption
 	programEnd  atomic.Pointer[api.ProgramEnd]
 

@@ -24,6 +24,9 @@ type interruption struct {
 
 // endProgram records how the job's program has ended, with the cursor as it stood then.
 func (j *Job) endProgram(c *cursor, failure *api.Error) {
+	if j.in.player != j { // a program that has started meanwhile overrules one that was slow to end
+		j.playing = ""
+	}
 	if j.playing == "" {
 		return
 	}

@@ -86,7 +86,7 @@ func (j *Job) beginProgram(p prepared, from place) {
 	j.cursor.frames, j.cursor.owed = append(j.cursor.frames, p.cursor.frames...), p.cursor.owed
 	j.cursor.curtailed = j.cursor.curtailed || p.cursor.curtailed
 	j.playing, j.playedAt, j.rehearsed, j.trail = p.name, from.scriptLine, p.rehearsed, &trail{rest: p.rest}
-	j.in.interrupted, j.in.programError = nil, ""
+	j.in.player, j.in.interrupted, j.in.programError = j, nil, ""
 	j.in.programEnd.Store(nil)
 }
 
