@@ -2,33 +2,33 @@ package ik
 
 import "math"
 
-// landmarks are angles in the first quadrant, evenly spaced in sin − cos.
-var landmarks = func() (table [2*landmarkScale + 1]struct{ angle, sin, cos float64 }) {
-	for i := range table {
-		mark := &table[i]
-		mark.angle = math.Pi/4 + math.Asin((float64(i)/landmarkScale-1)/math.Sqrt2)
+// A knownAngle is an angle with its sine and cosine.
+type knownAngle struct{ angle, sin, cos float64 }
+
+const knownPerUnit = 31
+
+// knownAngles holds angles that are evenly spaced in |sin| − |cos|, for each sign of sine and cosine.
+var knownAngles = func() (table [2*knownPerUnit + 2][4]knownAngle) {
+	for i := range 2*knownPerUnit + 1 {
+		angle := math.Pi/4 + math.Asin((float64(i)/knownPerUnit-1)/math.Sqrt2)
 		if i == 0 {
-			mark.angle = 0
+			angle = 0
 		}
-		mark.sin, mark.cos = math.Sincos(mark.angle)
+		sin, cos := math.Sincos(angle)
+		table[i] = [4]knownAngle{{angle, sin, cos}, {math.Pi - angle, sin, -cos}, {-angle, -sin, cos}, {angle - math.Pi, -sin, -cos}}
 	}
 	return table
 }()
 
-const landmarkScale = 32
-
 // angleOf is atan2 for a unit vector, as accurate and several times as fast: it has no division
 // and no branch to mispredict. A closed form spends most of its time here otherwise.
 func angleOf(m move) float64 {
-	cos, sin := math.Abs(m.u), math.Abs(m.v)
-	index := int((sin-cos+1)*landmarkScale + 0.5)
-	if uint(index) >= uint(len(landmarks)) {
+	index := uint(int((math.Abs(m.v)-math.Abs(m.u))*knownPerUnit + (knownPerUnit + 0.5)))
+	if index > 2*knownPerUnit {
 		return math.Atan2(m.v, m.u)
 	}
-	mark := &landmarks[index]
-	x := sin*mark.cos - cos*mark.sin // the sine of what is left, under 0.016
+	near := &knownAngles[index][math.Float64bits(m.u)>>63|math.Float64bits(m.v)>>63<<1]
+	x := m.v*near.cos - m.u*near.sin // the sine of what is left, under 0.017
 	xx := x * x
-	angle := mark.angle + x*(1+xx*(1.0/6+xx*(3.0/40+xx*(15.0/336))))
-	side := math.Copysign(1, m.u)
-	return math.Copysign((1-side)*(math.Pi/2)+side*angle, m.v)
+	return near.angle + (x + x*xx*(1.0/6+xx*(3.0/40)+xx*xx*(15.0/336)))
 }

@@ -9,15 +9,20 @@ import (
 
 // plan says how a closed form applies to an arm.
 type plan struct {
-	parallel  bool    // three parallel axes; otherwise a positioner and a wrist
-	wrist     int     // axes through one point, at the end of the ordering
-	square    bool    // the wrist has three, and the middle one is at right angles to the others
-	straight  float64 // the angle of that one at which the others are in line
-	ordering  ordering
-	slots     []int    // where each axis of the ordering stands in the loop
-	axes      []axis   // of the ideal arm, from the base
-	tool      kin.Vec3 // the point to place if there is no wrist
-	deviation float64  // of the true arm from the ideal one, in arm sizes and radians
+	parallel bool // three parallel axes; otherwise a positioner and a wrist
+	wrist    int  // axes through one point, at the end of the ordering
+	square   bool // the wrist has three, and the middle one is at right angles to the others
+	// straight is the move of that one at which the others are in line.
+	straight      move
+	straightAngle float64
+	elbowSense    float64 // ±1 if the positioner's last two axes are revolute and parallel
+	plane         *plane  // of a parallel plan; nil if its ordering makes that depend on the target
+	sides         *sides  // nil if its solutions must all be verified
+	ordering      ordering
+	slots         []int    // where each axis of the ordering stands in the loop
+	axes          []axis   // of the ideal arm, from the base
+	tool          kin.Vec3 // the point to place if there is no wrist
+	deviation     float64  // of the true arm from the ideal one, in arm sizes and radians
 }
 
 // precisely is how closely axes must meet or be parallel for a closed form to need no polishing.
@@ -118,7 +123,14 @@ func wristPlan(axes []axis, o ordering, wrist int) *plan {
 		slices.Sort(members)
 		roll, bend, last := axes[members[0]].direction, axes[members[1]].direction, axes[members[2]].direction
 		plan.square = max(math.Abs(roll.Dot(bend)), math.Abs(bend.Dot(last))) < 1e-14
-		plan.straight = math.Atan2(bend.Dot(last.Cross(roll)), last.Dot(roll))
+		plan.straightAngle = math.Atan2(bend.Dot(last.Cross(roll)), last.Dot(roll))
+		plan.straight = axes[members[1]].moveOf(plan.straightAngle)
+	}
+	if arm < 3 {
+		return plan
+	}
+	if elbow := group(axes, o, 1, 2); elbow != nil && axes[elbow[0]].skewTo(&axes[elbow[1]]) < 1e-14 {
+		plan.elbowSense = math.Copysign(1, axes[elbow[0]].direction.Dot(axes[elbow[1]].direction))
 	}
 	return plan
 }
@@ -132,7 +144,13 @@ func parallelPlan(axes []axis, o ordering) *plan {
 	if members == nil || max(axes[members[0]].skewTo(&axes[members[1]]), axes[members[1]].skewTo(&axes[members[2]])) > precisely {
 		return nil
 	}
-	return &plan{parallel: true, ordering: o, axes: axes, slots: append(slices.Clone(everySlot[:n-1]), 5)}
+	plan := &plan{parallel: true, ordering: o, axes: axes, slots: append(slices.Clone(everySlot[:n-1]), 5)}
+	if o.shift == 0 {
+		var l loop
+		l.arrange(axes, &kin.Identity, o, plan.slots)
+		plan.plane = new(planeOf(&l))
+	}
+	return plan
 }
 
 // works tries a plan on ordinary poses. It fails if its positioner is confined to a surface, or

@@ -25,6 +25,11 @@ type closedForm struct {
 	slack float64    // how far short an equation may fall and still be given a root
 	wish  kin.Joints // values for joints that turn out to be free
 
+	plane  plane // for a plan that has none of its own
+	sides  *sides
+	ahead  wave    // the shoulder's side
+	volume float64 // the least product of the three sides, which is the Jacobian's determinant
+
 	q          kin.Joints // being put together
 	candidates [8]candidate
 	count      int
@@ -38,6 +43,7 @@ type closedForm struct {
 type candidate struct {
 	q      kin.Joints
 	branch int
+	shape  shape // if the plan has sides
 }
 
 func (c *closedForm) set(a *axis, m move) {
@@ -46,9 +52,12 @@ func (c *closedForm) set(a *axis, m move) {
 	}
 }
 
-func (c *closedForm) emit(branch int) {
-	c.candidates[c.count].q, c.candidates[c.count].branch = c.q, branch
+// emit adds a candidate with the joints that have been set, and returns those.
+func (c *closedForm) emit(branch int, shape shape) *kin.Joints {
+	next := &c.candidates[c.count]
+	next.q, next.branch, next.shape = c.q, branch, shape
 	c.count++
+	return &next.q
 }
 
 // run evaluates a closed form for the problem's target.
@@ -63,6 +72,7 @@ func (p *problem) run(plan *plan, mode mode, wish *kin.Joints) []candidate {
 	}
 	goal := p.geometry.displacement(&p.target.Pose)
 	c.arrange(plan.axes, &goal, plan.ordering, plan.slots)
+	c.faceGoal()
 	if plan.parallel {
 		c.solveParallel()
 	} else {
@@ -117,14 +127,16 @@ func (p *problem) solveIdeal(wish *kin.Joints) bool {
 	if c.free != 0 {
 		return p.chooseFreeJoints(wish) && sure
 	}
-	regular := c.clearance > 1e-4
+	if p.takeRegular(candidates) {
+		return sure
+	}
 	p.found = slices.Grow(p.found, len(candidates))
 	for i := range candidates {
 		p.found = p.found[:len(p.found)+1]
 		f := &p.found[len(p.found)-1]
 		f.q, f.singular = candidates[i].q, false
 		ok := p.verify(f)
-		if ok && regular && !f.grazesLimit() {
+		if ok && c.regular() && !f.grazesLimit() {
 			continue
 		}
 		p.found = p.found[:len(p.found)-1]

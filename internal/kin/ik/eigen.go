@@ -2,7 +2,6 @@ package ik
 
 import (
 	"math"
-	"math/cmplx"
 
 	"gonum.org/v1/gonum/lapack/gonum"
 )
@@ -51,7 +50,7 @@ func (e *elimination) findRoots() bool {
 	for i := 2; i < n; i++ {
 		clear(m[n*i : n*i+i-1])
 	}
-	return lapack.Dlahqr(false, false, n, 0, n-1, m, n, e.eigen.real[:], e.eigen.imag[:], 0, n-1, nil, 1) == 0
+	return e.eigen.findEigenvalues()
 }
 
 // divideByLeading turns [A B C] into [I A⁻¹B A⁻¹C] by Gauss–Jordan elimination, and returns the
@@ -86,100 +85,4 @@ func (e *elimination) roots(nearlyReal float64) []complex128 {
 		}
 	}
 	return roots
-}
-
-// middleJoints is what one root says of joints 3, 4 and 5.
-type middleJoints struct {
-	values   [3]complex128 // angles or slides
-	simple   bool          // the matrix has one null vector there, so the root hides no second solution
-	isolated bool          // by a wide margin, so that vector is accurate
-}
-
-func (s *middleJoints) offReal() float64 {
-	return max(math.Abs(imag(s.values[0])), math.Abs(imag(s.values[1])), math.Abs(imag(s.values[2])))
-}
-
-// solutionAt reads joints 4 and 5 from the matrix's null vector at a root.
-func (e *elimination) solutionAt(x complex128) middleJoints {
-	k := complex(1/(1+real(x)*real(x)+imag(x)*imag(x)), 0)
-	var m [order][order]complex128
-	for b := range 3 {
-		for c := range 3 {
-			for i := range 6 {
-				entry := complex(e.terms[0][b][c][i], 0) + x*(complex(e.terms[1][b][c][i], 0)+x*complex(e.terms[2][b][c][i], 0))
-				m[i][3*b+c], m[6+i][3*b+3+c] = k*entry, k*entry
-			}
-		}
-	}
-	v, last, nextToLast := nullVector(&m)
-	return middleJoints{
-		values:   [3]complex128{hiddenOrigin + e.axes[2].fromRatio(1, x), e.axes[3].fromPowers(&v, 3, 4), e.axes[4].fromPowers(&v, 1, 3)},
-		simple:   nextToLast > 1e3*last+1e-12,
-		isolated: nextToLast > 1e6*last+1e-6,
-	}
-}
-
-// fromPowers reads a joint from a null vector in which count powers of its x lie a stride apart.
-// The ratio of the largest neighbours holds even where x is zero or infinite.
-func (a *axis) fromPowers(v *[order]complex128, stride, count int) complex128 {
-	best, largest := 0, 0.0
-	for i := range order - stride {
-		if size := magnitude(v[i]) + magnitude(v[i+stride]); i/stride%count < count-1 && size > largest {
-			best, largest = i, size
-		}
-	}
-	return a.fromRatio(v[best], v[best+stride])
-}
-
-// fromRatio is the angle or slide whose x is high/low.
-func (a *axis) fromRatio(low, high complex128) complex128 {
-	if a.motion == prismatic {
-		return high / low
-	}
-	return -1i * cmplx.Log((low+1i*high)/(low-1i*high))
-}
-
-func magnitude(z complex128) float64 { return math.Abs(real(z)) + math.Abs(imag(z)) }
-
-// nullVector eliminates with complete pivoting, which leaves the smallest pivots for last.
-// It returns the sizes of the last two.
-func nullVector(m *[order][order]complex128) (v [order]complex128, last, nextToLast float64) {
-	var swapped [order]int
-	for k := range order {
-		row, column, largest := k, k, 0.0
-		for i := k; i < order; i++ {
-			for j := k; j < order; j++ {
-				if size := magnitude(m[i][j]); size > largest {
-					row, column, largest = i, j, size
-				}
-			}
-		}
-		last, nextToLast, swapped[k] = largest, last, column
-		m[k], m[row] = m[row], m[k]
-		for i := range m {
-			m[i][k], m[i][column] = m[i][column], m[i][k]
-		}
-		if largest == 0 {
-			m[k][k] = 1
-		}
-		inverse := 1 / m[k][k]
-		for i := k + 1; i < order; i++ {
-			factor := m[i][k] * inverse
-			for j := k + 1; j < order; j++ {
-				m[i][j] -= factor * m[k][j]
-			}
-		}
-	}
-	v[order-1] = 1
-	for k := order - 2; k >= 0; k-- {
-		var sum complex128
-		for j := k + 1; j < order; j++ {
-			sum += m[k][j] * v[j]
-		}
-		v[k] = -sum / m[k][k]
-	}
-	for k := order - 1; k >= 0; k-- {
-		v[k], v[swapped[k]] = v[swapped[k]], v[k]
-	}
-	return v, last, nextToLast
 }

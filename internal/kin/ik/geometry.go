@@ -102,10 +102,11 @@ func perpendicular(h kin.Vec3) kin.Vec3 {
 // geometry is an arm at zero, whatever file it came from: the world's directions, the first axis's
 // point as origin, and the arm's size as unit.
 type geometry struct {
-	axes   []axis
-	tool   kin.Pose
-	origin kin.Vec3 // in the world, in metres
-	size   float64
+	axes        []axis
+	tool        kin.Pose
+	toolInverse kin.Pose
+	origin      kin.Vec3 // in the world, in metres
+	size        float64
 }
 
 func geometryOf(chain *kin.Chain, size float64) geometry {
@@ -113,6 +114,7 @@ func geometryOf(chain *kin.Chain, size float64) geometry {
 	chain.Place(new(kin.Joints), &at)
 	g := geometry{origin: at.Axes[0].Point, size: size}
 	g.tool = kin.Pose{R: at.Tool.R, P: g.local(at.Tool.P)}
+	g.toolInverse = g.tool.Inverse()
 	for i, a := range chain.Robot.Axes {
 		line := axis{g.local(at.Axes[i].Point), at.Axes[i].Direction, revolute, a.Joint}
 		if a.Prismatic {
@@ -126,9 +128,11 @@ func geometryOf(chain *kin.Chain, size float64) geometry {
 func (g *geometry) local(world kin.Vec3) kin.Vec3 { return world.Sub(g.origin).Scale(1 / g.size) }
 
 // displacement is the rigid motion that takes the tool from where it is at zero to a target.
-func (g *geometry) displacement(target *kin.Pose) kin.Pose {
-	r := target.R.Mul(g.tool.R.Transpose())
-	return kin.Pose{R: r, P: g.local(target.P).Sub(r.Apply(g.tool.P))}
+func (g *geometry) displacement(target *kin.Pose) (d kin.Pose) {
+	tool := &g.toolInverse
+	d.R.X, d.R.Y, d.R.Z = times(&target.R, tool.R.X), times(&target.R, tool.R.Y), times(&target.R, tool.R.Z)
+	d.P = g.local(target.P).Add(times(&target.R, tool.P))
+	return d
 }
 
 // loop is the equation e₁(q)·…·e₆(q) = goal, where eᵢ is the motion about axes[i].
@@ -136,6 +140,10 @@ type loop struct {
 	axes [6]axis
 	goal kin.Pose
 }
+
+// reach is where the goal takes a point, and point where it turns a direction.
+func (l *loop) reach(p kin.Vec3) kin.Vec3 { return l.goal.P.Add(times(&l.goal.R, p)) }
+func (l *loop) point(d kin.Vec3) kin.Vec3 { return times(&l.goal.R, d) }
 
 // ordering is one way to read the closed loop of arm and target: from either end, and starting at
 // any joint. Each gives an equation of the same form, so one method serves them all.

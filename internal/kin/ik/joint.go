@@ -15,6 +15,7 @@ type joint struct {
 	bounded   bool    // the limits rule out some positions of the arm
 	low, high float64 // a finite range that holds every distinct position
 
+	perTurn           float64 // 1/2π if it is periodic, and otherwise 0
 	middle, halfRange float64 // of the limits; huge but finite for a continuous joint
 }
 
@@ -31,6 +32,7 @@ func jointsOf(robot *kin.Robot) []joint {
 	for i := range joints {
 		j := &joints[i]
 		j.bounded = !j.periodic || j.Max-j.Min < turn
+		j.perTurn = float64(one(j.periodic)) / turn
 		j.middle, j.halfRange = j.Middle(), min(j.Max-j.Min, 1e100)/2
 		j.low, j.high = j.Span()
 		if !j.periodic && j.Type != kin.Continuous {
@@ -84,22 +86,23 @@ func (a standing) betterThan(b standing) bool {
 // place puts every joint of q on its best turn. Half of a closed form's solutions may be beyond
 // the limits, so it measures that without a branch to mispredict.
 func (p *problem) place(q *kin.Joints) standing {
+	const rounder = 0x1.8p52 // adding this leaves a whole number
 	var excess, distance float64
-	for i := range p.joints {
-		j, x := &p.joints[i], q[i]
-		if j.periodic {
-			x += turn * math.RoundToEven((p.anchors[i]-x)*(1/turn))
-		}
+	joints := p.joints
+	values, anchors, seed := q[:len(joints)], p.anchors[:len(joints)], p.seed[:len(joints)]
+	for i, x := range values {
+		j := &joints[i]
+		x += turn * (float64((anchors[i]-x)*j.perTurn) + rounder - rounder)
 		beyond := math.Abs(x-j.middle) - j.halfRange
 		if gap := math.Abs(beyond); gap > 2*onLimit {
-			excess += (beyond + gap) / 2
+			excess += beyond + gap
 		} else {
 			x = j.clamp(x)
 		}
-		q[i] = x
-		distance += (x - p.seed[i]) * (x - p.seed[i])
+		values[i] = x
+		distance += (x - seed[i]) * (x - seed[i])
 	}
-	return standing{excess, distance}
+	return standing{excess / 2, distance}
 }
 
 // confine moves q within the limits, by whole turns where those will do. It returns the squared

@@ -116,7 +116,7 @@ func (s *Solver) newUnwound() *Solver {
 	unwound.joints = slices.Clone(s.joints)
 	for i := range unwound.joints {
 		if j := &unwound.joints[i]; j.Type == kin.Revolute {
-			j.periodic, j.bounded = false, true
+			j.periodic, j.perTurn, j.bounded = false, 0, true
 		}
 	}
 	return &unwound

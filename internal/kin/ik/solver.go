@@ -7,7 +7,8 @@
 //     nearly ideal arm near its singularities;
 //   - a numerical search (nearest.go, search.go), for redundant arms, mimic chains and the rest.
 //
-// Whatever a method proposes is checked by the arm's own forward kinematics before it is listed.
+// Whatever a method proposes is checked by the arm's own forward kinematics before it is listed,
+// except the regular solutions of an exact closed form (regular.go).
 // Nothing here runs in the core.
 package ik
 
@@ -79,6 +80,9 @@ func New(chain *kin.Chain) *Solver {
 	s.pose, s.position = s.newTask(false), s.newTask(true)
 	s.classify()
 	s.anatomy = s.newAnatomy()
+	if sides := s.newSides(s.pose.plan); sides != nil {
+		s.pose.plan.sides = sides
+	}
 	s.orderings = sync.OnceValue(s.rankOrderings)
 	s.padded = sync.OnceValue(s.newPadded)
 	s.unwound = sync.OnceValue(s.newUnwound)
