@@ -63,7 +63,7 @@ func TestUnsafeOrUnclearSafetySettingsAreRefused(t *testing.T) {
 		box       = unwired + "[[zone]]\nname = \"z\"\nrule = \"keep_outside\"\nmin = [0, 0, 0]\n"
 	)
 	for content, says := range map[string]string{
-		`robot = "ur10"`: `wiring = "none"`,
+		"robot = 'ur10'\n[safety]\nwiring = 'gpio'":                 `wiring = "none"`,
 		"robot = \"ur10\"\n[safety.estop]\nlines = [\"A\"]":         "[safety.enabling] is missing",
 		unwired + "[safety.door]\nlines = [\"A\"]":                  "remove one of the two",
 		onlyEStop + `lines = []`:                                    "one or two channels",

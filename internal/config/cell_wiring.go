@@ -37,7 +37,9 @@ func (c *Cell) readWiring(t *table.Table) {
 	r, w := wiringReader{users: map[string]int{}}, &c.Safety.Wiring
 	// A cell with no emergency stop, enabling switch and door says wiring = "none".
 	none := t.Choice("wiring", "gpio", "gpio", "none") == "none"
-	if !none && !t.Has("estop") && !t.Has("enabling") && !t.Has("door") {
+	unwired := !t.Has("estop") && !t.Has("enabling") && !t.Has("door")
+	// One with no drives either can only be simulated, and need not say so.
+	if none = none || unwired && !t.Has("wiring") && c.Drives.Imagined; !none && unwired {
 		t.Errorf("", `the cell has no safety wiring: describe [safety.estop], [safety.enabling] and [safety.door], or accept that with wiring = "none" under [safety]`)
 	}
 	w.EStop, w.Enabling, w.Door = r.safetySwitch(t, "estop", none), r.safetySwitch(t, "enabling", none), r.safetySwitch(t, "door", none)

@@ -2,6 +2,7 @@ package config
 
 import (
 	"math"
+	"slices"
 
 	"armd/internal/format/spatial"
 	"armd/internal/format/table"
@@ -17,7 +18,7 @@ const longestLink = 100.0
 func (a *Arm) readDH(rows []*table.Table, modified bool) {
 	pending := kin.Identity
 	for i, row := range rows {
-		alongZ := kin.Pose{R: kin.FromRPY(0, 0, readFrameAngle(row, "theta")), P: kin.Vec3{Z: readLinkLength(row, "d")}}
+		alongZ := kin.Pose{R: kin.FromRPY(0, 0, readFrameAngle(row, "theta")), P: kin.Vec3{Z: readOffset(row)}}
 		alongX := kin.Pose{R: kin.FromRPY(readFrameAngle(row, "alpha"), 0, 0), P: kin.Vec3{X: readLinkLength(row, "a")}}
 		axis := kin.Axis{Direction: kin.UnitZ, Prismatic: a.Robot.Joints[i].Type == kin.Prismatic, Joint: i, Multiplier: 1}
 		if modified {
@@ -29,6 +30,53 @@ func (a *Arm) readDH(rows []*table.Table, modified bool) {
 		a.Robot.Axes = append(a.Robot.Axes, axis)
 	}
 	a.Robot.Flange = pending
+	if !a.cancelOffsets() {
+		for _, row := range rows {
+			readLinkLength(row, "d")
+		}
+	}
+}
+
+// readOffset reads a row's d with no thought of whether it is plausible, which depends on the other rows.
+func readOffset(row *table.Table) float64 {
+	const farthest = 1e5 // m
+	d, err := row.Typed("d").AsBounded(units.Length, 0)
+	if !row.Check("d", err) || math.Abs(d) > farthest {
+		return readLinkLength(row, "d")
+	}
+	return d
+}
+
+// cancelOffsets is for a calibrated table. Two axes that are nearly parallel have their common
+// normal far away, so offsets of hundreds of metres lead out to it and back. Each axis's frame is
+// slid along the axis to beside the one before, which leaves the arm as it is. It reports false,
+// and changes nothing, unless that makes a plausible arm out of an implausible one.
+func (a *Arm) cancelOffsets() bool {
+	const plausible, mostlyCancels = 10.0, 5.0 // m, and times shorter
+	short := *a.Robot
+	short.Axes = slices.Clone(short.Axes)
+	backs := make([]kin.Pose, len(short.Axes))
+	back := kin.Identity // from the last axis's new frame to its old one
+	for i := range short.Axes {
+		origin := &short.Axes[i].Origin
+		*origin = back.Mul(*origin)
+		if back = kin.Identity; i > 0 {
+			back.P.Z = origin.P.Dot(origin.R.Z)
+		}
+		*origin, backs[i] = origin.Mul(back.Inverse()), back
+	}
+	short.Flange = back.Mul(short.Flange)
+	if len(short.Axes) == 0 || short.Size()+short.Axes[0].Origin.P.Norm() > plausible || a.Robot.Size() < mostlyCancels*short.Size() {
+		return false
+	}
+	a.Robot.Axes, a.Robot.Flange = short.Axes, short.Flange
+	for i, back := range backs {
+		if w := &a.weighings[i]; w.axisFromLink != nil {
+			back = back.Mul(*w.axisFromLink)
+		}
+		a.weighings[i].axisFromLink = &back
+	}
+	return true
 }
 
 func readLinkLength(t *table.Table, key string) float64 {

@@ -3,6 +3,7 @@ package config
 import (
 	"fmt"
 	"math"
+	"slices"
 	"strings"
 
 	"armd/internal/format/spatial"
@@ -17,6 +18,7 @@ const (
 	defaultTurnRange         = math.Pi         // ±180°
 	defaultTurnVelocity      = math.Pi / 3     // 60°/s
 	defaultTurnAcceleration  = 4 * math.Pi / 3 // 240°/s²
+	defaultSlideRange        = 50.0            // m either way, for a slide that its file leaves unbounded
 	defaultSlideVelocity     = 0.25            // m/s
 	defaultSlideAcceleration = 1.0             // m/s²
 	defaultJerkRatio         = 25              // 1/s: the acceleration builds up in 40 ms
@@ -62,6 +64,9 @@ func readRange(entry *table.Table, joint *kin.Joint) {
 	}
 	if joint.Type == kin.Continuous {
 		joint.Type = kin.Revolute
+	}
+	if joint.Type == kin.Prismatic && !hasMin && !hasMax {
+		return // an unbounded slide stays so
 	}
 	if math.IsInf(joint.Max, 0) {
 		joint.Min, joint.Max = 0, 0
@@ -122,6 +127,9 @@ func (a *Arm) assumeMissingLimits() error {
 			a.Doubts = append(a.Doubts, fmt.Sprintf("%s:%d: %s has no range, so ±180° is assumed",
 				place.File, place.Line, spatial.JointLabel(a.Robot, i)))
 		}
+		if joint.Type == kin.Prismatic && math.IsInf(joint.Max-joint.Min, 0) {
+			keys = append(keys, a.boundSlide(i)...)
+		}
 		assume("velocity", &joint.Velocity, velocity)
 		assume("acceleration", &joint.Acceleration, acceleration)
 		assume("jerk", &joint.Jerk, defaultJerkRatio*joint.Acceleration)
@@ -159,4 +167,30 @@ func (a *Arm) AssumedKeys(joint int) []string {
 		}
 	}
 	return []string{}
+}
+
+// boundSlide gives an unbounded slide the ends that a simulation needs, and returns their keys. Those
+// say nothing of the arm's size, and so are left out of the length that scales σ_min.
+func (a *Arm) boundSlide(index int) (keys []string) {
+	robot, place := a.Robot, a.places[index]
+	if robot.Length == 0 {
+		short := *robot
+		short.Joints = slices.Clone(robot.Joints)
+		for i := range short.Joints {
+			if j := &short.Joints[i]; math.IsInf(j.Max-j.Min, 0) {
+				j.Min, j.Max = 0, 0
+			}
+		}
+		robot.Length = max(short.Size(), 0.1)
+	}
+	joint := &robot.Joints[index]
+	if math.IsInf(joint.Min, 0) {
+		joint.Min, keys = min(joint.Max, 0)-defaultSlideRange, append(keys, "min")
+	}
+	if math.IsInf(joint.Max, 0) {
+		joint.Max, keys = max(joint.Min, 0)+defaultSlideRange, append(keys, "max")
+	}
+	a.Doubts = append(a.Doubts, fmt.Sprintf("%s:%d: %s is unbounded, so it may slide from %g to %g m here; on real drives, give its min and max",
+		place.File, place.Line, spatial.JointLabel(robot, index), joint.Min, joint.Max))
+	return keys
 }

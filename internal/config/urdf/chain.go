@@ -32,9 +32,10 @@ func (m *Model) Chain(baseName, tipName string) (*Chain, error) {
 		}
 	}
 	base, tip := m.links[baseName], m.links[tipName]
+	var others []*link
 	if tip == nil {
 		var err error
-		if tip, err = m.chooseTip(base); err != nil {
+		if tip, others, err = m.chooseTip(base); err != nil {
 			return nil, err
 		}
 	}
@@ -46,6 +47,9 @@ func (m *Model) Chain(baseName, tipName string) (*Chain, error) {
 			tip.name, base.name)
 	}
 	b := &builder{Model: *m, chain: &Chain{Base: base.name, Tip: tip.name}}
+	if len(others) > 0 {
+		b.doubtf(tip.line, "the arm is taken to end at %q, but could also end at one of these; choose with --tip, or tip in a TOML file:%s", tip.name, candidates(others))
+	}
 	b.build(base, tip)
 	if b.err != nil {
 		return nil, b.err

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"armd/internal/format/text"
+	"armd/internal/kin"
 )
 
 // Words in names that tell what a joint or link is for. They only choose among the chains
@@ -29,7 +30,8 @@ func (j *joint) grips() bool {
 }
 
 // chooseTip finds the end of the one obvious arm under base, which may be nil for the whole file.
-func (m *Model) chooseTip(base *link) (*link, error) {
+// It also gives the other links that could be meant, if the choice is no plain one.
+func (m *Model) chooseTip(base *link) (tip *link, others []*link, err error) {
 	starts := m.roots
 	if base != nil {
 		if starts = []*link{base}; len(base.branches()) == 0 { // a frame beside the arm
@@ -38,22 +40,23 @@ func (m *Model) chooseTip(base *link) (*link, error) {
 	}
 	var tips []*link
 	for _, start := range starts {
-		if tool := m.links["tool0"]; tool != nil && tool.descendsFrom(start) && countJoints(start, tool) > 0 {
-			return tool, nil
+		if tool := m.links["tool0"]; tool != nil && tool.descendsFrom(start) && countJoints(start, tool) > 0 && !tool.ridesOnFinger() {
+			return tool, nil, nil
 		}
 		for _, end := range armEnds(start, 0) {
-			tips = append(tips, end.toolFrame())
+			tip, others = end.toolFrame()
+			tips = append(tips, tip)
 		}
 	}
 	switch {
 	case len(tips) == 1:
-		return tips[0], nil
+		return tip, others, nil
 	case len(tips) > 1:
-		return nil, text.Errorf(m.file, 0, "the file has %d arms; choose one (in a TOML file, with base and tip):%s", len(tips), candidates(tips))
+		return nil, nil, text.Errorf(m.file, 0, "the file has %d arms; choose one (in a TOML file, with base and tip):%s", len(tips), candidates(tips))
 	case base != nil:
-		return nil, text.Errorf(m.file, base.line, "no moving joint follows link %q", base.name)
+		return nil, nil, text.Errorf(m.file, base.line, "no moving joint follows link %q", base.name)
 	}
-	return nil, text.Errorf(m.file, 0, "the robot has no revolute, continuous or prismatic joint")
+	return nil, nil, text.Errorf(m.file, 0, "the robot has no revolute, continuous or prismatic joint")
 }
 
 func candidates(tips []*link) string {
@@ -117,7 +120,7 @@ func (j *joint) reach() (most int) {
 // armEnds follows the arms that pass through the body at l, which has a number of
 // independent joints before it, and gives the last body of each.
 func armEnds(l *link, before int) []*link {
-	onward := armBranches(l.branches(), before)
+	onward := armBranches(slices.DeleteFunc(l.branches(), func(j *joint) bool { return j.isFinger(before) }), before)
 	if len(onward) == 0 && before > 0 {
 		return []*link{l}
 	}
@@ -167,24 +170,64 @@ func armBranches(branches []*joint, before int) []*joint {
 	return longest
 }
 
-// toolFrame picks the tip among the links of the rigid body that begins at l: the best
-// named, or else the last before the body forks.
-func (l *link) toolFrame() *link {
+// toolFrame picks the tip among the links of the rigid body that begins at l. That is the best
+// named one, unless the body has several ends. Then it is the flange, and the ends are the others.
+func (l *link) toolFrame() (tip *link, others []*link) {
 	body := []*link{l}
 	for i := 0; i < len(body); i++ {
 		body = append(body, body[i].fixedFrames()...)
 	}
-	for _, name := range tipNames {
-		for _, frame := range slices.Backward(body) {
-			if mentions(frame.name, name) {
-				return frame
-			}
-		}
+	slices.Reverse(body)
+	named := slices.DeleteFunc(slices.Clone(body), func(frame *link) bool { return !mentions(frame.name, tipNames...) })
+	if len(named) == 0 {
+		return l.lastCommon(body), ends(l, body)
 	}
-	for next := l.fixedFrames(); len(next) == 1; next = l.fixedFrames() {
+	if others = ends(l, named); others != nil && !slices.ContainsFunc(named, func(frame *link) bool { return mentions(frame.name, "tool0") }) {
+		flange := slices.IndexFunc(body, func(frame *link) bool { return mentions(frame.name, "flange") })
+		if flange < 0 {
+			return l.lastCommon(others), others
+		}
+		return body[flange], slices.DeleteFunc(others, func(end *link) bool { return end == body[flange] })
+	}
+	rank := func(frame *link) int {
+		return slices.IndexFunc(tipNames, func(name string) bool { return mentions(frame.name, name) })
+	}
+	return slices.MinFunc(named, func(a, b *link) int { return rank(a) - rank(b) }), nil
+}
+
+// ends lists those of some frames that no other follows, if they are in more than one place.
+func ends(body *link, frames []*link) []*link {
+	const mostFrames, samePlace = 100, 1e-6
+	frames = frames[:min(len(frames), mostFrames)]
+	last := slices.DeleteFunc(slices.Clone(frames), func(frame *link) bool {
+		return slices.ContainsFunc(frames, func(other *link) bool { return other != frame && other.descendsFrom(frame) })
+	})
+	if !slices.ContainsFunc(last, func(end *link) bool { return end.placeIn(body).Sub(last[0].placeIn(body)).Norm() > samePlace }) {
+		return nil
+	}
+	slices.SortFunc(last, func(a, b *link) int { return a.line - b.line })
+	return last
+}
+
+// placeIn is where a link's origin is in the frame of an ancestor, with every joint at zero.
+func (l *link) placeIn(ancestor *link) (place kin.Vec3) {
+	for ; l != ancestor; l = l.parent.parent {
+		place = l.parent.origin.Apply(place)
+	}
+	return place
+}
+
+// lastCommon follows the frames that are fixed to l for as long as just one of them leads to any of these.
+func (l *link) lastCommon(frames []*link) *link {
+	for {
+		next := slices.DeleteFunc(l.fixedFrames(), func(child *link) bool {
+			return !slices.ContainsFunc(frames, func(frame *link) bool { return frame.descendsFrom(child) })
+		})
+		if len(next) != 1 {
+			return l
+		}
 		l = next[0]
 	}
-	return l
 }
 
 // fixedFrames lists the links fixed to l that may lead to a tool.

@@ -1,6 +1,7 @@
 package urdf
 
 import (
+	"errors"
 	"fmt"
 	"strings"
 	"testing"
@@ -38,6 +39,9 @@ var shapes = []struct{ name, paths, base, tip string }{
 	{"prefixed", sixLinks + " = my_flange = my_tool0, l6 = my_ft_frame", "base_link", "my_tool0"},
 	{"camera", sixLinks + " = hand, l6 = camera_link = camera_optical", "base_link", "hand"},
 	{"two fingers", sixLinks + " = palm > left, palm > right, palm = hand_tcp", "base_link", "hand_tcp"},
+	{"two tools", sixLinks + " = flange = left = left_tcp, flange = right_tcp", "base_link", "flange"},
+	{"two tools on a plate", sixLinks + " = plate = a = suction_tcp, plate = ee_link", "base_link", "plate"},
+	{"a seventh joint beside the grasp", sixLinks + " > blade, l6 = grasp_tcp", "base_link", "grasp_tcp"},
 	{"one jaw", "base > l1 > l2 > l3 > l4 > l5 > moving_jaw", "base", "l5"},
 	{"a hand", sixLinks + " > a1 > a2 > a3 > a4, l6 > b1 > b2 > b3 > b4", "base_link", "l6"},
 	{"linkage", sixLinks + ", l1 > cylinder > piston", "base_link", "l6"},
@@ -82,4 +86,12 @@ func TestTheBaseMayStandBesideTheChain(t *testing.T) {
 		t.Fatal(err)
 	}
 	wantPose(t, chain, kin.Joints{}, kin.Pose{R: kin.NoRotation, P: kin.Vec3{Z: 0.4}})
+}
+
+func TestOtherEndsAreNamed(t *testing.T) {
+	chain, err := load(tree(sixLinks+" = flange = left = left_tcp, flange = right_tcp"), "", "")
+	if err != nil {
+		t.Fatal(err)
+	}
+	testkit.WantError(t, errors.Join(chain.Doubts...), `end at "flange"`, "--tip left_tcp", "--tip right_tcp")
 }

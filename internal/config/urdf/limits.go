@@ -29,7 +29,7 @@ func (b *builder) limitsOf(j *joint) kin.Joint {
 	case j.kind == "prismatic":
 		out.Type = kin.Prismatic
 		if span >= endless {
-			out.Min, out.Max = 0, 0
+			out.Min, out.Max = unbounded(out.Min), unbounded(out.Max)
 		} else if span > longestLink {
 			b.doubtf(limit.line, "joint %q may slide from %g to %g m, which looks like millimetres", j.name, out.Min, out.Max)
 		}
@@ -39,6 +39,14 @@ func (b *builder) limitsOf(j *joint) kin.Joint {
 		b.doubtf(limit.line, "joint %q may turn from %g to %g rad, which looks like degrees", j.name, out.Min, out.Max)
 	}
 	return out
+}
+
+// unbounded makes an end of a slide infinite, if it is so far that it stands for none.
+func unbounded(limit float64) float64 {
+	if math.Abs(limit) >= endless {
+		return math.Copysign(math.Inf(1), limit)
+	}
+	return limit
 }
 
 // rate reads a limit of speed or of one of its derivatives. From noLimit up it is none.

@@ -10,6 +10,7 @@ import (
 	"io"
 	"maps"
 	"reflect"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -25,7 +26,7 @@ const MaxLine = 1 << 20
 // program may converse through a pair of pipes. The error is that of reading or writing.
 func Answer[Request any](in io.Reader, out io.Writer, answer func(*Request) (any, error)) error {
 	writer := bufio.NewWriterSize(out, 64<<10)
-	reader := bufio.NewReaderSize(text.NewReader(flushFirst{in, writer}), MaxLine+1)
+	reader := bufio.NewReaderSize(lineEnds{text.NewReader(flushFirst{in, writer})}, MaxLine+1)
 	encoder := json.NewEncoder(writer)
 	encoder.SetEscapeHTML(false)
 	keys := keysOf(reflect.TypeFor[Request]())
@@ -60,6 +61,21 @@ func (f flushFirst) Read(p []byte) (int, error) {
 	}
 	return f.in.Read(p)
 }
+
+// lineEnds lets a carriage return end a line. Before a line feed, it adds a blank one.
+type lineEnds struct{ io.Reader }
+
+func (l lineEnds) Read(p []byte) (int, error) {
+	n, err := l.Reader.Read(p)
+	for i, b := range p[:n] {
+		if b == '\r' {
+			p[i] = '\n'
+		}
+	}
+	return n, err
+}
+
+var quotedNumber = regexp.MustCompile(`[:,[]\s*"([-+]?[.\d]+(?:[eE][-+]?\d+)?)"\s*[],}]`)
 
 func nextLine(reader *bufio.Reader) (line []byte, problem, readErr error) {
 	line, readErr = reader.ReadSlice('\n')
@@ -105,7 +121,11 @@ func decode(line []byte, keys []string, request any) error {
 	}
 	err := json.Unmarshal(line, request)
 	if wrong, ok := errors.AsType[*json.UnmarshalTypeError](err); ok {
-		return fmt.Errorf("%q cannot take this %.40s", wrong.Field[strings.LastIndexByte(wrong.Field, '.')+1:], wrong.Value)
+		key := wrong.Field[strings.LastIndexByte(wrong.Field, '.')+1:]
+		if number := quotedNumber.FindSubmatch(line); number != nil && wrong.Value == "string" {
+			return fmt.Errorf("%q has a number in quotes: write %.40s, without them", key, number[1])
+		}
+		return fmt.Errorf("%q cannot take this %.40s", key, wrong.Value)
 	}
 	return err
 }

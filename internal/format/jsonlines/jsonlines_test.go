@@ -27,7 +27,7 @@ func TestABadLineGetsAnErrorAndTheRestGoOn(t *testing.T) {
 		{`[1]`, "one JSON object"},
 		{`{"value":1}{"value":1}`, "bad JSON"},
 		{`{"vlaue":1}`, `did you mean \"value\"?`},
-		{`{"value":"1"}`, "cannot take this string"},
+		{`{"value":"1"}`, "a number in quotes"},
 		{strings.Repeat(" ", 2*MaxLine) + "{}", "longer than the limit"},
 		{`{"value":4,"id":7}`, "0.25"},
 	}

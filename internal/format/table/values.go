@@ -73,6 +73,10 @@ func (t *Table) Int(key string, fallback, lowest, highest int) int {
 	if float, isFloat := t.Value(key).(float64); isFloat && float == math.Trunc(float) && math.Abs(float) < 1<<53 {
 		value, ok = int64(float), true
 	}
+	if word, quoted := t.Value(key).(string); quoted && text.IsNumber(word) {
+		t.Errorf(key, "%s is a number in quotes: write %[1]s = %s", key, strings.TrimSpace(word))
+		return fallback
+	}
 	if !ok || value < int64(lowest) || value > int64(highest) {
 		t.Errorf(key, "%s must be a whole number from %d to %d", key, lowest, highest)
 		return fallback

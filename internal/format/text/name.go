@@ -3,6 +3,7 @@ package text
 import (
 	"fmt"
 	"slices"
+	"strconv"
 	"strings"
 	"unicode"
 )
@@ -34,4 +35,12 @@ func CheckName(kind, name string, reserved ...string) error {
 // StartsWithPi reports a word in lower case that is a number, though it starts with a letter.
 func StartsWithPi(word string) bool {
 	return word == "pi" || strings.HasPrefix(word, "pi/") || strings.HasPrefix(word, "π")
+}
+
+// IsNumber reports text that would be a plain number, if it were not in quotes.
+func IsNumber(word string) bool {
+	word = strings.TrimSpace(word)
+	_, notWhole := strconv.ParseInt(word, 0, 64)
+	value, notDecimal := strconv.ParseFloat(word, 64)
+	return notWhole == nil || notDecimal == nil && value-value == 0
 }
