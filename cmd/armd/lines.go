@@ -36,7 +36,7 @@ func init() {
 
 // addSocketFlag adds --socket to a command that talks to the daemon, and returns what connects to it.
 func addSocketFlag(cmd *cobra.Command) func() *client.Client {
-	socket := cmd.Flags().String("socket", "", "the daemon's control socket at `PATH` (default: $"+client.SocketVariable+", else found without help)")
+	socket := cmd.Flags().String("socket", "", "the daemon's control socket at `PATH`, or the link to its pendant (default: $"+client.SocketVariable+", else found without help)")
 	return func() *client.Client { return client.New(*socket) }
 }
 

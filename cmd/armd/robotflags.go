@@ -8,6 +8,7 @@ import (
 
 	"armd/configs"
 	"armd/internal/config"
+	"armd/internal/kin"
 )
 
 // cellFlags choose a cell: a file, or that of a ready arm.
@@ -114,7 +115,20 @@ func (f *robotFlags) arm() (*config.Arm, error) {
 	if err != nil {
 		return nil, err
 	}
+	f.name(cell.Robot)
 	return &cell.Arm, nil
+}
+
+// name says which robot an answer is for, since a daemon may be running another. A program
+// that asks for JSON, and has chosen the robot itself, is not told.
+func (f *robotFlags) name(robot *kin.Robot) {
+	asJSON, _ := f.cmd.Flags().GetBool("json")
+	switch chosen := f.given() || f.cmd.Flags().Changed("robot"); {
+	case !chosen:
+		fmt.Fprintf(f.cmd.ErrOrStderr(), "armd: for the %s, which is the default; choose another robot with --robot, --config or --arm\n", robot.Name)
+	case !asJSON && f.cmd.Name() != "robot": // whose answer begins with the name
+		fmt.Fprintf(f.cmd.ErrOrStderr(), "armd: for the %s\n", robot.Name)
+	}
 }
 
 func warn(cmd *cobra.Command, warnings ...string) {

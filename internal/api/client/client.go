@@ -1,15 +1,17 @@
-// Package client talks to a running daemon through its control socket, which serves the same API as TCP.
+// Package client talks to a running daemon, through its control socket or over the network.
 package client
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
-	"net"
 	"net/http"
+	"os"
+	"strings"
 	"time"
 
 	"armd/internal/api"
@@ -17,24 +19,32 @@ import (
 )
 
 const (
-	// origin stands in URLs for the socket, which has no host name.
-	origin = "http://armd"
 	// patience is how long the daemon gets to answer what needs no motion.
 	patience = 10 * time.Second
 )
 
 // A Client is safe for concurrent use. The daemon's refusals are errors of type *api.Problem.
 type Client struct {
-	socket string
-	http   *http.Client
+	address string // as it was given; empty for the socket that is found without help
+	origin  string // of every URL
+	http    *http.Client
 }
 
-// New returns a client of the daemon at this socket, or if that is empty, of the one found without help.
-func New(socket string) *Client {
-	c := &Client{socket: findSocket(socket)}
-	c.http = &http.Client{Transport: &http.Transport{DialContext: c.dial, IdleConnTimeout: patience}}
+// New returns a client of the daemon at an address. That is the path of its control socket, or
+// the link to its pendant. If it is empty, the daemon is found without help.
+func New(address string) *Client {
+	c := &Client{address: cmp.Or(address, os.Getenv(SocketVariable)), origin: "http://armd"} // a socket has no host name
+	var transport http.RoundTripper = &http.Transport{DialContext: c.dial, IdleConnTimeout: patience}
+	if strings.Contains(c.address, "://") {
+		remote := newRemote(c.address)
+		c.address, c.origin, transport = remote.origin, remote.origin, remote
+	}
+	c.http = &http.Client{Transport: transport}
 	return c
 }
+
+// place names the daemon, for messages.
+func (c *Client) place() string { return findSocket(c.address) }
 
 // Status returns the daemon's status.
 func (c *Client) Status(ctx context.Context) (api.Status, error) {
@@ -97,7 +107,7 @@ func (c *Client) SaveProgram(ctx context.Context, name, text string) error {
 }
 
 func (c *Client) do(ctx context.Context, method, path string, body []byte) ([]byte, error) {
-	request, err := http.NewRequestWithContext(ctx, method, origin+path, bytes.NewReader(body))
+	request, err := http.NewRequestWithContext(ctx, method, c.origin+path, bytes.NewReader(body))
 	if err != nil {
 		return nil, err
 	}
@@ -119,20 +129,9 @@ func (c *Client) do(ctx context.Context, method, path string, body []byte) ([]by
 func (c *Client) refusal(response *http.Response) error {
 	var problem api.Problem
 	if err := json.NewDecoder(response.Body).Decode(&problem); err != nil || problem.Message == "" {
-		return fmt.Errorf("%s answered %q, and not as armd would", c.socket, response.Status)
+		return fmt.Errorf("%s answered %q, and not as armd would", c.place(), response.Status)
 	}
 	return &problem
-}
-
-// unreachable is a failure to connect, already put into words.
-type unreachable struct{ error }
-
-func (c *Client) dial(ctx context.Context, _, _ string) (net.Conn, error) {
-	conn, err := new(net.Dialer).DialContext(ctx, "unix", c.socket)
-	if err != nil {
-		return nil, unreachable{explainDial(c.socket, err)}
-	}
-	return conn, nil
 }
 
 // explain words a failure of the connection.
@@ -142,9 +141,9 @@ func (c *Client) explain(ctx context.Context, err error) error {
 	}
 	switch {
 	case errors.Is(ctx.Err(), context.DeadlineExceeded):
-		return fmt.Errorf("armd at %s does not answer: %w", c.socket, ctx.Err())
+		return fmt.Errorf("armd at %s does not answer: %w", c.place(), ctx.Err())
 	case ctx.Err() != nil:
 		return ctx.Err()
 	}
-	return fmt.Errorf("armd at %s went away before it answered: see its log for the cause", c.socket)
+	return fmt.Errorf("armd at %s went away before it answered: see its log for the cause", c.place())
 }

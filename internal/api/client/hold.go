@@ -55,7 +55,7 @@ func (c *Client) openStream(ctx context.Context, query string) (*websocket.Conn,
 	ctx, cancel := context.WithTimeout(ctx, patience)
 	defer cancel()
 	//nolint:bodyclose // the library closes it
-	conn, response, err := websocket.Dial(ctx, origin+api.StreamPath+"?rate=0"+query, &websocket.DialOptions{HTTPClient: c.http})
+	conn, response, err := websocket.Dial(ctx, c.origin+api.StreamPath+"?rate=0"+query, &websocket.DialOptions{HTTPClient: c.http})
 	switch {
 	case err == nil:
 		return conn, nil

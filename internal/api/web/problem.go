@@ -9,6 +9,7 @@ import (
 	"github.com/danielgtaylor/huma/v2"
 
 	"armd/internal/api"
+	"armd/internal/format/text"
 	"armd/internal/supervisor/incident"
 )
 
@@ -65,6 +66,9 @@ func init() {
 		var details []string
 		for _, cause := range causes[:min(len(causes), 3)] {
 			if detail, ok := errors.AsType[*huma.ErrorDetail](cause); ok {
+				if word, quoted := detail.Value.(string); quoted && text.IsNumber(word) && strings.HasPrefix(detail.Message, "expected number") {
+					detail.Message = "this is a number in quotes: leave them out"
+				}
 				details = append(details, fmt.Sprintf("%.80s: %.200s", detail.Location, detail.Message))
 			}
 		}
