@@ -64,8 +64,9 @@ type Core struct {
 	wasEnabling bool // the enabling switch was held in the last cycle
 	closing     bool
 
-	falls    bool // the arm has no brakes
-	lowering bool // its torque is to go, so it may not just hold
+	falls    bool          // the arm has no brakes
+	lowering bool          // its torque is to go, so it may not just hold
+	calmFrom time.Duration // when a reset last saw it move, as inPhase counts
 }
 
 // New returns the core of a cell, in phase Starting. The Config must not change afterwards.

@@ -83,6 +83,23 @@ func (c *Core) support() {
 // yields reports that an arm without brakes is stopped and stays where it is, so that no correction may push it.
 func (c *Core) yields() bool { return c.status.Support != Unsupported && c.atRest() }
 
+// swings makes a reset wait, though not for long, while a held arm springs back from a push. Its speed would
+// otherwise be a new fault.
+func (c *Core) swings() bool {
+	const (
+		calmSpeed = 0.1 // rad/s or m/s
+		calmTime  = 150 * time.Millisecond
+		patience  = 3 * time.Second
+	)
+	c.calmFrom = min(c.calmFrom, c.inPhase)
+	for _, f := range c.feedback() {
+		if f.Valid && math.Abs(f.Speed) > calmSpeed {
+			c.calmFrom = c.inPhase
+		}
+	}
+	return c.inPhase < min(c.calmFrom+calmTime, patience)
+}
+
 func (c *Core) beginSinking() {
 	t := c.torque
 	t.sinking = sinking{torque: *t.gate.Torque(), last: c.held()}

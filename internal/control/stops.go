@@ -157,6 +157,9 @@ func (c *Core) awaitRest() {
 func (c *Core) awaitReset() {
 	switch phase := c.rack.Phase(); {
 	case c.status.Support == Holding && !c.lowering:
+		if c.swings() {
+			return
+		}
 		// A drive can be set up afresh only without torque.
 		if c.lowering = phase != drives.Ready && !c.rack.Forgive(); !c.lowering {
 			c.fire(safety.StillHeld)

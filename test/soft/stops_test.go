@@ -3,6 +3,7 @@ package soft
 import (
 	"math"
 	"slices"
+	"strings"
 	"testing"
 
 	"armd/internal/control"
@@ -59,7 +60,7 @@ func TestASinkingArmRestsOnWhatItMeets(t *testing.T) {
 func TestAPushRaisesContactFromEverySide(t *testing.T) {
 	for _, force := range []string{"30N 0 0", "-30N 0 0", "0 30N 0", "0 -30N 0", "0 0 30N", "0 0 -30N"} {
 		eachArm(t, torqueArms, func(_ *testing.T, r *run) {
-			r.play("enable; wait 100ms").play("sim push " + force + " for 100ms; expect fault contact; wait 200ms; reset; enable")
+			r.play("enable; wait 100ms").play("sim push " + force + " for 100ms; expect fault contact; reset; enable; wait 200ms; expect ready")
 			r.wantHeld()
 		})
 	}
@@ -123,4 +124,27 @@ func TestAResetNeverGivesTorqueBackToMotorsThatLostIt(t *testing.T) {
 		t.Error("a motor has torque")
 	}
 	r.wantUnder("the way that it moves", r.play("enable; wait 500ms").straying(), 0.002)
+}
+
+func TestAHotMotorWarnsBeforeItTrips(t *testing.T) {
+	r := begin(t, "yam").play("mode auto; sim load 0.8kg; payload 0.8kg; enable; movej 0 170deg 170deg 0 0 0")
+	hot := func(warning string) bool {
+		return strings.Contains(warning, "joint2") && strings.Contains(warning, "°C")
+	}
+	for seconds := 0; !slices.ContainsFunc(r.Status().Warnings, hot); seconds++ {
+		if r.play("wait 1s; expect ready"); seconds > 120 {
+			t.Fatal("no warning comes")
+		}
+	}
+	r.play("wait 3s; expect ready")
+}
+
+func TestTheCycleOfASoftArmDoesNotAllocate(t *testing.T) {
+	for _, op := range []control.Op{control.Guide, control.SetGrip, control.Disable} {
+		r := begin(t, "yam").play("enable")
+		r.Rig.Send(&control.Command{ID: 1 << 40, Op: op, Issued: r.last().Time})
+		if n := testing.AllocsPerRun(100, func() { r.Rig.Step() }); n != 0 || r.Rig.Step().Refused != 0 {
+			t.Errorf("operation %d: %v allocations, or it was refused", op, n)
+		}
+	}
 }

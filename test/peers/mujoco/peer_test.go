@@ -32,6 +32,7 @@ var arms = []arm{
 func eachArm(t *testing.T, test func(*testing.T, arm, *config.Cell)) {
 	for _, a := range arms {
 		t.Run(a.name, func(t *testing.T) {
+			t.Parallel()
 			cell, err := config.ReadyCell(a.name, config.ReadyInterface)
 			if err != nil {
 				t.Fatal(err)
