@@ -31,7 +31,8 @@ const (
 	sinkingRamp  = 300 * time.Millisecond // in which that speed is reached
 	relaxation   = 80.0                   // 1/s: how fast a joint that is carried loses its torque
 	leastDamping = 0.2                    // of a motor's own, once it carries little; more would draw out the end
-	blindFade    = 5 * time.Second        // in which a joint whose position is unknown loses its torque
+	blindAfter   = time.Second            // for which a joint whose position is unknown just holds: frames may come back
+	blindFade    = 5 * time.Second        // in which it then loses its torque
 
 	// The arm has landed when, for landedTime, no motor gives more than landedShare of its peak torque
 	// and no joint moves by more than landedTravel.
@@ -49,8 +50,8 @@ type sinking struct {
 	lasted, still time.Duration
 	torque        kin.Joints // that each motor gives at the position last
 	last, stillAt kin.Joints
-	blind         [kin.MaxJoints]bool // it has not been seen throughout, so its readings are not trusted again
-	fade          kin.Joints          // of a joint that is no longer seen, each cycle
+	unseen        [kin.MaxJoints]time.Duration // for which its position has been unknown
+	fade          kin.Joints                   // of a joint that is no longer seen, each cycle
 }
 
 // Falls reports whether the arm has joints that nothing but their motors holds up, and that can be lowered slowly.
@@ -115,14 +116,21 @@ func (c *Core) sink() {
 	k.lasted += c.period
 	var creep kin.Joints
 	for j, f := range c.feedback() {
-		k.blind[j] = k.blind[j] || !f.Valid || f.State <= drives.Idle
+		switch {
+		case !f.Valid:
+			k.unseen[j] += c.period
+		case k.unseen[j] > blindAfter, f.State <= drives.Idle: // it had no stiffness, so where it has gone has changed no torque
+			k.unseen[j], k.last[j] = 0, f.Position
+		default:
+			k.unseen[j] = 0
+		}
 		switch stiffness := t.drives[j].Motor.Gains.Stiffness; {
 		case f.State <= drives.Idle || stiffness == 0:
 			k.torque[j] = 0
-		case k.blind[j]:
+		case k.unseen[j] > blindAfter:
 			k.fade[j] = max(k.fade[j], math.Abs(k.torque[j])*dt/blindFade.Seconds())
 			k.torque[j] = math.Copysign(max(math.Abs(k.torque[j])-k.fade[j], 0), k.torque[j])
-		default:
+		case f.Valid:
 			k.torque[j] -= stiffness * (f.Position - k.last[j])
 			k.last[j] = f.Position
 			creep[j] = -k.torque[j] / stiffness * min(relaxation, 0.2/dt)
@@ -172,13 +180,13 @@ func (c *Core) landed() bool {
 	return k.still >= landedTime
 }
 
-// sinkingTorque is the demand's part for it. A joint whose position is unknown only resists motion, as hard as it can.
+// sinkingTorque is the demand's part for it. A joint that has long been unseen only resists motion, as hard as it can.
 func (c *Core) sinkingTorque(torque *kin.Joints) {
 	*torque = c.torque.sinking.torque
 	for j := range c.torque.drives {
 		axis, motor := &c.demand.Axes[j], &c.torque.drives[j].Motor
 		axis.Position, axis.Compliant, axis.Gains = c.torque.sinking.last[j], true, drives.Gains{Damping: motor.MaxGains.Damping}
-		if own := motor.Gains; !c.torque.sinking.blind[j] {
+		if own := motor.Gains; c.torque.sinking.unseen[j] <= blindAfter {
 			const fastest = 1 // rad/s that the torque alone could give the joint against its damping
 			axis.Gains = drives.Gains{Stiffness: own.Stiffness, Damping: min(max(math.Abs(torque[j])/fastest, leastDamping*own.Damping), own.Damping)}
 		}

@@ -16,6 +16,7 @@ func TestTorqueGoesOnlyOnceTheArmIsCarried(t *testing.T) {
 		"disable":            "jog world z 100mm/s &; wait 300ms; disable; expect disabled",
 		"emergency stop":     "jog world z 100mm/s &; wait 300ms; try sim estop on; try wait; expect fault estop",
 		"disable in a fault": "try sim drive 1 mute; try wait 100ms; sim drive 1 unmute; expect fault; disable",
+		"after lost frames":  "try sim bus off; try wait 50ms; try sim estop on; try wait 100ms; sim bus on; try wait; expect fault",
 		"while guided":       "payload 0.7kg; wait 1s; guide &; wait 200ms; try sim estop on; try wait; expect fault estop",
 	} {
 		t.Run(name, func(t *testing.T) {
