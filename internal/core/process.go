@@ -8,7 +8,6 @@ import (
 	"os"
 	"os/exec"
 	"slices"
-	"syscall"
 	"time"
 
 	"armd/internal/control"
@@ -50,7 +49,7 @@ func Start(spec *Spec, locks ...*os.File) (*Process, error) {
 		Stderr:     os.Stderr,
 		ExtraFiles: slices.Concat(files, locks),
 		// Ctrl-C and Ctrl-Z are for the supervisor: a core that is stopped cannot brake.
-		SysProcAttr: &syscall.SysProcAttr{Setpgid: true},
+		SysProcAttr: ownProcessGroup(),
 	}}
 	if err := p.mapRings(files[0], files[1], files[2]); err != nil {
 		return nil, err
@@ -126,7 +125,7 @@ func (p *Process) PID() int { return p.cmd.Process.Pid }
 // Stop asks the core to brake, disable and exit, and wakes it if a signal has stopped it.
 func (p *Process) Stop() {
 	_ = p.lifeline.Close()
-	_ = p.cmd.Process.Signal(syscall.SIGCONT) // it may be gone already
+	wake(p.cmd.Process)
 }
 
 // Kill ends the core at once, which leaves the arm to the drives' watchdogs.

@@ -4,20 +4,15 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"io"
 	"io/fs"
 	"net"
 	"os"
 	"path/filepath"
 	"syscall"
-	"time"
 )
 
 // maxSocketPath is the longest path that Linux takes for a Unix socket.
 const maxSocketPath = 107
-
-// orphanPatience is how long a new daemon waits for the core of one that was killed.
-const orphanPatience = 10 * time.Second
 
 // lockFile takes the lock on path, which stands for thing. The kernel frees it
 // when the last process that holds the file ends, however it ends.
@@ -28,7 +23,7 @@ func lockFile(path, thing, flag string) (*os.File, error) {
 	if err := os.MkdirAll(filepath.Dir(path), 0o750); err != nil {
 		return nil, unusable(err)
 	}
-	file, err := os.OpenFile(path, os.O_RDWR|os.O_CREATE|syscall.O_NOFOLLOW, 0o640)
+	file, err := os.OpenFile(path, os.O_RDWR|os.O_CREATE|noFollow, 0o640)
 	if err != nil {
 		return nil, unusable(err)
 	}
@@ -44,21 +39,6 @@ func lockFile(path, thing, flag string) (*os.File, error) {
 		return nil, unusable(err)
 	}
 	return nil, fmt.Errorf("another armd (process %d) is already running on %s; stop it, or choose another with %s", holder, thing, flag)
-}
-
-// flock locks a file, or returns the process that has. When that process is gone, its core
-// holds the lock while it brakes, which is worth waiting for.
-func flock(file *os.File) (holder int, err error) {
-	for start := time.Now(); ; time.Sleep(20 * time.Millisecond) {
-		if err = syscall.Flock(int(file.Fd()), syscall.LOCK_EX|syscall.LOCK_NB); !errors.Is(err, syscall.EWOULDBLOCK) {
-			return 0, err
-		}
-		_, _ = fmt.Fscan(io.NewSectionReader(file, 0, 32), &holder) // it may not have written its id yet
-		alive := holder > 0 && !errors.Is(syscall.Kill(holder, 0), syscall.ESRCH)
-		if alive || time.Since(start) > orphanPatience {
-			return holder, err
-		}
-	}
 }
 
 func lockState(dir string) (*os.File, error) {
@@ -103,7 +83,7 @@ func replaceSocket(path string) (net.Listener, error) {
 	// Linux gives the file the mode of the unbound socket, so it is never open to others.
 	config := net.ListenConfig{Control: func(_, _ string, conn syscall.RawConn) error {
 		var chmodErr error
-		err := conn.Control(func(fd uintptr) { chmodErr = syscall.Fchmod(int(fd), 0o600) })
+		err := conn.Control(func(fd uintptr) { chmodErr = keepPrivate(fd) })
 		return errors.Join(err, chmodErr)
 	}}
 	listener, err := config.Listen(context.Background(), "unix", path)

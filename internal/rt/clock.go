@@ -2,9 +2,7 @@ package rt
 
 import (
 	"time"
-	"unsafe"
-
-	"golang.org/x/sys/unix"
+	_ "unsafe" // for go:linkname
 )
 
 //go:linkname nanotime runtime.nanotime
@@ -12,18 +10,6 @@ func nanotime() int64
 
 // Now reads CLOCK_MONOTONIC, which all processes share. It runs in the core.
 func Now() time.Duration { return time.Duration(nanotime()) }
-
-// SleepUntil sleeps until Now reaches deadline, unseen by the Go scheduler.
-func SleepUntil(deadline time.Duration) {
-	until := unix.NsecToTimespec(int64(deadline))
-	for {
-		_, _, errno := unix.RawSyscall6(unix.SYS_CLOCK_NANOSLEEP,
-			unix.CLOCK_MONOTONIC, unix.TIMER_ABSTIME, uintptr(unsafe.Pointer(&until)), 0, 0, 0)
-		if errno != unix.EINTR {
-			return
-		}
-	}
-}
 
 // A Tick is one wake-up of a Pacer.
 type Tick struct {

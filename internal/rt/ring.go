@@ -6,8 +6,6 @@ import (
 	"reflect"
 	"sync/atomic"
 	"unsafe"
-
-	"golang.org/x/sys/unix"
 )
 
 // ringHeader starts a ring's memory. Each side writes one counter, on a cache line of its own.
@@ -35,25 +33,6 @@ type Ring[T any] struct {
 	position uint64    // values that this end has pushed or popped
 }
 
-// NewRingFile returns anonymous shared memory for a ring of capacity values.
-// Its size is sealed, so neither process can make the other's mapping fault.
-func NewRingFile[T any](name string, capacity int) (*os.File, error) {
-	fd, err := unix.MemfdCreate(name, unix.MFD_CLOEXEC|unix.MFD_ALLOW_SEALING)
-	if err != nil {
-		return nil, fmt.Errorf("create ring %s: %w", name, err)
-	}
-	file := os.NewFile(uintptr(fd), name)
-	err = file.Truncate(int64(ringHeaderSize + capacity*int(reflect.TypeFor[T]().Size())))
-	if err == nil {
-		_, err = unix.FcntlInt(file.Fd(), unix.F_ADD_SEALS, unix.F_SEAL_SHRINK|unix.F_SEAL_GROW|unix.F_SEAL_SEAL)
-	}
-	if err != nil {
-		_ = file.Close()
-		return nil, fmt.Errorf("size ring %s: %w", name, err)
-	}
-	return file, nil
-}
-
 // MapRing maps a file from NewRingFile as one end of its ring. T must hold no
 // pointers. The file may be closed afterwards.
 func MapRing[T any](file *os.File) (*Ring[T], error) {
@@ -62,7 +41,7 @@ func MapRing[T any](file *os.File) (*Ring[T], error) {
 	if err != nil {
 		return nil, fmt.Errorf("%v cannot cross a ring: %w", kind, err)
 	}
-	if seals, err := unix.FcntlInt(file.Fd(), unix.F_GET_SEALS, 0); err != nil || seals&unix.F_SEAL_SHRINK == 0 {
+	if !sealed(file) {
 		return nil, fmt.Errorf("%s is not a sealed ring", file.Name())
 	}
 	info, err := file.Stat()
@@ -73,7 +52,7 @@ func MapRing[T any](file *os.File) (*Ring[T], error) {
 	if payload < slot || payload%slot != 0 {
 		return nil, fmt.Errorf("%s is not a ring of %v", file.Name(), kind)
 	}
-	memory, err := unix.Mmap(int(file.Fd()), 0, int(info.Size()), unix.PROT_READ|unix.PROT_WRITE, unix.MAP_SHARED|unix.MAP_POPULATE)
+	memory, err := mapShared(file, int(info.Size()))
 	if err != nil {
 		return nil, fmt.Errorf("map ring %s: %w", file.Name(), err)
 	}
@@ -117,7 +96,7 @@ func (r *Ring[T]) Pop(value *T) bool {
 }
 
 // Close unmaps this end.
-func (r *Ring[T]) Close() error { return unix.Munmap(r.memory) }
+func (r *Ring[T]) Close() error { return unmap(r.memory) }
 
 // boolOffsets appends the offset of each bool in a value at base, and refuses anything that holds a pointer.
 func boolOffsets(t reflect.Type, base uintptr, offsets []uintptr) (_ []uintptr, err error) {

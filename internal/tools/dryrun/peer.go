@@ -11,7 +11,6 @@ import (
 	"strconv"
 	"strings"
 	"sync"
-	"syscall"
 	"time"
 
 	"armd/internal/drives"
@@ -51,9 +50,8 @@ func startPeer(ctx context.Context, command string, buses int, timeout time.Dura
 	}
 	defer stdout.Close()
 
-	cmd := exec.Command("/bin/sh", "-c", command)
+	cmd := shell(command)
 	cmd.Stdin, cmd.Stdout, cmd.Stderr, cmd.WaitDelay = stdin, stdout, messages, lastWords
-	cmd.SysProcAttr = &syscall.SysProcAttr{Setpgid: true}
 	if err := cmd.Start(); err != nil {
 		return nil, errors.Join(fmt.Errorf("the peer cannot be started: %w", err), to.Close(), from.Close())
 	}
@@ -158,7 +156,7 @@ func (p *peer) close(ctx context.Context) error {
 		patience = min(patience, lastWords)
 	}
 	ended := p.endsWithin(patience)
-	_ = syscall.Kill(-p.pid, syscall.SIGKILL) // fails if nothing of it is left
+	killTree(p.pid)
 	<-p.ended
 	switch {
 	case !ended:

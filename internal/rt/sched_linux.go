@@ -4,7 +4,8 @@ import (
 	"errors"
 	"fmt"
 	"os"
-	"runtime"
+	"time"
+	"unsafe"
 
 	"golang.org/x/sys/unix"
 )
@@ -49,17 +50,6 @@ func ForgoModuleLoading() error {
 	return nil
 }
 
-// OnOwnThread runs f on a thread that ends with it, so that whatever f changes
-// about the thread's scheduling reaches no other goroutine.
-func OnOwnThread(f func() error) error {
-	result := make(chan error)
-	go func() {
-		runtime.LockOSThread() // never unlocked: the thread ends with the goroutine
-		result <- f()
-	}()
-	return <-result
-}
-
 // CPUs lists the CPUs that the calling thread may run on.
 func CPUs() ([]int, error) {
 	var set unix.CPUSet
@@ -89,9 +79,14 @@ func KeepCPUsAwake() (*os.File, error) {
 	return file, nil
 }
 
-// Settings says how the core is scheduled.
-type Settings struct {
-	Required bool // refuse to run without real-time scheduling
-	Priority int  // of SCHED_FIFO
-	CPU      int  // -1 for any
+// SleepUntil sleeps until Now reaches deadline, unseen by the Go scheduler.
+func SleepUntil(deadline time.Duration) {
+	until := unix.NsecToTimespec(int64(deadline))
+	for {
+		_, _, errno := unix.RawSyscall6(unix.SYS_CLOCK_NANOSLEEP,
+			unix.CLOCK_MONOTONIC, unix.TIMER_ABSTIME, uintptr(unsafe.Pointer(&until)), 0, 0, 0)
+		if errno != unix.EINTR {
+			return
+		}
+	}
 }

@@ -1,4 +1,3 @@
-// Package gpio connects the safety wiring to the kernel's GPIO character devices.
 package gpio
 
 import (

@@ -1,5 +1,3 @@
-// Package socketcan is the raw CAN socket. [Socket.Receive] and [Socket.Send] run in the core: they never block,
-// allocate or enter Go's scheduler, and they survive the interface going down, away and coming back.
 package socketcan
 
 import (

@@ -1,0 +1,2 @@
+// Package gpio connects the safety wiring to the kernel's GPIO character devices.
+package gpio
