@@ -166,8 +166,10 @@ func (p *PLC) collect() {
 		}
 		p.jobs[c] = nil
 		// A program's own end is in the log and in the indications already.
-		if _, err := job.Wait(); err != nil && api.AsError(err).Program == "" && api.AsError(err).Code != api.CodeStopped {
-			p.refuse(command(c), err)
+		if _, err := job.Wait(); err != nil {
+			if failure := api.AsError(err); failure.Program == "" && failure.Code != api.CodeStopped && failure.Code != api.CodeFault {
+				p.refuse(command(c), err)
+			}
 		}
 	}
 }

@@ -33,6 +33,7 @@ var reasonNumbers = []string{
 	"shutting_down", "motion_refused", "stale_command", "bad_command", "core_lost", "measured_position", "measured_collision",
 	"measured_zone", "measured_singularity", "measured_joint_speed", "measured_manual_speed", "measured_zone_speed",
 	"gate_collision", "gate_correction", "contact", "gate_torque", "holding", "needs_torque", "no_gripper", "too_heavy",
+	"drive_still_on", "homing_unit_unknown",
 }
 
 func inputRegisters(status *api.Status, programs []string) []uint16 {

@@ -147,6 +147,9 @@ func (a *Archive) Summary() string {
 		counts[path.Dir(name)]++
 	}
 	text := fmt.Sprintf("points: %d, frames: %d, tools: %d, programs: %d", counts["points"], counts["frames"], counts["tools"], counts["programs"])
+	if counts["variables"] > 0 {
+		text += fmt.Sprintf(", kept variables: %d", counts["variables"])
+	}
 	if a.State["mastering.toml"] != nil {
 		text += ", the mastering"
 	}
