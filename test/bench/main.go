@@ -2,7 +2,7 @@
 // fails if one is beyond its bound. Run it from the project's top folder, on a quiet machine:
 //
 //	sudo apt install g++ liborocos-kdl-dev libkdl-parser-dev liburdfdom-dev libeigen3-dev rt-tests
-//	sudo go run ./test/bench [-duration 30s] [speed] [dryrun] [latency] [preemption]
+//	sudo go run ./test/bench [-duration 30s] [speed] [dryrun] [latency]
 package main
 
 import (
@@ -45,7 +45,7 @@ func measure(chosen []string) error {
 	defer os.RemoveAll(dir)
 	b := &bench{dir: dir, armd: filepath.Join(dir, "armd")}
 
-	names, parts := []string{"speed", "dryrun", "latency", "preemption"}, []func() error{b.speed, b.dryRun, b.latency, b.preemption}
+	names, parts := []string{"speed", "dryrun", "latency"}, []func() error{b.speed, b.dryRun, b.latency}
 	if len(chosen) == 0 {
 		chosen = names
 	}

@@ -21,15 +21,15 @@ var ceilings = []struct {
 	most float64
 	kdl  []string // the yardstick's figures that add up to the same work
 }{
-	{"BenchmarkForwardJacobian", 0.5, []string{"KDL/forward", "KDL/jacobian"}},
-	{"BenchmarkCLIK", 3.3, []string{"KDL/clik"}},
+	{"BenchmarkForwardJacobian", 0.25, []string{"KDL/forward", "KDL/jacobian"}},
+	{"BenchmarkCLIK", 2, []string{"KDL/clik"}},
 	{"BenchmarkInverseDynamics", 1.5, nil},
 	{"BenchmarkCycle", 7, nil},
 	{"BenchmarkCycleFull", 20, nil},
-	{"BenchmarkAllSolutions/wrist", 6.7, nil},
-	{"BenchmarkAllSolutions/parallel", 8.4, nil},
-	{"BenchmarkAllSolutions/general", 600, nil},
-	{"BenchmarkRedundant", 150, nil},
+	{"BenchmarkAllSolutions/wrist", 2, nil},
+	{"BenchmarkAllSolutions/parallel", 3, nil},
+	{"BenchmarkAllSolutions/general", 150, nil},
+	{"BenchmarkRedundant", 44, nil},
 }
 
 // figure matches a line of the yardstick, or of a Go benchmark.
