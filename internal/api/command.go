@@ -15,7 +15,7 @@ const ClientHeader = "Armd-Client"
 
 // A Command is one line of the script language.
 type Command struct {
-	Command string `json:"command" example:"jog world z -50mm/s for 1s"`
+	Command string `json:"command" example:"jog world z -50mm/s for 1s" doc:"One or more script lines."`
 }
 
 // A Result is what a line that has ended well had to say.
@@ -26,5 +26,5 @@ type Result struct {
 
 // ProgramText is a program's lines.
 type ProgramText struct {
-	Text string `json:"text" example:"movej home\nmovel pick speed=100mm/s\n"`
+	Text string `json:"text" example:"movej home\nmovel pick speed=100mm/s\n" doc:"The text of the program."`
 }

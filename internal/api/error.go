@@ -30,10 +30,10 @@ const (
 
 // Error is a failure with a stable code and a sentence for the operator.
 type Error struct {
-	Code    Code   `json:"code"`
-	Message string `json:"message"`
-	Line    int    `json:"line,omitempty"`    // from 1, in the script or in Program
-	Program string `json:"program,omitempty"` // the stored program that holds Line
+	Code    Code   `json:"code" doc:"A stable name for the kind of failure."`
+	Message string `json:"message" doc:"The failure as a sentence, with the way out."`
+	Line    int    `json:"line,omitempty" doc:"The line that failed, from 1, in the script or in the program."`
+	Program string `json:"program,omitempty" doc:"The stored program that holds that line."`
 	// ScriptLine is the line of the request's own script that failed, or that led to Program.
 	ScriptLine int `json:"-"`
 	// Calls is the chain of calls that led to Line, if that is in a stored program.

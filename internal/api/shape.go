@@ -2,7 +2,7 @@ package api
 
 // A Link is one rigid part of the arm, as capsules.
 type Link struct {
-	Name     string    `json:"name"`
+	Name     string    `json:"name" doc:"The link's name."`
 	Tool     string    `json:"tool,omitempty" doc:"The link is there only while the tool of this name is in use"`
 	Capsules []Capsule `json:"capsules" doc:"In the link's own frame, which the skeleton places"`
 }

@@ -35,7 +35,7 @@ const (
 
 // A Request is a message from a client to the daemon.
 type Request struct {
-	Type    string `json:"type" enum:"run,hold,renew,release,servo,stop,yield,ping"`
+	Type    string `json:"type" enum:"run,hold,renew,release,servo,stop,yield,ping" doc:"The kind of message."`
 	ID      int64  `json:"id,omitempty" doc:"The client's own number, which the reply repeats"`
 	Command string `json:"command,omitempty" doc:"run, hold: one script line"`
 	Detach  bool   `json:"detach,omitempty" doc:"run: hand the program of a play or resume to the cell, so that it outlives this client; automatic mode only"`
@@ -44,7 +44,7 @@ type Request struct {
 
 	Position   spatial.Numbers     `json:"position,omitempty" doc:"servo: of the tool point in the world"`
 	Rotation   []spatial.Numbers   `json:"rotation,omitempty" doc:"servo: as rows; without it or a quaternion, the orientation is kept"`
-	Quaternion *spatial.Quaternion `json:"quaternion,omitempty"`
+	Quaternion *spatial.Quaternion `json:"quaternion,omitempty" doc:"servo: the orientation, in place of a rotation."`
 	Joints     spatial.Numbers     `json:"joints,omitempty" doc:"servo: joint values, in place of a pose"`
 	Twist      spatial.Numbers     `json:"twist,omitempty" doc:"servo: the tool's velocity as x y z rx ry rz, in place of a pose"`
 	Frame      string              `json:"frame,omitempty" doc:"servo: world or a user frame, or for a twist also tool; world if left out"`
@@ -55,11 +55,11 @@ type Request struct {
 
 // An Event is a message from the daemon to a client.
 type Event struct {
-	Type   string  `json:"type" enum:"hello,beat,status,state,reply"`
+	Type   string  `json:"type" enum:"hello,beat,status,state,reply" doc:"The kind of message."`
 	Time   float64 `json:"time,omitempty" doc:"hello, beat, status, state: the core's time"`
 	Client string  `json:"client,omitempty" doc:"hello: this client's id, as the status shows who has control"`
 
-	Status   *Status   `json:"status,omitempty"`
+	Status   *Status   `json:"status,omitempty" doc:"status: the whole status."`
 	Skeleton *Skeleton `json:"skeleton,omitempty" doc:"status: where the encoders put the arm"`
 	*State
 

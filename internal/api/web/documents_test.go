@@ -106,3 +106,13 @@ func TestTheManualNamesEveryRouteAndMetric(t *testing.T) {
 		}
 	}
 }
+
+func TestEveryFieldHasADescription(t *testing.T) {
+	for name, schema := range start(t, webtest.Options{}).openAPI().Components.Schemas {
+		for field, property := range schema.Properties {
+			if property.Description == "" {
+				t.Errorf("%s.%s has no description", name, field)
+			}
+		}
+	}
+}

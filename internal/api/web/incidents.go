@@ -14,7 +14,7 @@ import (
 
 // IncidentList is the records of past faults, newest first.
 type IncidentList struct {
-	Incidents []incident.Summary `json:"incidents"`
+	Incidents []incident.Summary `json:"incidents" doc:"The recorded incidents."`
 }
 
 type incidentPath struct {

@@ -14,14 +14,14 @@ import (
 
 // FKRequest asks where the tool is at some joint values.
 type FKRequest struct {
-	Q spatial.Numbers `json:"q"`
+	Q spatial.Numbers `json:"q" doc:"One value for each joint, in radians or metres."`
 }
 
 // IKRequest asks for the ways to reach a pose, or without a rotation, a position.
 type IKRequest struct {
-	Position   spatial.Numbers     `json:"position,omitempty"`
+	Position   spatial.Numbers     `json:"position,omitempty" doc:"Of the tool centre point in the world, in metres."`
 	Rotation   []spatial.Numbers   `json:"rotation,omitempty" doc:"As rows"`
-	Quaternion *spatial.Quaternion `json:"quaternion,omitempty"`
+	Quaternion *spatial.Quaternion `json:"quaternion,omitempty" doc:"The orientation, in place of a rotation."`
 	Pose       string              `json:"pose,omitempty" doc:"In place of those: X Y Z [ROLL PITCH YAW], as a person types it"`
 	Seed       spatial.Numbers     `json:"seed,omitempty" doc:"The middle of the limits, unless given"`
 	All        bool                `json:"all,omitempty" doc:"Also list the solutions outside the limits"`
@@ -29,17 +29,17 @@ type IKRequest struct {
 
 // Solutions are the ways to reach a target, nearest the seed first, and those that collide last.
 type Solutions struct {
-	Solutions []Solution `json:"solutions"`
+	Solutions []Solution `json:"solutions" doc:"Nearest the seed first, and those that collide last."`
 	Complete  bool       `json:"complete" doc:"No isolated solution is missing"`
 }
 
 // A Solution is one way to reach a target.
 type Solution struct {
-	Q            []float64    `json:"q"`
-	Label        string       `json:"label"`
-	WithinLimits bool         `json:"within_limits"`
-	Singular     bool         `json:"singular"`
-	Skeleton     api.Skeleton `json:"skeleton"`
+	Q            []float64    `json:"q" doc:"The joint values, in radians or metres."`
+	Label        string       `json:"label" doc:"The name of the configuration, such as its shoulder, elbow and wrist."`
+	WithinLimits bool         `json:"within_limits" doc:"Every joint is within its limits."`
+	Singular     bool         `json:"singular" doc:"The arm is at a singularity there."`
+	Skeleton     api.Skeleton `json:"skeleton" doc:"Where the axes and the tool are in this solution."`
 	Collides     *bool        `json:"collides,omitempty" doc:"Whether the links touch one another or a zone. Absent for an arm without capsules."`
 }
 

@@ -18,9 +18,9 @@ import (
 
 // A Point is a taught place of the arm.
 type Point struct {
-	Name string `json:"name"`
+	Name string `json:"name" doc:"The point's name."`
 	api.Placement
-	Q       []float64 `json:"q"`
+	Q       []float64 `json:"q" doc:"The taught joint values, in radians or metres."`
 	Problem string    `json:"problem,omitempty" doc:"Why no move may go to it, such as that its pose and joints disagree"`
 	Tool    string    `json:"tool" doc:"The tool that it was taught with; empty for the robot's own"`
 	Frame   string    `json:"frame,omitempty" doc:"The user frame that it moves with. The pose and q are in the world, as they are now"`
@@ -28,49 +28,49 @@ type Point struct {
 
 // A NamedPlacement is a user frame in the world, or a tool on the flange.
 type NamedPlacement struct {
-	Name string `json:"name"`
+	Name string `json:"name" doc:"The name of the frame or tool."`
 	api.Placement
 }
 
 // Unreadable is a stored file that is damaged or wrongly named. armd leaves it as it is.
 type Unreadable struct {
-	Name    string `json:"name"`
-	Message string `json:"message"`
+	Name    string `json:"name" doc:"The name that the file stands for."`
+	Message string `json:"message" doc:"What is wrong with the file, and the way out."`
 }
 
 // PointList is the taught points, in the order of their names.
 type PointList struct {
-	Points     []Point      `json:"points"`
-	Unreadable []Unreadable `json:"unreadable"`
+	Points     []Point      `json:"points" doc:"The points, in the order of their names."`
+	Unreadable []Unreadable `json:"unreadable" doc:"The point files that cannot be read."`
 }
 
 // FrameList is the user frames, both taught and from the cell file.
 type FrameList struct {
-	Frames []NamedPlacement `json:"frames"`
+	Frames []NamedPlacement `json:"frames" doc:"The user frames, each in the world."`
 }
 
 // ToolList is the named tools, both taught and from the cell file.
 type ToolList struct {
-	Tools []NamedPlacement `json:"tools"`
+	Tools []NamedPlacement `json:"tools" doc:"The tools, each on the flange."`
 }
 
 // NewName renames a stored thing.
 type NewName struct {
-	Name string `json:"name"`
+	Name string `json:"name" doc:"The new name."`
 }
 
 type namePath struct {
-	Name string `path:"name"`
+	Name string `path:"name" doc:"The name under which it is stored."`
 }
 
 // teaching refuses a body with a pose in it, rather than teach some other place than the one sent.
 type teaching struct {
-	Name string `path:"name"`
+	Name string `path:"name" doc:"The name under which it is stored."`
 	Body *struct{}
 }
 
 type renaming struct {
-	Name string `path:"name"`
+	Name string `path:"name" doc:"The name under which it is stored."`
 	Body NewName
 }
 

@@ -38,6 +38,23 @@ export interface paths {
         patch?: never;
         trace?: never;
     };
+    "/api/v1/check-program/report": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** Check a program's text in the same way, and say how much of it could be checked */
+        post: operations["report-on-program"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
     "/api/v1/command": {
         parameters: {
             query?: never;
@@ -358,16 +375,21 @@ export type webhooks = Record<string, never>;
 export interface components {
     schemas: {
         Axis: {
+            /** @description The axis as a unit vector in the world. */
             direction: number[];
             /**
              * Format: int64
              * @description The index in q of the joint that moves it
              */
             joint: number;
+            /** @description A point on the axis in the world, in metres. */
             point: number[];
         };
         BusStatus: {
-            /** Format: int64 */
+            /**
+             * Format: int64
+             * @description The error frames that the adapter has reported since the start.
+             */
             error_frames: number;
             /**
              * Format: int64
@@ -379,12 +401,19 @@ export interface components {
              * @description The share of its bit rate used in the last second, at worst.
              */
             load: number;
+            /** @description The name of the CAN interface. */
             name: string;
             /** @description A stable name, or empty. */
             problem: string;
-            /** Format: int64 */
+            /**
+             * Format: int64
+             * @description The frames received since the start.
+             */
             received: number;
-            /** Format: int64 */
+            /**
+             * Format: int64
+             * @description The frames sent since the start.
+             */
             sent: number;
         };
         Capsule: {
@@ -410,31 +439,44 @@ export interface components {
             holding?: string[];
         };
         Command: {
-            /** @example jog world z -50mm/s for 1s */
+            /**
+             * @description One or more script lines.
+             * @example jog world z -50mm/s for 1s
+             */
             command: string;
         };
         DriveStatus: {
+            /** @description The name of its CAN interface. */
             bus: string;
             /**
              * Format: double
              * @description The target less the encoder.
              */
             following_error: number;
+            /** @description The name of the joint that it moves. */
             joint: string;
-            /** Format: int64 */
+            /**
+             * Format: int64
+             * @description Its address on that bus.
+             */
             node: number;
             /** @description A stable name, or empty. */
             problem: string;
+            /** @description The protocol, as the cell file names it. */
             protocol: string;
+            /** @description Its joint's zero is known. */
             referenced: boolean;
+            /** @description Its power state, in the same words for every protocol. */
             state: string;
             /** @description Its position can be trusted. */
             valid: boolean;
         };
         FKRequest: {
+            /** @description One value for each joint, in radians or metres. */
             q: number[];
         };
         FrameList: {
+            /** @description The user frames, each in the world. */
             frames: components["schemas"]["NamedPlacement"][];
         };
         Gripper: {
@@ -471,7 +513,9 @@ export interface components {
             all?: boolean;
             /** @description In place of those: X Y Z [ROLL PITCH YAW], as a person types it */
             pose?: string;
+            /** @description Of the tool centre point in the world, in metres. */
             position?: number[];
+            /** @description The orientation, in place of a rotation. */
             quaternion?: components["schemas"]["Quaternion"];
             /** @description As rows */
             rotation?: number[][];
@@ -479,7 +523,9 @@ export interface components {
             seed?: number[];
         };
         Incident: {
+            /** @description The version of armd that recorded it. */
             armd_version: string;
+            /** @description The path of the cell file. */
             config_file?: string;
             /** @description The cell file's text when armd started */
             configuration?: string;
@@ -493,15 +539,22 @@ export interface components {
              * @description The trace's t at the fault, in seconds
              */
             fault_at: number;
+            /** @description The names of the incident's files. */
             files: string[];
             /** @description Serial number and reason, such as 000007-estop */
             id: string;
+            /** @description The fault as a sentence, with the way out. */
             message: string;
             /** @description The chain of calls of the program that the fault interrupted, outermost first */
             program?: components["schemas"]["ProgramLine"][];
+            /** @description The stable name of the fault. */
             reason: string;
+            /** @description The robot's name. */
             robot: string;
-            /** Format: date-time */
+            /**
+             * Format: date-time
+             * @description When the incident was recorded, by the wall clock.
+             */
             time: string;
             /**
              * Format: int64
@@ -510,12 +563,19 @@ export interface components {
             version: number;
         };
         IncidentList: {
+            /** @description The recorded incidents. */
             incidents: components["schemas"]["Incident"][];
         };
         Joint: {
-            /** Format: double */
+            /**
+             * Format: double
+             * @description Its acceleration limit, in rad/s² or m/s².
+             */
             acceleration: number;
-            /** Format: double */
+            /**
+             * Format: double
+             * @description Its jerk limit, in rad/s³ or m/s³.
+             */
             jerk: number;
             /**
              * Format: double
@@ -527,10 +587,17 @@ export interface components {
              * @description Null when continuous
              */
             min: number | null;
+            /** @description The joint's name. */
             name: string;
-            /** @enum {string} */
+            /**
+             * @description A continuous joint turns without limits, and a prismatic one slides.
+             * @enum {string}
+             */
             type: "revolute" | "continuous" | "prismatic";
-            /** Format: double */
+            /**
+             * Format: double
+             * @description Its speed limit, in rad/s or m/s.
+             */
             velocity: number;
         };
         Kinematics: {
@@ -544,19 +611,26 @@ export interface components {
         Link: {
             /** @description In the link's own frame, which the skeleton places */
             capsules: components["schemas"]["Capsule"][];
+            /** @description The link's name. */
             name: string;
             /** @description The link is there only while the tool of this name is in use */
             tool?: string;
         };
         Loop: {
-            /** Format: double */
+            /**
+             * Format: double
+             * @description The longest that a cycle worked, in seconds.
+             */
             cycle_max: number;
             /**
              * Format: double
              * @description How long it then worked.
              */
             cycle_mean: number;
-            /** Format: double */
+            /**
+             * Format: double
+             * @description The latest that the core woke, in seconds.
+             */
             wake_max: number;
             /**
              * Format: double
@@ -565,15 +639,19 @@ export interface components {
             wake_mean: number;
         };
         NamedPlacement: {
+            /** @description The name of the frame or tool. */
             name: string;
+            /** @description The origin as x, y and z, in metres. */
             position: number[];
             /** @description As rows */
             rotation: number[][];
         };
         NewName: {
+            /** @description The new name. */
             name: string;
         };
         Placement: {
+            /** @description The origin as x, y and z, in metres. */
             position: number[];
             /** @description As rows */
             rotation: number[][];
@@ -581,10 +659,13 @@ export interface components {
         Point: {
             /** @description The user frame that it moves with. The pose and q are in the world, as they are now */
             frame?: string;
+            /** @description The point's name. */
             name: string;
+            /** @description The origin as x, y and z, in metres. */
             position: number[];
             /** @description Why no move may go to it, such as that its pose and joints disagree */
             problem?: string;
+            /** @description The taught joint values, in radians or metres. */
             q: number[];
             /** @description As rows */
             rotation: number[][];
@@ -592,17 +673,23 @@ export interface components {
             tool: string;
         };
         PointList: {
+            /** @description The points, in the order of their names. */
             points: components["schemas"]["Point"][];
+            /** @description The point files that cannot be read. */
             unreadable: components["schemas"]["Unreadable"][];
         };
         Problem: {
-            /** @example in_control */
+            /**
+             * @description A stable name for the kind of failure.
+             * @example in_control
+             */
             code: string;
             /**
              * Format: int64
              * @description The line at fault, from 1, in the text that was checked or in the program
              */
             line?: number;
+            /** @description The failure as a sentence, with the way out. */
             message: string;
             /** @description The stored program that holds that line */
             program?: string;
@@ -619,27 +706,47 @@ export interface components {
             text: string;
         };
         ProgramList: {
+            /** @description The programs, in the order of their names. */
             programs: components["schemas"]["ProgramName"][];
+            /** @description The program files that cannot be read. */
             unreadable: components["schemas"]["Unreadable"][];
         };
         ProgramName: {
+            /** @description The program's name. */
             name: string;
+        };
+        ProgramReport: {
+            /** @description How much of the program could be checked, in words */
+            report: string;
         };
         ProgramText: {
             /**
+             * @description The text of the program.
              * @example movej home
              *     movel pick speed=100mm/s
              */
             text: string;
         };
         Quaternion: {
-            /** Format: double */
+            /**
+             * Format: double
+             * @description The scalar part.
+             */
             w: number | null;
-            /** Format: double */
+            /**
+             * Format: double
+             * @description The vector part's x.
+             */
             x: number | null;
-            /** Format: double */
+            /**
+             * Format: double
+             * @description The vector part's y.
+             */
             y: number | null;
-            /** Format: double */
+            /**
+             * Format: double
+             * @description The vector part's z.
+             */
             z: number | null;
         };
         Result: {
@@ -649,38 +756,50 @@ export interface components {
             output?: string;
         };
         Robot: {
+            /** @description Its joints, from the base to the flange. */
             joints: components["schemas"]["Joint"][];
             /** @description Empty for an arm without capsules */
             links: components["schemas"]["Link"][];
+            /** @description The robot's name. */
             name: string;
             /**
              * Format: double
              * @description The length of the chain, with every slide extended
              */
             reach: number;
+            /** @description The zones of the cell. */
             zones: components["schemas"]["Zone"][];
         };
         Skeleton: {
             /** @description From base to flange, those that mimic a joint included */
             axes: components["schemas"]["Axis"][];
+            /** @description The robot's base in the world. */
             base: components["schemas"]["Placement"];
+            /** @description The flange in the world. */
             flange: components["schemas"]["Placement"];
             /** @description In the status stream, the frame of each of the robot's links */
             links?: components["schemas"]["Placement"][];
+            /** @description The tool centre point in the world. */
             tool: components["schemas"]["Placement"];
         };
         Solution: {
             /** @description Whether the links touch one another or a zone. Absent for an arm without capsules. */
             collides?: boolean;
+            /** @description The name of the configuration, such as its shoulder, elbow and wrist. */
             label: string;
+            /** @description The joint values, in radians or metres. */
             q: number[];
+            /** @description The arm is at a singularity there. */
             singular: boolean;
+            /** @description Where the axes and the tool are in this solution. */
             skeleton: components["schemas"]["Skeleton"];
+            /** @description Every joint is within its limits. */
             within_limits: boolean;
         };
         Solutions: {
             /** @description No isolated solution is missing */
             complete: boolean;
+            /** @description Nearest the seed first, and those that collide last. */
             solutions: components["schemas"]["Solution"][];
         };
         Status: {
@@ -688,6 +807,7 @@ export interface components {
             actual_position: number[];
             /** @description Of the tool in the world, by the encoders. It equals rotation. */
             actual_rotation: number[][];
+            /** @description The state of each CAN bus. */
             buses: components["schemas"]["BusStatus"][];
             /** @description The robot has a park pose. */
             can_park: boolean;
@@ -705,14 +825,19 @@ export interface components {
             contact_limit: number;
             /** @description Who has control, or null. */
             control: {
+                /** @description What the daemon calls this client for as long as it is connected. */
                 id: string;
                 /** @description For people. */
                 name: string;
             } | null;
             /** @description What each drive is sent on top of its target, to bring the encoder there. */
             correction: number[];
-            /** Format: int64 */
+            /**
+             * Format: int64
+             * @description The control cycles run since the start.
+             */
             cycles: number;
+            /** @description The state of each drive. */
             drives: components["schemas"]["DriveStatus"][];
             /**
              * Format: int64
@@ -736,11 +861,16 @@ export interface components {
             } | null;
             /** @description A stable name for what holds the motion back, or empty. */
             limiter: string;
+            /** @description The limiter as a sentence, or empty. */
             limiter_message: string;
+            /** @description The timing of the control loop. */
             loop: components["schemas"]["Loop"];
             /** @description The reason as a sentence, with the way out. */
             message: string;
-            /** @enum {string} */
+            /**
+             * @description Manual mode caps the speed and needs the enabling switch; automatic mode needs the door closed.
+             * @enum {string}
+             */
             mode: "manual" | "auto";
             /** @description A wired key chooses the mode. */
             mode_keyed: boolean;
@@ -753,7 +883,10 @@ export interface components {
              * @description From 0.01 to 1.
              */
             override: number;
-            /** Format: int64 */
+            /**
+             * Format: int64
+             * @description The control cycles missed since the start.
+             */
             overruns: number;
             /** @description A move or program waits for resume. */
             paused: boolean;
@@ -762,7 +895,10 @@ export interface components {
              * @description The mass that the last payload line gave, in kg.
              */
             payload: number;
-            /** Format: double */
+            /**
+             * Format: double
+             * @description The length of one control cycle, in seconds.
+             */
             period: number;
             /** @description Of the tool point in the world, from the encoders. */
             position: number[];
@@ -781,7 +917,9 @@ export interface components {
                 line: number;
                 /** @description The innermost program, when one has called another. */
                 name: string;
+                /** @description The program waits for resume. */
                 paused: boolean;
+                /** @description The text of that line. */
                 text: string;
             } | null;
             /** @description How the last program ended, until the next starts; or null. */
@@ -813,23 +951,38 @@ export interface components {
              * @description Changes whenever a point, frame, tool or program does.
              */
             revision: number;
+            /** @description The robot's name. */
             robot: string;
             /** @description Of the tool in the world, as rows. */
             rotation: number[][];
-            /** Format: double */
+            /**
+             * Format: double
+             * @description The smallest singular value of the scaled Jacobian, which is zero at a singularity.
+             */
             sigma_min: number;
-            /** Format: double */
+            /**
+             * Format: double
+             * @description Below this sigma_min, Cartesian motion slows down.
+             */
             sigma_slow: number;
-            /** Format: double */
+            /**
+             * Format: double
+             * @description Cartesian motion never takes sigma_min below this.
+             */
             sigma_stop: number;
+            /** @description The drives are armd's own simulation. */
             simulated: boolean;
-            /** @enum {string} */
+            /**
+             * @description What the controller is doing.
+             * @enum {string}
+             */
             state: "starting" | "disabled" | "ready" | "moving" | "stopping" | "fault";
             /**
              * @description What the motors do for an arm without brakes that is no longer enabled; empty otherwise.
              * @enum {string}
              */
             support: "" | "holding" | "sinking";
+            /** @description The state of the safety switches. */
             switches: components["schemas"]["Switches"];
             /** @description The joint targets. */
             target: number[];
@@ -883,6 +1036,7 @@ export interface components {
              * @enum {string}
              */
             state?: "starting" | "disabled" | "ready" | "moving" | "stopping" | "fault";
+            /** @description status: the whole status. */
             status?: components["schemas"]["Status"];
             /** @description state: the joint targets */
             target?: number[];
@@ -893,7 +1047,10 @@ export interface components {
             time?: number;
             /** @description state: their torques, if every joint's drive reports it */
             torque?: number[];
-            /** @enum {string} */
+            /**
+             * @description The kind of message.
+             * @enum {string}
+             */
             type: "hello" | "beat" | "status" | "state" | "reply";
             /** @description state: the joints' measured speeds */
             velocity?: number[];
@@ -924,6 +1081,7 @@ export interface components {
             joints?: number[];
             /** @description servo: of the tool point in the world */
             position?: number[];
+            /** @description servo: the orientation, in place of a rotation. */
             quaternion?: components["schemas"]["Quaternion"];
             /** @description servo: as rows; without it or a quaternion, the orientation is kept */
             rotation?: number[][];
@@ -939,10 +1097,14 @@ export interface components {
             time?: number;
             /** @description servo: the tool's velocity as x y z rx ry rz, in place of a pose */
             twist?: number[];
-            /** @enum {string} */
+            /**
+             * @description The kind of message.
+             * @enum {string}
+             */
             type: "run" | "hold" | "renew" | "release" | "servo" | "stop" | "yield" | "ping";
         };
         Switches: {
+            /** @description The guard door is closed. */
             door_closed: boolean;
             /** @description The enabling switch is held. */
             enabling: boolean;
@@ -951,6 +1113,7 @@ export interface components {
         };
         TeachingBody: Record<string, never>;
         ToolList: {
+            /** @description The tools, each on the flange. */
             tools: components["schemas"]["NamedPlacement"][];
         };
         Trajectory: {
@@ -980,7 +1143,9 @@ export interface components {
             velocity?: number[];
         };
         Unreadable: {
+            /** @description What is wrong with the file, and the way out. */
             message: string;
+            /** @description The name that the file stands for. */
             name: string;
         };
         Variable: {
@@ -999,11 +1164,16 @@ export interface components {
             value: number;
         };
         Zone: {
+            /** @description The zone's name. */
             name: string;
+            /** @description The origin as x, y and z, in metres. */
             position: number[];
             /** @description As rows */
             rotation: number[][];
-            /** @enum {string} */
+            /**
+             * @description What the zone asks of the arm.
+             * @enum {string}
+             */
             rule: "keep_inside" | "keep_outside" | "slow";
             /** @description Of a box. Without it, the zone is the side of a plane that its z axis points to. */
             size?: number[];
@@ -1070,6 +1240,42 @@ export interface operations {
                     [name: string]: unknown;
                 };
                 content?: never;
+            };
+            /** @description Error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    "report-on-program": {
+        parameters: {
+            query?: never;
+            header?: {
+                /** @description A name for this client, or the id of its stream. Requests from one address under one name share control. */
+                "Armd-Client"?: string;
+            };
+            path?: never;
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["ProgramText"];
+            };
+        };
+        responses: {
+            /** @description OK */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ProgramReport"];
+                };
             };
             /** @description Error */
             default: {
@@ -1346,6 +1552,7 @@ export interface operations {
             query?: never;
             header?: never;
             path: {
+                /** @description The name under which it is stored. */
                 name: string;
             };
             cookie?: never;
@@ -1380,6 +1587,7 @@ export interface operations {
                 "Armd-Client"?: string;
             };
             path: {
+                /** @description The name under which it is stored. */
                 name: string;
             };
             cookie?: never;
@@ -1418,6 +1626,7 @@ export interface operations {
                 "Armd-Client"?: string;
             };
             path: {
+                /** @description The name under which it is stored. */
                 name: string;
             };
             cookie?: never;
@@ -1450,6 +1659,7 @@ export interface operations {
                 "Armd-Client"?: string;
             };
             path: {
+                /** @description The name under which it is stored. */
                 name: string;
             };
             cookie?: never;
@@ -1512,6 +1722,7 @@ export interface operations {
             query?: never;
             header?: never;
             path: {
+                /** @description The name under which it is stored. */
                 name: string;
             };
             cookie?: never;
@@ -1546,6 +1757,7 @@ export interface operations {
                 "Armd-Client"?: string;
             };
             path: {
+                /** @description The name under which it is stored. */
                 name: string;
             };
             cookie?: never;
@@ -1582,6 +1794,7 @@ export interface operations {
                 "Armd-Client"?: string;
             };
             path: {
+                /** @description The name under which it is stored. */
                 name: string;
             };
             cookie?: never;
@@ -1614,6 +1827,7 @@ export interface operations {
                 "Armd-Client"?: string;
             };
             path: {
+                /** @description The name under which it is stored. */
                 name: string;
             };
             cookie?: never;

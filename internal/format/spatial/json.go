@@ -46,10 +46,10 @@ func (n Numbers) Joints(robot *kin.Robot) (kin.Joints, error) {
 
 // Quaternion is a rotation in JSON. The parts are pointers so that a missing one is noticed.
 type Quaternion struct {
-	W *float64 `json:"w"`
-	X *float64 `json:"x"`
-	Y *float64 `json:"y"`
-	Z *float64 `json:"z"`
+	W *float64 `json:"w" doc:"The scalar part."`
+	X *float64 `json:"x" doc:"The vector part's x."`
+	Y *float64 `json:"y" doc:"The vector part's y."`
+	Z *float64 `json:"z" doc:"The vector part's z."`
 }
 
 // Pose is a pose in JSON, for embedding in requests and answers.

@@ -36,16 +36,16 @@ var ErrNotFound = errors.New("no such incident")
 type Summary struct {
 	Version       int       `json:"version" doc:"Version of the incident format"`
 	ID            string    `json:"id" doc:"Serial number and reason, such as 000007-estop"`
-	Time          time.Time `json:"time"`
-	Reason        string    `json:"reason"`
-	Message       string    `json:"message"`
+	Time          time.Time `json:"time" doc:"When the incident was recorded, by the wall clock."`
+	Reason        string    `json:"reason" doc:"The stable name of the fault."`
+	Message       string    `json:"message" doc:"The fault as a sentence, with the way out."`
 	FaultAt       float64   `json:"fault_at" doc:"The trace's t at the fault, in seconds"`
 	Cycles        int       `json:"cycles" doc:"Rows in the trace"`
-	Robot         string    `json:"robot"`
-	ArmdVersion   string    `json:"armd_version"`
-	ConfigFile    string    `json:"config_file,omitempty"`
+	Robot         string    `json:"robot" doc:"The robot's name."`
+	ArmdVersion   string    `json:"armd_version" doc:"The version of armd that recorded it."`
+	ConfigFile    string    `json:"config_file,omitempty" doc:"The path of the cell file."`
 	Configuration string    `json:"configuration,omitempty" doc:"The cell file's text when armd started"`
-	Files         []string  `json:"files"`
+	Files         []string  `json:"files" doc:"The names of the incident's files."`
 	Program       api.Calls `json:"program,omitempty" doc:"The chain of calls of the program that the fault interrupted, outermost first"`
 }
 
