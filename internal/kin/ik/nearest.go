@@ -47,13 +47,14 @@ func (p *problem) searchNearest() {
 type lead struct {
 	q        kin.Joints
 	distance float64 // from the seed, with an allowance for the miss that is left
+	settled  bool    // its scout came close to the continuum and stopped there
 	solves   bool    // it has been followed to a solution
 }
 
 // followLeads scouts from the seed, from the table and from around the seed, and follows the best
 // leads. The continuum has several branches, and each may come near the seed in several places.
 func (p *problem) followLeads(best *lead) {
-	first := p.scout(p.seed, math.Inf(1))
+	first := p.scout(p.seed, math.Inf(1), nil)
 	if first.distance < closeBy {
 		if p.follow(first.q, best); best.distance < closeBy {
 			return
@@ -63,15 +64,16 @@ func (p *problem) followLeads(best *lead) {
 	var table starts
 	table.prepare(p, 0.25)
 	for k := 0; k < tableScouts || (k < farScouts && toBeat > farFromSeed); k++ {
-		leads = append(leads, p.scout(table.next(), toBeat))
+		leads = append(leads, p.scout(table.next(), toBeat, leads))
 		toBeat = min(toBeat, leads[len(leads)-1].distance)
 	}
 	for i := 0; i < p.chain.N && toBeat < nearSeed; i++ {
 		q := p.seed
 		q[i] -= math.Copysign(toBeat, first.q[i]-q[i])
-		leads = append(leads, p.scout(q, toBeat))
+		leads = append(leads, p.scout(q, toBeat, leads))
 	}
 	slices.SortFunc(leads, func(a, b lead) int { return cmp.Compare(a.distance, b.distance) })
+	leads = slices.Compact(leads)
 	for i := range leads {
 		if l := &leads[i]; !best.solves || (l.distance < best.distance+leadError && p.apart(&l.q, &best.q) > sameLead) {
 			p.follow(l.q, best)
@@ -129,17 +131,22 @@ func (p *problem) follow(q kin.Joints, best *lead) {
 	}
 	p.slide(&q)
 	if distance := math.Sqrt(p.place(&q).distance); distance < best.distance {
-		*best = lead{q, distance, true}
+		*best = lead{q: q, distance: distance, solves: true}
 	}
 }
 
 // scout takes a few steps that each close in on the target and lean towards the seed. It gives up
-// early if it is no match for a distance.
-func (p *problem) scout(q kin.Joints, toBeat float64) lead {
+// early if it is no match for a distance, or is about to end where an earlier one did.
+func (p *problem) scout(q kin.Joints, toBeat float64, earlier []lead) lead {
 	const lean = 0.6 // of the way that the null space leads towards the seed, and at most in radians
 	n := p.chain.N
 	for step := 0; ; step++ {
 		distance := math.Sqrt(p.confine(&q))
+		for i := range earlier {
+			if e := &earlier[i]; step > 0 && e.settled && p.apart(&e.q, &q) < sameLead {
+				return *e
+			}
+		}
 		miss := p.look(&q)
 		if step == scoutSteps {
 			return lead{q: q, distance: distance + 3*miss}
@@ -150,7 +157,7 @@ func (p *problem) scout(q kin.Joints, toBeat float64) lead {
 		p.keepNull(&pull)
 		slope := math.Sqrt(pull.Dot(&pull, n))
 		if (miss < 0.02 && slope < 0.15) || (step > 1 && distance-lean*slope > toBeat) {
-			return lead{q: q, distance: distance + 3*miss}
+			return lead{q: q, distance: distance + 3*miss, settled: miss < 0.02}
 		}
 		next := q
 		next.AddScaled(lean/max(1, slope), &pull, n)
