@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"armd/internal/kin"
+	"armd/internal/safety/zone"
 )
 
 // axes is the state of every joint.
@@ -83,6 +84,7 @@ func (p *tracker) checkSamples(s *stop) Limit {
 	const levelling, braking = 3, 7
 	gap := max(s.level/levelling, s.along.duration()/braking)
 	var before, at sample
+	var earlier, pace float64 // the time of the sample before, and how fast the joints swept then
 	for k := range levelling + braking + 1 {
 		t := s.level*float64(min(k, levelling))/levelling + s.along.duration()*float64(max(k-levelling, 0))/braking
 		states := s.at(t, p.n)
@@ -91,7 +93,7 @@ func (p *tracker) checkSamples(s *stop) Limit {
 		if at.dexterity = p.dexterity; k == 0 { // σ_min has a check of its own
 			before = at
 		}
-		if limit := p.checkStep(&before, &at, 1); limit.Limiter != Nothing {
+		if limit := p.checkBetween(s, earlier, t, max(pace, p.sweep(&rates)), before, &at); limit.Limiter != Nothing {
 			return limit
 		}
 		// A cap must hold from the sample before its zone is reached.
@@ -99,7 +101,28 @@ func (p *tracker) checkSamples(s *stop) Limit {
 		if share, why = p.linkShare(&q, &rates, 0, 1.5*gap, share, why); share < 1/trackerCeiling {
 			return why
 		}
-		before = at
+		before, earlier, pace = at, t, p.sweep(&rates)
 	}
 	return Limit{}
+}
+
+// checkBetween checks the zones between two samples of a stop. It takes steps as short as a track's,
+// since the zones' margin covers the sag of no longer an arc.
+func (p *tracker) checkBetween(s *stop, from, to, pace float64, before sample, last *sample) Limit {
+	const mostSteps = 32
+	if len(p.Zones) == 0 {
+		return Limit{}
+	}
+	steps := min(math.Ceil((to-from)*pace/(sweepPerPiece/2)), mostSteps)
+	for k := 1.0; k < steps; k++ {
+		states := s.at(from+(to-from)*k/steps, p.n)
+		q, _, _ := states.split()
+		p.chain.Place(&q, &p.ik.Posture)
+		at := sample{points: zone.PointsOf(&p.ik.Posture), dexterity: before.dexterity}
+		if limit := p.checkStep(&before, &at, 1); limit.Limiter != Nothing {
+			return limit
+		}
+		before = at
+	}
+	return p.checkStep(&before, last, 1)
 }

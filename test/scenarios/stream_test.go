@@ -9,7 +9,9 @@ import (
 	"strings"
 	"testing"
 
+	"armd/internal/config"
 	"armd/internal/kin"
+	"armd/internal/tools/dryrun"
 )
 
 // writeRows saves a table with a row for each of rate instants a second, and gives its path.
@@ -140,5 +142,17 @@ func TestBadTablesAreRefusedWithTheirRow(t *testing.T) {
 		if r.err == nil || !strings.Contains(r.err.Error(), want) || travel(r.rows) > 0 {
 			t.Errorf("%q gave %v, and moved the arm by %g; want %q", content, r.err, travel(r.rows), want)
 		}
+	}
+}
+
+// A fast stop is a long arc, which bulges beyond the chords between a few samples of it.
+func TestSwervingServoDoesNotClipTheCornerOfAZone(t *testing.T) {
+	cell, err := config.LoadCell("../campaign/cells/scara.toml")
+	if err != nil {
+		t.Fatal(err)
+	}
+	for _, wait := range []string{"588ms", "592ms", "596ms"} {
+		play(t, dryrun.Options{Cell: cell, Start: &kin.Joints{-1.7452, 1.4843, 0.1446, 0.2366}},
+			"mode auto\nenable\nservo 0.4585 0.3373 0.0673 2.17 -1.10 -1.59 &\nwait "+wait+"\nservo 0.3570 0.6587 0.2265 -0.23 -0.25 1.66 &\nwait 1s\nstop\nexpect ready")
 	}
 }
