@@ -31,6 +31,7 @@ func TestCaptureCANopen(t *testing.T) {
 	b.run(t, "enable", "home", "jog world z -50mm/s for 0.2s")
 	b.drives.cause(t, "sim drive 2 mute")
 	b.expectState(t, "fault", "feedback_lost")
+	b.drives.cause(t, "sim drive 1 fault") // for its emergency message
 	time.Sleep(400 * time.Millisecond)
 	b.drives.cause(t, "sim drive 2 unmute")
 	b.run(t, "reset")
