@@ -14,7 +14,7 @@ const pixels = `(() => {
 
 func TestCapsulesAreDrawnOnRequestAndThePairThatHoldsIsRed(t *testing.T) {
 	d := startDemo(t)
-	p := openEnabled(d, d.link)
+	p := openPage(d, d.link)
 	p.awaitText("#clearance", "mm")
 	blue := func() int { return evaluate[int](p, pixels, 2, 20, 0) }
 	red := func() int { return evaluate[int](p, pixels, 0, 120, 2) }
@@ -22,7 +22,7 @@ func TestCapsulesAreDrawnOnRequestAndThePairThatHoldsIsRed(t *testing.T) {
 	p.click("#view-capsules")
 	p.until("the capsules to be drawn", func() bool { return blue() > plainBlue+500 })
 
-	d.run("jog joint 3 45deg/s for 3s")
+	d.run("enable", "jog joint 3 45deg/s for 5s")
 	p.awaitText("#clearance-pair", "upper_arm – wrist3")
 	p.awaitText("#limiter", "about to touch")
 	p.until("the pair to be red", func() bool { return red() > plainRed+500 })
