@@ -109,7 +109,7 @@ func (a *arm) stopsWithoutItsMaster(t *testing.T) {
 	const braking = 150 * time.Millisecond // for the drive's own ramp and its brake
 	a.interruptMove(t, func() {
 		for j, joint := range a.Hang(t, a.cell.Drives.Watchdog+braking).Joints {
-			if joint.Torque && !(a.holdsWhenCutOff() && joint.Resting()) {
+			if holds := a.holdsWhenCutOff() && joint.Resting(); joint.Torque && !holds {
 				t.Errorf("joint %d still has torque, though its watchdog has run out", j+1)
 			}
 		}
