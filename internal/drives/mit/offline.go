@@ -56,19 +56,20 @@ func Reword(_ *drives.Drive, p drives.Problem) (what, remedy string) {
 
 // Explain words the other problems that the master itself finds. register names one in the maker's way.
 func Explain(p drives.Problem, register string) string {
-	switch {
-	case p.Code == drives.SetupRefused:
+	switch p.Code {
+	case drives.SetupRefused:
 		return "it does not answer a read of " + register
-	case p.Code == drives.SetupMismatch:
+	case drives.SetupMismatch:
 		return fmt.Sprintf("%s reads 0x%X", register, p.Detail)
-	case p.Code == drives.NoWatchdog:
+	case drives.NoWatchdog:
 		return fmt.Sprintf("its timeout, %s, reads %d whatever is written", register, p.Detail)
-	case p.Code == drives.Rebooted:
+	case drives.Rebooted:
 		return "it has forgotten its timeout"
-	case p.Code == drives.LeftState:
+	case drives.LeftState:
 		return "it lost its supply, or heard no command in time"
+	default:
+		return ""
 	}
-	return ""
 }
 
 // Warnings words the bits of [drives.Axis.Skipped].
