@@ -1,7 +1,7 @@
 version: "2"
 
 run:
-  build-tags: [hil, browser]
+  build-tags: [hil, browser, peers]
 
 linters:
   default: standard # errcheck, govet, ineffassign, staticcheck, unused
@@ -115,12 +115,12 @@ linters:
         supervisor:
           files: ["**/internal/supervisor/**", "!$test"]
           list-mode: lax
-          allow: [armd/internal/rt, armd/internal/kin, armd/internal/drives, armd/internal/safety, armd/internal/motion, armd/internal/control, armd/internal/sim, armd/internal/format, armd/internal/config, armd/internal/script, armd/internal/api$, armd/internal/supervisor, armd/internal/version]
+          allow: [armd/internal/rt, armd/internal/kin, armd/internal/drives, armd/internal/safety, armd/internal/motion, armd/internal/control, armd/internal/sim, armd/internal/format, armd/internal/config, armd/internal/script, armd/internal/api$, armd/internal/supervisor, armd/internal/version, armd/configs]
           deny: [{ pkg: armd/, desc: "imports point one way: see docs/architecture.md" }]
         servers:
           files: ["**/internal/api/*/**", "!**/internal/api/web/webtest/**", "!$test"]
           list-mode: lax
-          allow: [armd/internal/kin, armd/internal/safety, armd/internal/format, armd/internal/config, armd/internal/script, armd/internal/api, armd/internal/supervisor, armd/internal/version]
+          allow: [armd/internal/kin, armd/internal/safety, armd/internal/control$, armd/internal/format, armd/internal/config, armd/internal/script, armd/internal/api, armd/internal/supervisor, armd/internal/version]
           deny: [{ pkg: armd/, desc: "imports point one way: see docs/architecture.md" }]
         daemon:
           files: ["**/internal/daemon/**", "!$test"]
