@@ -314,7 +314,7 @@ func FuzzProgram(f *testing.F) {
 		j := c.ready().submit(alice, "play x")
 		c.pass(50 * time.Millisecond)
 		c.submit(bob, "stop")
-		c.outcome(j)
+		c.until("it ends", j.done)
 		c.Status()
 	})
 }

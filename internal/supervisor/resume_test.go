@@ -231,7 +231,7 @@ func TestOutputThatCrossesAStopIsSetByTheResume(t *testing.T) {
 		j := c.submit(alice, "play x")
 		c.pass(sentAfter - time.Duration(early)*time.Millisecond)
 		c.Rig.Apply(rig.EStop(true))
-		c.outcome(j)
+		c.ends(j, api.CodeFault)
 		printed := j.result().Output + c.must(alice, lines("sim estop off; reset; enable; resume"))
 		if printed != "1\n" || !c.Status().Outputs["gripper"] {
 			t.Errorf("stopped %d ms early, it prints %q and leaves the outputs at %v", early, printed, c.Status().Outputs)

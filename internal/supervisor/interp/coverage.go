@@ -35,7 +35,8 @@ func (s *survey) verdict() error {
 	for _, d := range s.doubts {
 		move, isMove := d.at.Statement.(script.Move)
 		passed := s.planned[d.at.id()]
-		if isMove && !passed && !s.partial || s.thorough && !(passed && move.To.Relative()) {
+		search := passed && move.To.Relative()
+		if isMove && !passed && !s.partial || s.thorough && !search {
 			return d.err
 		}
 	}

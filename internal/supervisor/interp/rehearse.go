@@ -106,7 +106,8 @@ func (r *rehearsal) program() error {
 var errBranchEnds = errors.New("the branch ends here")
 
 func (r *rehearsal) walk() (at place, err error) {
-	for more := true; err == nil; {
+	for err == nil {
+		var more bool
 		if at, more = r.cursor.next(); !more || r.givenUp() || r.exhausted(at) {
 			break
 		}
