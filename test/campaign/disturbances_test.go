@@ -135,6 +135,6 @@ func (p *permission) certain(c cause, s *standing) bool {
 	case sim.DriveFreeze:
 		return len(p.causes) == 1 && p.arm.joints[c.target].strays(s.target)
 	default:
-		return s.cycles >= driveReaction && len(p.causes) == 1
+		return s.cycles >= max(driveReaction, p.cell.Drives.MissedAtRest+3) && len(p.causes) == 1
 	}
 }
