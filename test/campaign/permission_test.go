@@ -137,7 +137,7 @@ func (p *permission) cancel(reaction int) { p.cancelBefore(p.next(), false, reac
 
 func (p *permission) cancelBefore(stop order, sparesHeld bool, reaction int) {
 	p.stoppedAt = max(p.stoppedAt, stop)
-	p.grants = slices.DeleteFunc(p.grants, func(g *grant) bool { return g.order < stop && !(sparesHeld && g.held) })
+	p.grants = slices.DeleteFunc(p.grants, func(g *grant) bool { return g.order < stop && (!sparesHeld || !g.held) })
 	p.review(reaction)
 }
 

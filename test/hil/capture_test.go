@@ -36,7 +36,7 @@ func TestCaptureCANopen(t *testing.T) {
 	b.drives.cause(t, "sim drive 2 unmute")
 	b.run(t, "reset")
 	dump.terminate(t)
-	b.process.kill() // the host's files may keep the guest waiting
+	b.kill() // the host's files may keep the guest waiting
 	b.drives.kill()
 	if err := os.WriteFile(capturePath(), []byte(dump.output.String()), 0o600); err != nil {
 		t.Fatal(err)

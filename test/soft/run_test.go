@@ -143,7 +143,7 @@ func (r *run) wantLowered() {
 // cycles runs the core alone, as if the supervisor had gone, until the arm has no torque.
 func (r *run) cycles() {
 	r.seen = r.seen[:0]
-	for len(r.seen) == 0 || !(r.last().Off && r.last().Settled()) && len(r.seen) < 100_000 {
+	for len(r.seen) == 0 || (!r.last().Off || !r.last().Settled()) && len(r.seen) < 100_000 {
 		r.observe(r.Rig.Step())
 	}
 }

@@ -38,23 +38,6 @@ export interface paths {
         patch?: never;
         trace?: never;
     };
-    "/api/v1/check-program/report": {
-        parameters: {
-            query?: never;
-            header?: never;
-            path?: never;
-            cookie?: never;
-        };
-        get?: never;
-        put?: never;
-        /** Check a program's text in the same way, and say how much of it could be checked */
-        post: operations["report-on-program"];
-        delete?: never;
-        options?: never;
-        head?: never;
-        patch?: never;
-        trace?: never;
-    };
     "/api/v1/command": {
         parameters: {
             query?: never;
@@ -706,18 +689,11 @@ export interface components {
             text: string;
         };
         ProgramList: {
-            /** @description The programs, in the order of their names. */
             programs: components["schemas"]["ProgramName"][];
-            /** @description The program files that cannot be read. */
             unreadable: components["schemas"]["Unreadable"][];
         };
         ProgramName: {
-            /** @description The program's name. */
             name: string;
-        };
-        ProgramReport: {
-            /** @description How much of the program could be checked, in words */
-            report: string;
         };
         ProgramText: {
             /**
@@ -1252,42 +1228,6 @@ export interface operations {
             };
         };
     };
-    "report-on-program": {
-        parameters: {
-            query?: never;
-            header?: {
-                /** @description A name for this client, or the id of its stream. Requests from one address under one name share control. */
-                "Armd-Client"?: string;
-            };
-            path?: never;
-            cookie?: never;
-        };
-        requestBody: {
-            content: {
-                "application/json": components["schemas"]["ProgramText"];
-            };
-        };
-        responses: {
-            /** @description OK */
-            200: {
-                headers: {
-                    [name: string]: unknown;
-                };
-                content: {
-                    "application/json": components["schemas"]["ProgramReport"];
-                };
-            };
-            /** @description Error */
-            default: {
-                headers: {
-                    [name: string]: unknown;
-                };
-                content: {
-                    "application/json": components["schemas"]["Problem"];
-                };
-            };
-        };
-    };
     "run-command": {
         parameters: {
             query?: never;
@@ -1757,7 +1697,6 @@ export interface operations {
                 "Armd-Client"?: string;
             };
             path: {
-                /** @description The name under which it is stored. */
                 name: string;
             };
             cookie?: never;

@@ -157,7 +157,7 @@ func WriteFile(file string, data []byte) error {
 	if err != nil {
 		return err
 	}
-	defer d.close() //nolint:errcheck // nothing is written by closing
+	defer d.close()
 	d.mode = 0o644
 	if err := d.write(name, data); err != nil {
 		return fmt.Errorf("cannot write %s: %w", file, err)

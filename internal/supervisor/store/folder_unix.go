@@ -22,8 +22,8 @@ func syncFolder(folder *os.File) error { return folder.Sync() }
 
 func inheritOwner(path string) error {
 	var folder unix.Stat_t
-	if os.Geteuid() != 0 || unix.Stat(filepath.Dir(path), &folder) != nil || folder.Uid == 0 {
-		return nil
+	if err := unix.Stat(filepath.Dir(path), &folder); err != nil || os.Geteuid() != 0 || folder.Uid == 0 {
+		return err
 	}
 	return os.Lchown(path, int(folder.Uid), int(folder.Gid))
 }
