@@ -155,7 +155,8 @@ func (p *PLC) start(from api.Client, text string, receipt authority.Receipt) (*i
 	if err != nil {
 		return nil, err
 	}
-	return p.cell.Start(context.Background(), supervisor.Command{Request: interp.Request{Client: from, Script: line, Receipt: receipt}})
+	request := interp.Request{Client: from, Script: line, Receipt: receipt, AutoOnly: !line.IsStop()}
+	return p.cell.Start(context.Background(), supervisor.Command{Request: request})
 }
 
 // collect tells the log of the commands that have failed, since nobody else waits for them.

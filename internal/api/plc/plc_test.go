@@ -253,6 +253,35 @@ func TestInManualModeThePLCMayOnlyStop(t *testing.T) {
 	}
 }
 
+func TestCommandThatCrossesAChangeToManualModeDoesNothing(t *testing.T) {
+	for _, c := range []command{enable, start} {
+		b := newBench(t)
+		want := ""
+		if c == start {
+			b.pulse(enable)
+			want = "enabled"
+		}
+		b.set(c, false)
+		line, err := interp.ParseLine("mode manual")
+		b.must(err)
+		_, err = b.cell.Start(t.Context(), supervisor.Command{Request: interp.Request{Client: api.Client{ID: "person"}, Script: line}})
+		b.must(err)
+		b.set(c, true) // no status shows the new mode yet
+		b.pass(700 * time.Millisecond)
+		b.shows(want)
+	}
+}
+
+func TestProgramOfThePLCEndsWhenItChoosesManualMode(t *testing.T) {
+	b := newBench(t)
+	b.must(b.cell.SaveProgram(client, "forever", "mode manual\nmovel 0.6 0.2 0.6"))
+	b.pulse(enable)
+	at := b.status.Target
+	if b.pulse(start); b.status.Mode != safety.Manual || b.status.Target != at {
+		t.Errorf("the PLC moved the arm in manual mode: %+v", b.cell.Status())
+	}
+}
+
 func TestWiredLinesCommandAndTheCoreDrivesTheOutputs(t *testing.T) {
 	b := newBench(t)
 	b.beating = false

@@ -53,6 +53,7 @@ type Interpreter struct {
 	active  *Job      // the one job that may start motion
 
 	modeCommand  uint64 // the latest that was sent
+	modeChange   uint64 // the latest of those that asked for another mode
 	programError string // why the last program ended early
 
 	variables   *variables
@@ -82,6 +83,8 @@ type Request struct {
 	// Detach hands the program of a "play" or "resume" to the cell, so that it outlives the
 	// request and its client. The request ends once the program runs. It needs automatic mode.
 	Detach bool
+	// AutoOnly ends the request unless the mode is automatic, even if its own program changes that.
+	AutoOnly bool
 	// Progress, if set, gets each message as it arises, and the result stays empty. It must
 	// not block, nor call the supervisor.
 	Progress func(Message)
@@ -97,6 +100,7 @@ func (in *Interpreter) Start(ctx context.Context, r Request) *Job {
 	}
 	j := in.newJob(r, in.Ledger.Open(r.Receipt), in.newScene())
 	j.cursor.push(frame{lines: r.Script.lines})
+	j.watchMode()
 	if r.Script.IsStop() && !j.stopAtOnce() {
 		return j
 	}
@@ -121,6 +125,9 @@ func (in *Interpreter) Start(ctx context.Context, r Request) *Job {
 // order of their starts, and so a run repeats exactly.
 func (in *Interpreter) Update() {
 	in.watchActive()
+	for _, j := range in.jobs {
+		j.watchMode()
+	}
 	in.trails = slices.DeleteFunc(in.trails, (*trail).update)
 	for i := 0; i < len(in.jobs); i++ {
 		if j := in.jobs[i]; j.until != nil && j.until() {

@@ -121,7 +121,9 @@ func (j *Job) setMode(mode script.Mode) error {
 	if changes {
 		j.in.Ledger.Stop(authority.Stop{Cause: j.core.StoppedBy(safety.ModeChange), ByClient: true}, j.ticket)
 	}
-	j.in.modeCommand = j.core.Send(c)
+	if j.in.modeCommand = j.core.Send(c); changes {
+		j.in.modeChange = j.in.modeCommand
+	}
 	if err := j.answer(j.in.modeCommand); err != nil || !changes {
 		return err
 	}

@@ -81,6 +81,13 @@ func (in *Interpreter) watchActive() {
 	}
 }
 
+// watchMode cancels a request that needs automatic mode, once that has ended or a change is on its way to the core.
+func (j *Job) watchMode() {
+	if now := &j.core.Now; j.request.AutoOnly && (now.Mode != safety.Auto || now.Handled < j.in.modeChange) {
+		j.ticket.Cancel(authority.Stop{Cause: j.core.StoppedBy(safety.ModeChange), ByClient: true})
+	}
+}
+
 // stopAtOnce carries out a lone stop before its job starts, and reports whether the job is
 // to wait for the arm. Beyond maxWaitingStops it ends here, so that stops cost no memory.
 func (j *Job) stopAtOnce() bool {
