@@ -33,7 +33,7 @@ const (
 	Move    // Request, Deadline, For
 	Feed    // Knot, for the FollowPath in hand
 	Renew   // Motion, Deadline: move a lease's end, unless it has run out
-	Release // Motion: stop it, if it is still the one in hand
+	Release // Motion: stop it, if it is still the one in hand; likewise the fingers, for the ID of a SetGrip
 
 	SetMode     // Mode
 	SetOverride // Value: 0.01 to 1

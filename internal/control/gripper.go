@@ -41,6 +41,7 @@ const (
 
 // gripper is what the core remembers of the fingers between cycles.
 type gripper struct {
+	command uint64 // the ID of the latest SetGrip that was accepted
 	still   time.Duration
 	stillAt float64
 	heldAt  float64 // the width at which it took hold
@@ -48,8 +49,9 @@ type gripper struct {
 }
 
 // grip gives the fingers a new width, and the force with which they may go there. It works beside any motion of the arm.
-func (c *Core) grip(width, force float64) safety.Cause {
+func (c *Core) grip(command *Command) safety.Cause {
 	g, s := c.cfg.Drives.Gripper, &c.status
+	width, force := command.Value, command.Force
 	switch {
 	case g == nil:
 		return safety.Cause{Reason: safety.NoGripper}
@@ -73,7 +75,7 @@ func (c *Core) grip(width, force float64) safety.Cause {
 	if !gripping && (s.Grip.State != GripMoving && width != s.Grip.Target) {
 		s.Grip.State, c.gripper.still = GripMoving, 0
 	}
-	s.Grip.Target, s.Grip.Limit = width, force
+	s.Grip.Target, s.Grip.Limit, c.gripper.command = width, force, command.ID
 	return safety.Cause{}
 }
 

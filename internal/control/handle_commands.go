@@ -68,11 +68,13 @@ func (c *Core) execute(command *Command) Refusal {
 	case Release:
 		if command.Motion == c.status.Motion {
 			c.halt(safety.StopCommand)
+		} else if command.Motion == c.gripper.command {
+			c.stopFingers()
 		}
 	case Guide:
 		return Refusal{Cause: c.guide(command)}
 	case SetGrip:
-		return Refusal{Cause: c.grip(command.Value, command.Force)}
+		return Refusal{Cause: c.grip(command)}
 	case SetPayload:
 		return Refusal{Cause: c.setPayload(command.Value, command.Tool.P)}
 	case Home:

@@ -109,21 +109,18 @@ func (in *Interpreter) GripCommand(line script.Gripper) (*control.Command, error
 func (j *Job) gripper(line script.Gripper) error {
 	c, err := j.in.GripCommand(line)
 	if err == nil {
-		err = j.awaitLeave()
-	}
-	if err == nil {
-		err = j.command(c)
+		err = j.sendGrip(c)
 	}
 	if err != nil || j.at.Background {
 		return err
 	}
+	if err := j.awaitFingers(c); err != nil {
+		return err
+	}
 	grip := &j.core.Now.Grip
-	stopped, err := j.awaitFor(gripperPatience, func() bool { return grip.State != control.GripMoving })
 	width := units.Format(grip.Width, units.Length)
 	switch {
-	case err != nil:
-		return err
-	case !stopped:
+	case grip.State == control.GripMoving:
 		return api.Errorf(api.CodeTimeout, "the gripper is still moving after %v, at %s: check it, or give it more force", gripperPatience, width)
 	case grip.State == control.GripBlocked:
 		return api.Errorf(api.CodeRefused, "the gripper is blocked at %s: free it, or give it more force", width)
@@ -131,6 +128,53 @@ func (j *Job) gripper(line script.Gripper) error {
 		j.printf("holding something %s wide", width)
 	}
 	return nil
+}
+
+// sendGrip sets the fingers going once no pause holds the job.
+func (j *Job) sendGrip(c *control.Command) error {
+	if err := j.awaitLeave(); err != nil {
+		return err
+	}
+	if err := j.authorize(); err != nil {
+		return err
+	}
+	j.gripSent = j.core.Send(c)
+	return j.answer(j.gripSent)
+}
+
+// awaitFingers gives them the time to stop. They halt when the lease runs out, and for as long as a pause lasts.
+func (j *Job) awaitFingers(c *control.Command) error {
+	now := &j.core.Now
+	for {
+		cut, err := j.awaitFor(gripperPatience, func() bool {
+			return now.Grip.State != control.GripMoving || j.ticket.Waits() || j.request.Lease.Expired(now.Time)
+		})
+		switch {
+		case err != nil || !cut:
+			return err
+		case now.Grip.State != control.GripMoving:
+			j.gripSent = 0
+			return nil
+		}
+		j.haltFingers()
+		if err := j.awaitLeave(); err != nil {
+			return err
+		}
+		if j.request.Lease.Expired(now.Time) {
+			j.abort(j.core.StoppedBy(safety.LeaseExpired))
+		}
+		if err := j.sendGrip(c); err != nil {
+			return err
+		}
+	}
+}
+
+// haltFingers stops those that the job has set going, unless they have had a newer command. A grip is kept.
+func (j *Job) haltFingers() {
+	if j.gripSent != 0 {
+		j.core.Send(&control.Command{Op: control.Release, Motion: j.gripSent})
+		j.gripSent = 0
+	}
 }
 
 func (j *Job) payload(line script.Payload) error {

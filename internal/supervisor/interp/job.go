@@ -49,6 +49,7 @@ type position struct {
 
 	operates   bool   // its program gives lines as an operator would, one request after another
 	stopSent   uint64 // the command of a stop that acted as it arrived
+	gripSent   uint64 // the command of fingers that may still be travelling
 	faults     uint32 // how many of the core's faults the script has dealt with
 	simulation simulation
 	background error // the failure of something that it left running
@@ -153,6 +154,7 @@ func (j *Job) abort(cause error) {
 			j.core.Release(m)
 		}
 	}
+	j.haltFingers()
 }
 
 func (j *Job) authorize() error {
