@@ -153,6 +153,9 @@ func (c *Core) setPayload(mass float64, centre kin.Vec3) safety.Cause {
 		s.Payload = payload
 		return safety.Cause{}
 	}
+	if reason := c.interlock(); reason != safety.None && !s.Off { // a soft arm moves with its model
+		return safety.Cause{Reason: reason}
+	}
 	var needed kin.Joints
 	old := t.payload(&s.Payload)
 	t.model.SetPayload(payload)

@@ -77,3 +77,12 @@ func TestTheGripperRefuses(t *testing.T) {
 	r.refuses("gripper 40", "write 40mm")
 	r.refuses("gripper shut", "open")
 }
+
+func TestAPayloadMovesNothingWithoutTheEnablingSwitch(t *testing.T) {
+	for _, before := range []string{"enable", "enable; sim push 0 30N 0 for 100ms; expect fault contact"} {
+		r := begin(t, "yam").play(before + "; wait 1s; sim enabling off; wait 100ms")
+		r.refuses("payload 2kg", "enabling switch")
+		r.wantUnder("the tool's way", r.play("wait 1s").straying(), 0.002)
+	}
+	begin(t, "yam").play("sim enabling off; wait 100ms; payload 0.2kg") // an arm without torque cannot feel it
+}
