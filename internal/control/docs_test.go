@@ -18,7 +18,7 @@ type faultRow struct {
 	cycles   [len(situations)]int // zero where the page gives no figure
 }
 
-var rowPattern = regexp.MustCompile("(?m)^\\| `(\\w+)` \\| ([^|]+) \\|([^|]*)\\|([^|]*)\\|([^|]*)\\|[^|]+\\|$")
+var rowPattern = regexp.MustCompile("(?m)^\\| `(\\w+)` \\| ([^|\n]+) \\|([^|\n]*)\\|([^|\n]*)\\|([^|\n]*)\\|[^|\n]+\\|$")
 
 func readSafetyPage(t *testing.T) string {
 	page, err := os.ReadFile(safetyPage)
