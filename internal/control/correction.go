@@ -134,7 +134,9 @@ func (j *correctedJoint) toGo(offset, target, position, off float64) float64 {
 		j.band = j.deadBand
 	}
 	answers := math.Abs(position-j.answeredAt) > max(answerShare*j.slack, 2*j.deadBand)
-	if answers || off == 0 && !j.blocked {
+	// A target that passes through the place where a joint is jammed shows no error there either.
+	settled := off == 0 && j.speed < j.deadBand // less than a dead band a second
+	if answers || settled && !j.blocked {
 		j.answeredAt, j.answered, j.blocked = position, offset, false
 	}
 	j.blocked = j.blocked || math.Abs(offset-j.answered) > j.slack

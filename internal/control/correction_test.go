@@ -231,3 +231,22 @@ func TestAJoltAtTheManualCapIsNoFault(t *testing.T) {
 	c.run(150 * ms)
 	c.expect(safety.Moving, safety.None)
 }
+
+func TestAJamThatTheTargetPassesIsNotLearntAsALoad(t *testing.T) {
+	c := readyCell(t)
+	c.apply(onElbow(sim.DriveJam, 0))
+	c.stepElbow(0.5 * degree)
+	c.do(jogJoints(0, 0, -0.1))
+	c.until("the fault", func() bool { return c.Faults > 0 })
+	c.apply(onElbow(sim.DriveFree, 0))
+	c.settle()
+	c.complete(control.Reset)
+	before := c.positions()[elbow]
+	c.complete(control.Enable)
+	c.watch = func() {
+		if moved := c.positions()[elbow] - before; math.Abs(moved) > still {
+			c.Fatalf("enabling moved the joint by %g", moved)
+		}
+	}
+	c.run(200 * ms)
+}
