@@ -15,17 +15,17 @@ import (
 
 // ProgramName is a stored program, without its text.
 type ProgramName struct {
-	Name string `json:"name"`
+	Name string `json:"name" doc:"The program's name."`
 }
 
 // ProgramList is the stored programs, in the order of their names.
 type ProgramList struct {
-	Programs   []ProgramName `json:"programs"`
-	Unreadable []Unreadable  `json:"unreadable"`
+	Programs   []ProgramName `json:"programs" doc:"The programs, in the order of their names."`
+	Unreadable []Unreadable  `json:"unreadable" doc:"The program files that cannot be read."`
 }
 
 type programUpload struct {
-	Name string `path:"name"`
+	Name string `path:"name" doc:"The name under which it is stored."`
 	Body api.ProgramText
 }
 

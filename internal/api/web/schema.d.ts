@@ -584,11 +584,18 @@ export interface components {
             velocity: number;
         };
         Kinematics: {
+            /** @description Geometric and unscaled, at the tool centre point, with its linear rows first. */
             jacobian: number[][];
+            /** @description Of the tool centre point in the world, in metres. */
             position: number[];
+            /** @description The orientation, as a unit quaternion. */
             quaternion?: components["schemas"]["Quaternion"];
+            /** @description The orientation, as the rows of a matrix. */
             rotation?: number[][];
-            /** Format: double */
+            /**
+             * Format: double
+             * @description The smallest singular value of the scaled Jacobian, which is zero at a singularity.
+             */
             sigma_min: number;
         };
         Link: {
@@ -689,10 +696,13 @@ export interface components {
             text: string;
         };
         ProgramList: {
+            /** @description The programs, in the order of their names. */
             programs: components["schemas"]["ProgramName"][];
+            /** @description The program files that cannot be read. */
             unreadable: components["schemas"]["Unreadable"][];
         };
         ProgramName: {
+            /** @description The program's name. */
             name: string;
         };
         ProgramText: {
@@ -1697,6 +1707,7 @@ export interface operations {
                 "Armd-Client"?: string;
             };
             path: {
+                /** @description The name under which it is stored. */
                 name: string;
             };
             cookie?: never;

@@ -5,8 +5,8 @@ import "armd/internal/kin"
 // Kinematics is the JSON answer to a question of forward kinematics.
 type Kinematics struct {
 	Pose
-	Jacobian [6][]float64 `json:"jacobian"` // geometric, at the tool point, linear rows first, unscaled
-	SigmaMin float64      `json:"sigma_min"`
+	Jacobian [6][]float64 `json:"jacobian" doc:"Geometric and unscaled, at the tool centre point, with its linear rows first."`
+	SigmaMin float64      `json:"sigma_min" doc:"The smallest singular value of the scaled Jacobian, which is zero at a singularity."`
 }
 
 // Forward answers for joint values q.

@@ -54,9 +54,9 @@ type Quaternion struct {
 
 // Pose is a pose in JSON, for embedding in requests and answers.
 type Pose struct {
-	Position   Numbers     `json:"position"`
-	Rotation   []Numbers   `json:"rotation,omitempty"`
-	Quaternion *Quaternion `json:"quaternion,omitempty"`
+	Position   Numbers     `json:"position" doc:"Of the tool centre point in the world, in metres."`
+	Rotation   []Numbers   `json:"rotation,omitempty" doc:"The orientation, as the rows of a matrix."`
+	Quaternion *Quaternion `json:"quaternion,omitempty" doc:"The orientation, as a unit quaternion."`
 }
 
 // JSON gives a pose with both forms of its rotation.
