@@ -9,7 +9,7 @@ import (
 func init() {
 	// The simulated drives take their zero from their demand, so a search under sag would move the limits.
 	homed := cellFile("homed", "test/campaign/cells/homed.toml", "sag", "accuracy under sag", "power cycles under sag")
-	// A drive that needs homing forgets its zero when it restarts.
+	// A drive that needs homing forgets its zero when it restarts, and when a search is cut short.
 	homed.prepare = func(o *operator) {
 		if !o.status.Referenced {
 			o.regainControl()

@@ -9,6 +9,7 @@ import (
 
 	"armd/internal/api"
 	"armd/internal/kin"
+	"armd/internal/safety"
 )
 
 const episodesPerRun = 15
@@ -20,6 +21,7 @@ type operator struct {
 	*rand.Rand
 	home     kin.Joints
 	inFlight []*request // received, and not yet delivered
+	pushed   bool       // a hand has guided the arm in this episode
 }
 
 func newOperator(s *session, seed uint64) *operator {
@@ -63,6 +65,10 @@ func (o *operator) work() {
 
 func (o *operator) enable() {
 	o.must("enable")
+	o.prepare()
+}
+
+func (o *operator) prepare() {
 	if o.kind.prepare != nil {
 		o.kind.prepare(o)
 	}
@@ -81,9 +87,15 @@ func (o *operator) endEpisode() {
 	o.wait(o.between(0.02, 0.3))
 	o.background = nil
 	o.stop()
+	if o.pushed && o.status.Cause.Reason == safety.Contact { // the hand went on pushing after guiding had ended
+		o.recover(true)
+		o.stop()
+	}
+	o.pushed = false
 	o.must("expect ready")
 	o.must("override 100%%")
 	o.monitor.suspect = 0
+	o.prepare()
 }
 
 func (o *operator) deliverSome(n int) {

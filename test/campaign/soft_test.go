@@ -49,6 +49,7 @@ func (o *operator) guideByHand() {
 	o.begin("guide")
 	o.wait(0.02)
 	if o.status.Guided {
+		o.pushed = true
 		lasts := o.between(0.1, 1)
 		o.sim("push %.1fN %.1fN %.1fN for %.3fs &", o.signed(1, 6), o.signed(1, 6), o.signed(1, 6), lasts)
 		o.monitor.wildTil = max(o.monitor.wildTil, o.monitor.arm.now+time.Duration(lasts*float64(time.Second)))
