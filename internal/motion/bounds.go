@@ -157,6 +157,32 @@ func (b *bounds) check(p *piece, seen *survey, noise float64) Limit {
 			return limit
 		}
 	}
+	return b.checkExit(p, &seen[2], noise)
+}
+
+// checkExit finds a point that is on its way out of a zone, and turns back before the piece ends.
+func (b *bounds) checkExit(p *piece, end *sample, noise float64) Limit {
+	const nearEnd = 15.0 / 16
+	var before sample
+	looked := false
+	for i := range b.Zones {
+		z := &b.Zones[i]
+		for point, least := range b.clearance[i] {
+			if least >= 0 || z.Rule == zone.SlowInside || z.Ignores[point] {
+				continue
+			}
+			if !looked {
+				at := p.knot(nearEnd)
+				b.look(&at.Q, &at.DQ, false, &before)
+				at = p.knot(1)
+				b.look(&at.Q, &at.DQ, p.cartesian, end) // callers expect the posture of the end
+				looked = true
+			}
+			if z.Clearance(end.points[point]) < min(0, z.Clearance(before.points[point]))-noise*jointNoise {
+				return Limit{Limiter: Zone, Index: uint8(i), Point: zone.Point(point)}
+			}
+		}
+	}
 	return Limit{}
 }
 

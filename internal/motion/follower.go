@@ -227,6 +227,9 @@ func (f *follower) glide(r *ramp, e effort, th throttle, seconds float64) {
 	if before == after || max(before, after) > f.at(0).speed*th.override {
 		return
 	}
+	if math.Abs(f.a)*seconds > math.Abs(after-before)/2+0.005*speed {
+		return // what is left of the acceleration would carry the speed well past the one wanted
+	}
 	jerk := (speed - f.v - 1.5*seconds*f.a - (after-before)/4) / (seconds * seconds)
 	if math.Abs(jerk) < e.jerk && math.Abs(f.a+jerk*seconds) < e.acceleration {
 		*r = ramp{from: f.state, onset: jerk, build: 2 * seconds}

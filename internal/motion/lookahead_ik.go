@@ -124,8 +124,8 @@ func (s *lookahead) responds(at *station) bool {
 		return at.s.v >= s.sweep(&at.DQ)*s.SigmaSlow
 	}
 	made := s.chain.ToolVelocity(&s.ik.Posture, &at.DQ).Scale(1 / at.s.v)
+	_, asked := s.course.At(at.s.p)
 	if s.jog && s.n < 6 {
-		_, asked := s.course.At(at.s.p)
 		switch astray := made.Angular.Sub(asked.Angular).Norm(); {
 		case asked.Linear == kin.Vec3{}:
 			return astray <= mostAstray
@@ -133,7 +133,7 @@ func (s *lookahead) responds(at *station) bool {
 			at.Limiter = Orientation
 		}
 	}
-	return s.size(made) >= leastResponse*s.toolShare-splineError
+	return s.size(made) >= leastResponse*s.size(asked)-splineError
 }
 
 // direction gives the derivatives of the joints and of s by path length, with the IK linearised at q.

@@ -198,7 +198,7 @@ func (w *watch) checkPoints() {
 			case z.Rule == zone.SlowInside:
 				w.use("slow zone speed of point", i, speed, z.Speed)
 			case clearance < z.Clearance(w.points[i])-1e-7:
-				w.failf("the %v goes %g m into zone %s", zone.Point(i), -clearance, z.Name)
+				w.failf("the %v goes %g m into zone %s, from %g m", zone.Point(i), -clearance, z.Name, -z.Clearance(w.points[i]))
 			}
 		}
 	}
