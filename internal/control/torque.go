@@ -1,9 +1,6 @@
 package control
 
 import (
-	"math"
-	"time"
-
 	"armd/internal/drives"
 	"armd/internal/kin"
 	"armd/internal/kin/collide"
@@ -11,9 +8,6 @@ import (
 	"armd/internal/safety"
 	"armd/internal/safety/zone"
 )
-
-// payloadChange is how long a new payload takes to come into force while the arm has torque.
-const payloadChange = 250 * time.Millisecond
 
 // A torqueControl is the part of the core that only an arm with torque motors has.
 type torqueControl struct {
@@ -28,6 +22,7 @@ type torqueControl struct {
 
 	oldPayload kin.Inertia
 	changed    float64 // the share of the way from oldPayload to Status.Payload
+	oldOffset  float64 // m: how far the TCP was from its target when the change began
 
 	learnt   [kin.MaxJoints]learnt
 	sinking  sinking
@@ -141,54 +136,6 @@ func (c *Core) forgetCorrection() {
 	for j := range c.corrector.joints {
 		c.corrector.joints[j].load, c.corrector.joints[j].answered = 0, 0
 	}
-}
-
-// setPayload takes a point mass in the flange's frame. An arm without torque motors only remembers it.
-func (c *Core) setPayload(mass float64, centre kin.Vec3) safety.Cause {
-	if !(mass >= 0 && mass <= dynamics.MaxPayload && centre.Norm() <= longestTool) {
-		return safety.Cause{Reason: safety.BadCommand}
-	}
-	t, s, payload := c.torque, &c.status, kin.Inertia{Mass: mass, Centre: centre}
-	if t == nil {
-		s.Payload = payload
-		return safety.Cause{}
-	}
-	if reason := c.interlock(); reason != safety.None && !s.Off { // a soft arm moves with its model
-		return safety.Cause{Reason: reason}
-	}
-	var needed kin.Joints
-	old := t.payload(&s.Payload)
-	t.model.SetPayload(payload)
-	t.model.Gravity(c.gate.Target(), &needed)
-	t.model.SetPayload(old)
-	for j := range t.drives {
-		if peak := t.drives[j].Motor.PeakTorque; peak > 0 && math.Abs(needed[j]) > peak {
-			return safety.JointCause(safety.TooHeavy, j, math.Abs(needed[j]), peak)
-		}
-	}
-	s.Payload, t.oldPayload, t.changed = payload, old, 0
-	return safety.Cause{}
-}
-
-// changePayload brings a new payload into force, gradually if the arm would feel it.
-func (c *Core) changePayload() {
-	t := c.torque
-	if t.changed == 1 {
-		return
-	}
-	if t.changed = min(t.changed+c.period.Seconds()/payloadChange.Seconds(), 1); c.status.Off {
-		t.changed = 1
-	}
-	t.model.SetPayload(t.payload(&c.status.Payload))
-}
-
-// payload is the one in force, on the way to the one wanted.
-func (t *torqueControl) payload(wanted *kin.Inertia) kin.Inertia {
-	if t.changed == 1 {
-		return *wanted
-	}
-	old := kin.Inertia{Mass: (1 - t.changed) * t.oldPayload.Mass, Centre: t.oldPayload.Centre}
-	return old.Add(kin.Inertia{Mass: t.changed * wanted.Mass, Centre: wanted.Centre})
 }
 
 // setContact sets the threshold in newtons; zero switches the check off.

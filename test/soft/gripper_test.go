@@ -86,3 +86,12 @@ func TestAPayloadMovesNothingWithoutTheEnablingSwitch(t *testing.T) {
 	}
 	begin(t, "yam").play("sim enabling off; wait 100ms; payload 0.2kg") // an arm without torque cannot feel it
 }
+
+func TestAFalsePayloadDoesNotThrowAHeldArm(t *testing.T) {
+	r := begin(t, "yam").play("enable; sim push 0 30N 0 for 100ms; expect fault contact; wait 1s")
+	r.wantUnder("the tool's way", r.play("payload 2kg; wait 3s").straying(), 0.03)
+}
+
+func TestATruePayloadLetsAHeldArmGoOn(t *testing.T) {
+	begin(t, "yam").play("mode auto; enable; sim load 1.8kg; try wait 1s; expect fault contact; wait 1s; payload 1.8kg; wait 2s; reset; enable; wait 1s; expect ready")
+}
