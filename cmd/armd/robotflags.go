@@ -106,6 +106,7 @@ func (f *robotFlags) offlineCell() (*config.Cell, error) {
 		return nil, err
 	}
 	warn(f.cmd, cell.Doubts...)
+	f.name(cell.Robot)
 	return cell, nil
 }
 
@@ -115,7 +116,6 @@ func (f *robotFlags) arm() (*config.Arm, error) {
 	if err != nil {
 		return nil, err
 	}
-	f.name(cell.Robot)
 	return &cell.Arm, nil
 }
 

@@ -45,7 +45,7 @@ func TestRestoredCellLoadsAndHoldsWhatWasSaved(t *testing.T) {
 	restored, err := config.LoadCell(filepath.Join(CellDir(to), read.CellFile))
 	must(t, err)
 	again, err := Take(to, restored)
-	if must(t, err); !reflect.DeepEqual(again.State, saved.State) || !reflect.DeepEqual(again.Cell, saved.Cell) || len(saved.State) != 7 {
+	if must(t, err); !reflect.DeepEqual(again.State, saved.State) || !reflect.DeepEqual(again.Cell, saved.Cell) || len(saved.State) != 8 {
 		t.Errorf("%s was saved, and %s restored", saved.Summary(), again.Summary())
 	}
 }

@@ -141,9 +141,9 @@ func (j *Job) stop() error {
 	return api.Errorf(api.CodeTimeout, "the arm was stopped, but other commands have kept it from resting for %v", stopPatience)
 }
 
-// confirmOff fails a "disable" that a drive may not have obeyed.
+// confirmOff fails a "disable" or "park" that a drive may not have obeyed.
 func (j *Job) confirmOff() error {
-	if live := j.core.Narrator.Unconfirmed(&j.core.Now); live != nil && j.at.Statement == script.Disable {
+	if live := j.core.Narrator.Unconfirmed(&j.core.Now); live != nil && (j.at.Statement == script.Disable || j.at.Statement == script.Park) {
 		return api.Errorf(api.CodeFault, "%s", live[0])
 	}
 	return nil
