@@ -39,6 +39,7 @@ func TestEveryKindOfStopEndsASearch(t *testing.T) {
 	for reason, action := range map[safety.Reason]rig.Action{
 		safety.EnablingReleased: rig.Enabling(false),
 		safety.EStop:            rig.EStop(true),
+		safety.DeadlineMissed:   stall(10 * ms),
 		safety.HomingFailed:     onElbow(sim.DriveJam, 0),
 	} {
 		c := readyCell(t, homesAt(10*degree))
