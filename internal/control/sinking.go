@@ -27,7 +27,7 @@ const LongestSinking = 40 * time.Second
 
 const (
 	sinkingShare = 0.6                    // of manual mode's speed caps
-	worstShare   = 0.8                    // the same for the TCP if the joints' speeds all added up
+	worstShare   = 0.7                    // the same for the TCP if the joints' speeds all added up
 	sinkingRamp  = 300 * time.Millisecond // in which that speed is reached
 	relaxation   = 80.0                   // 1/s: how fast a joint that is carried loses its torque
 	leastDamping = 0.2                    // of a motor's own, once it carries little; more would draw out the end
