@@ -13,6 +13,8 @@ const (
 	pathSpeedSlack = 1.03
 	// longestStride is the most cycles that the follower drives on one schedule.
 	longestStride = 16
+	// longestDrive bounds that in seconds. One jerk that is held for longer lets the speed overshoot.
+	longestDrive = 0.016
 )
 
 // follower runs along a track, as fast as it is asked to and the joints allow.
@@ -111,7 +113,7 @@ func (f *follower) drive(th throttle) {
 	if f.stride > 1 {
 		if r, braces := f.aim(th, float64(f.stride)*f.period); !braces {
 			if _, ok := f.try(&r, float64(f.stride)*f.period); ok {
-				f.stride = min(2*f.stride, longestStride)
+				f.stride = min(2*f.stride, longestStride, int(math.Round(longestDrive/f.period)))
 				return
 			}
 		}
@@ -226,9 +228,6 @@ func (f *follower) glide(r *ramp, e effort, th throttle, seconds float64) {
 	before, speed, after := wanted(seconds), wanted(2*seconds), wanted(3*seconds)
 	if before == after || max(before, after) > f.at(0).speed*th.override {
 		return
-	}
-	if math.Abs(f.a)*seconds > math.Abs(after-before)/2+0.005*speed {
-		return // what is left of the acceleration would carry the speed well past the one wanted
 	}
 	jerk := (speed - f.v - 1.5*seconds*f.a - (after-before)/4) / (seconds * seconds)
 	if math.Abs(jerk) < e.jerk && math.Abs(f.a+jerk*seconds) < e.acceleration {
