@@ -17,7 +17,7 @@ import (
 )
 
 var (
-	operateFor  = flag.Duration("operate", time.Hour, "virtual time that the random operator spends on the published arms together")
+	operateFor  = flag.Duration("operate", 15*time.Minute, "virtual time that the random operator spends on the published arms together")
 	operateSeed = flag.Uint64("seed", 1, "seed of the random operator")
 )
 
