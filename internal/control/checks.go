@@ -94,8 +94,9 @@ func (c *Core) changeMode(mode safety.Mode) {
 	c.status.Mode = mode
 	c.halt(safety.ModeChange)
 	c.stopFingers()
-	if c.interlock() == safety.DoorOpen {
-		c.disable(safety.ModeChange) // nobody opened the door on a running arm, so this is no fault
+	// Nobody opened the door on a running arm, so that is no fault. An enable under way was asked for in the other mode.
+	if c.interlock() == safety.DoorOpen || c.status.Phase == safety.Enabling {
+		c.disable(safety.ModeChange)
 	}
 	if c.atRest() {
 		c.applyCaps()

@@ -197,3 +197,13 @@ func TestShutdownBrakesDisablesAndRefusesMotion(t *testing.T) {
 		t.Errorf("braked is %t, with %d faults and outputs %#x", c.braked(), c.Faults, c.Outputs)
 	}
 }
+
+func TestAChangeOfModeBreaksOffAnEnable(t *testing.T) {
+	c := readyCell(t)
+	c.complete(control.Disable)
+	c.do(control.Command{Op: control.Enable})
+	c.expect(safety.Enabling, safety.PoweringOn)
+	c.do(setMode(safety.Auto))
+	c.settle()
+	c.expect(safety.Disabled, safety.ModeChange)
+}
