@@ -66,9 +66,10 @@ func (c *Core) execute(command *Command) Refusal {
 	case Renew:
 		return refuse(c.renew(command))
 	case Release:
-		if command.Motion == c.status.Motion {
+		switch command.Motion {
+		case c.status.Motion:
 			c.halt(safety.StopCommand)
-		} else if command.Motion == c.gripper.command {
+		case c.gripper.command:
 			c.stopFingers()
 		}
 	case Guide:

@@ -119,12 +119,12 @@ func (j *Job) gripper(line script.Gripper) error {
 	}
 	grip := &j.core.Now.Grip
 	width := units.Format(grip.Width, units.Length)
-	switch {
-	case grip.State == control.GripMoving:
+	switch grip.State {
+	case control.GripMoving:
 		return api.Errorf(api.CodeTimeout, "the gripper is still moving after %v, at %s: check it, or give it more force", gripperPatience, width)
-	case grip.State == control.GripBlocked:
+	case control.GripBlocked:
 		return api.Errorf(api.CodeRefused, "the gripper is blocked at %s: free it, or give it more force", width)
-	case grip.State == control.GripHolding:
+	case control.GripHolding:
 		j.printf("holding something %s wide", width)
 	}
 	return nil
