@@ -53,7 +53,7 @@ func TestChooseAmongSolutions(t *testing.T) {
 	p.click("#pose-solve")
 	p.awaitText("#pose-note", "8 solutions")
 
-	_, release := p.hold(p.mouseOn("#solution-list li:nth-child(2) .hold"), travelled(0.01))
+	_, release := p.hold(p.mouseOn("#solution-list li:nth-child(3) .hold"), travelled(0.01)) // the way to the second leads through the arm
 	release()
 	if restsAt(d.awaitState("ready"), kin.Vec3{X: 0.6, Y: 0.2, Z: 0.3}) {
 		t.Error("the move went on to its end after the key was let go")
