@@ -87,6 +87,9 @@ func (o *operator) endEpisode() {
 	o.wait(o.between(0.02, 0.3))
 	o.background = nil
 	o.stop()
+	if o.pushed {
+		o.until("the hand to let go", func() bool { return o.monitor.arm.now > o.monitor.wildTil+300*time.Millisecond })
+	}
 	if o.pushed && o.status.Cause.Reason == safety.Contact { // the hand went on pushing after guiding had ended
 		o.recover(true)
 		o.stop()

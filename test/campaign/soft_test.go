@@ -8,6 +8,7 @@ import (
 
 	"armd/internal/config"
 	"armd/internal/control"
+	"armd/internal/kin"
 )
 
 func init() {
@@ -58,10 +59,17 @@ func (o *operator) guideByHand() {
 
 // awaitStill lets an arm that has fallen stop swinging, as anyone would before they enabled it.
 func (o *operator) awaitStill() {
+	// It is judged by positions: a simulated link that lies on another has a speed that each step takes back.
+	var before kin.Joints
 	still := 0
 	o.until("the swinging", func() bool {
-		if still++; o.monitor.arm.any(func(j *joint) bool { return math.Abs(j.Truth.Velocity) > 0.02 }) {
-			still = 0
+		still++
+		for i := range o.cell.Robot.Joints {
+			position := o.monitor.arm.joints[i].Truth.Position
+			if math.Abs(position-before[i]) > 0.02*o.cell.Period.Seconds() {
+				still = 0
+			}
+			before[i] = position
 		}
 		return !isSoft(o.cell) || still > 50
 	})
@@ -72,11 +80,18 @@ func undisturbed(m *monitor, lasting time.Duration) bool {
 	return m.arm.now > max(m.roughTil, m.wildTil, m.dropsTil)+lasting
 }
 
+// mayBeBlind reports that a drive or bus has been disturbed, and the arm not yet enabled again. A joint's position may then be unknown.
+func mayBeBlind(m *monitor) bool {
+	lately := max(m.arm.now-control.LongestSinking/4, 0)
+	return m.suspect != 0 && (m.roughTil > lately || m.arm.any(func(j *joint) bool { return j.tamperedTil > lately }))
+}
+
 // staysOrSinks holds that an arm with no live request stays where it is while it is enabled. Otherwise it may sink, but slowly.
 func staysOrSinks(m *monitor) func() error {
 	const (
-		settling = 700 * time.Millisecond // of the joints' springs
-		leeway   = 0.01                   // m
+		settling   = 700 * time.Millisecond // of the joints' springs
+		leeway     = 0.01                   // m
+		blindSpeed = 1.0                    // m/s, while a joint sinks on its damping alone
 	)
 	anchor, since := m.arm.posture.Tool.P, time.Duration(0)
 	return func() error {
@@ -93,7 +108,11 @@ func staysOrSinks(m *monitor) func() error {
 		if m.arm.now < since+settling || m.cycles < window {
 			return nil
 		}
-		if speed := m.speedOver(tool.Sub(m.before().points[0]).Norm()); speed > 0.25 {
+		most := 0.25
+		if mayBeBlind(m) {
+			most = blindSpeed
+		}
+		if speed := m.speedOver(tool.Sub(m.before().points[0]).Norm()); speed > most {
 			return fmt.Errorf("the tool sinks at %.3g m/s", speed)
 		}
 		return nil
