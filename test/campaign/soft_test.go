@@ -65,7 +65,7 @@ func (o *operator) awaitStill() {
 	o.until("the swinging", func() bool {
 		still++
 		for i := range o.cell.Robot.Joints {
-			position := o.monitor.arm.joints[i].Truth.Position
+			position := o.monitor.arm.joints[i].Position
 			if math.Abs(position-before[i]) > 0.02*o.cell.Period.Seconds() {
 				still = 0
 			}
