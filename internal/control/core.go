@@ -181,7 +181,12 @@ func (c *Core) write(now time.Duration) {
 	c.demandTorque()
 	c.demandGrip()
 	c.rack.Write(now, &c.demand, &c.Out)
-	s.Off = c.rack.Off()
+	wasOff := s.Off
+	if s.Off = c.rack.Off(); s.Off && !wasOff {
+		for axis := range c.cfg.Drives.Drives { // whoever sees Off must also see which drives have not confirmed it
+			s.Drives[axis].Unconfirmed = c.rack.Feedback(axis).Unconfirmed
+		}
+	}
 
 	withdrawn := c.cut || s.Off && (s.Phase == safety.Faulted || c.closing)
 	general := s.Outputs &^ (safety.General(0) - 1)

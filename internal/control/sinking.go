@@ -31,8 +31,6 @@ const (
 	sinkingRamp  = 300 * time.Millisecond // in which that speed is reached
 	relaxation   = 80.0                   // 1/s: how fast a joint that is carried loses its torque
 	leastDamping = 0.2                    // of a motor's own, once it carries little; more would draw out the end
-	blindAfter   = time.Second            // for which a joint whose position is unknown just holds: frames may come back
-	blindFade    = 5 * time.Second        // in which it then loses its torque
 
 	// The arm has landed when, for landedTime, no motor gives more than landedShare of its peak torque
 	// and no joint moves by more than landedTravel.
@@ -50,8 +48,7 @@ type sinking struct {
 	lasted, still time.Duration
 	torque        kin.Joints // that each motor gives at the position last
 	last, stillAt kin.Joints
-	unseen        [kin.MaxJoints]time.Duration // for which its position has been unknown
-	fade          kin.Joints                   // of a joint that is no longer seen, each cycle
+	unseen        [kin.MaxJoints]unseen
 }
 
 // Falls reports whether the arm has joints that nothing but their motors holds up, and that can be lowered slowly.
@@ -104,6 +101,11 @@ func (c *Core) swings() bool {
 func (c *Core) beginSinking() {
 	t := c.torque
 	t.sinking = sinking{torque: *t.gate.Torque(), last: c.held()}
+	for j := range t.drives {
+		if f := &c.status.Drives[j]; f.Jumped { // its stiffness is part of the torque already
+			t.sinking.last[j] = f.Unbroken
+		}
+	}
 	c.forgetCorrection()
 	c.status.Support = Sinking
 	c.sink()
@@ -115,28 +117,27 @@ func (c *Core) sink() {
 	c.inPhase = 0 // the time that a stop may take does not include this
 	k.lasted += c.period
 	var creep kin.Joints
-	for j, f := range c.feedback() {
-		switch {
-		case !f.Valid:
-			k.unseen[j] += c.period
-		case k.unseen[j] > blindAfter, f.State <= drives.Idle: // it had no stiffness, so where it has gone has changed no torque
-			k.unseen[j], k.last[j] = 0, f.Position
-		default:
-			k.unseen[j] = 0
-		}
-		switch stiffness := t.drives[j].Motor.Gains.Stiffness; {
+	share := sinkingShare * min(k.lasted.Seconds()/sinkingRamp.Seconds(), 1)
+	speedShare := share
+	for j := range t.drives {
+		f, motor := &c.status.Drives[j], &t.drives[j].Motor
+		switch stiffness := motor.Gains.Stiffness; {
 		case f.State <= drives.Idle || stiffness == 0:
-			k.torque[j] = 0
-		case k.unseen[j] > blindAfter:
-			k.fade[j] = max(k.fade[j], math.Abs(k.torque[j])*dt/blindFade.Seconds())
-			k.torque[j] = math.Copysign(max(math.Abs(k.torque[j])-k.fade[j], 0), k.torque[j])
-		case f.Valid:
-			k.torque[j] -= stiffness * (f.Position - k.last[j])
-			k.last[j] = f.Position
+			k.torque[j], k.unseen[j] = 0, 0
+			if f.Valid || f.Jumped {
+				k.last[j] = f.Unbroken
+			}
+		case f.Valid || f.Jumped:
+			k.torque[j] = k.unseen[j].firmness(motor) * (k.torque[j] - stiffness*(f.Unbroken-k.last[j]))
+			k.last[j], k.unseen[j] = f.Unbroken, 0
 			creep[j] = -k.torque[j] / stiffness * min(relaxation, 0.2/dt)
+		default:
+			if k.unseen[j] += unseen(c.period); k.unseen[j].sags() {
+				speedShare = share / 2 // the rest is left to this joint
+			}
 		}
 	}
-	c.capCreep(&creep, sinkingShare*min(k.lasted.Seconds()/sinkingRamp.Seconds(), 1))
+	c.capCreep(&creep, speedShare)
 	for j := range t.drives {
 		motor := &t.drives[j].Motor
 		k.torque[j] = min(max(k.torque[j]+motor.Gains.Stiffness*creep[j]*dt, -motor.PeakTorque), motor.PeakTorque)
@@ -173,22 +174,29 @@ func (c *Core) landed() bool {
 	k := &c.torque.sinking
 	k.still += c.period
 	for j := range c.torque.drives {
-		if math.Abs(k.torque[j]) > landedShare*c.torque.drives[j].Motor.PeakTorque || math.Abs(k.last[j]-k.stillAt[j]) > landedTravel {
+		carries := math.Abs(k.torque[j]) > landedShare*c.torque.drives[j].Motor.PeakTorque
+		if k.unseen[j].sags() {
+			carries = k.unseen[j] < sagEnd
+		}
+		if carries || math.Abs(k.last[j]-k.stillAt[j]) > landedTravel {
 			k.still, k.stillAt = 0, k.last
 		}
 	}
 	return k.still >= landedTime
 }
 
-// sinkingTorque is the demand's part for it. A joint that has long been unseen only resists motion, as hard as it can.
+// sinkingTorque is the demand's part for it.
 func (c *Core) sinkingTorque(torque *kin.Joints) {
-	*torque = c.torque.sinking.torque
+	const fastest = 1 // rad/s that the torque alone could give a joint against its damping
+	k := &c.torque.sinking
 	for j := range c.torque.drives {
 		axis, motor := &c.demand.Axes[j], &c.torque.drives[j].Motor
-		axis.Position, axis.Compliant, axis.Gains = c.torque.sinking.last[j], true, drives.Gains{Damping: motor.MaxGains.Damping}
-		if own := motor.Gains; c.torque.sinking.unseen[j] <= blindAfter {
-			const fastest = 1 // rad/s that the torque alone could give the joint against its damping
-			axis.Gains = drives.Gains{Stiffness: own.Stiffness, Damping: min(max(math.Abs(torque[j])/fastest, leastDamping*own.Damping), own.Damping)}
+		own, firmness := motor.Gains, k.unseen[j].firmness(motor)
+		torque[j] = firmness * k.torque[j]
+		axis.Position, axis.Compliant = k.last[j], true
+		axis.Gains = drives.Gains{Stiffness: firmness * own.Stiffness, Damping: min(max(math.Abs(torque[j])/fastest, leastDamping*own.Damping), own.Damping)}
+		if k.unseen[j].sags() {
+			axis.Gains.Damping = sagDamping(motor)
 		}
 	}
 }

@@ -34,6 +34,8 @@ type Axis struct {
 	counts              float64 // raw, unwrapped
 	turns               float64 // what a single-turn encoder lacks of counts
 	position            float64
+	jumped              bool    // the encoder of a joint without a brake has jumped since the last reset
+	jumps               float64 // by this much in all
 	speed, torque       float64
 	hasSpeed, hasTorque bool // the drive reports them
 	temperature         float64
@@ -189,6 +191,9 @@ func (a *Axis) observe(sampledAt time.Duration, cfg *Config) {
 	switch step := a.position - before; {
 	case a.steady && !a.searching && math.Abs(step) > a.longestStep(elapsed):
 		a.Fail(Problem{Code: EncoderJump, Value: step})
+		if a.Drive.Falls() {
+			a.jumped, a.jumps = true, a.jumps+step
+		}
 	case a.Drive.Homing != nil && (a.away && !a.keptCount(step) || resumed && a.beganAfresh(step)):
 		a.Drive.Referenced = false
 	}
@@ -244,5 +249,10 @@ func (a *Axis) moving() bool { return a.searching || a.still <= a.missed }
 
 // trusted reports whether position says where the joint is.
 func (a *Axis) trusted() bool {
-	return a.steady && a.State >= Idle && a.problem.Code != FeedbackFrozen && a.problem.Code != EncoderJump
+	return a.steady && a.State >= Idle && !a.inDoubt()
+}
+
+// inDoubt reports that the encoder has given a reading that cannot be true.
+func (a *Axis) inDoubt() bool {
+	return a.jumped || a.problem.Code == FeedbackFrozen || a.problem.Code == EncoderJump
 }

@@ -84,9 +84,9 @@ func (a *Axis) nextStage(elapsed time.Duration, power Power) stage {
 }
 
 // carryingStage keeps torque on a motor that has no brake, failed or not, for as long as the controller wants power:
-// a motor that is not heard may still obey. One whose position is in doubt only resists motion.
+// a motor that is not heard may still obey. One whose position is in doubt gives up its own stiffness.
 func (a *Axis) carryingStage() stage {
-	if a.stage == on && (a.problem.Code == EncoderJump || a.problem.Code == FeedbackFrozen) {
+	if a.stage == on && a.inDoubt() {
 		return stopping
 	}
 	return a.stage

@@ -47,6 +47,7 @@ type Demand struct {
 // Feedback is what is known of one axis's drive. It is plain data.
 type Feedback struct {
 	Position       float64       // rad or m, unwrapped; the last known if not Valid
+	Unbroken       float64       // Position without the encoder's jumps, if Valid or Jumped
 	Speed          float64       // as the drive reports it, or else from the last two samples
 	Torque         float64       // N·m or N, if HasTorque
 	Temperature    float64       // °C of the motor's winding, if HasTemperature
@@ -56,6 +57,7 @@ type Feedback struct {
 	Skipped        uint32        // for protocols.Warnings
 	Missed         uint16        // cycles in a row without a sample
 	Valid          bool          // Position can be trusted
+	Jumped         bool          // it cannot, but its steps still show how a joint without a brake moves
 	Unlocated      bool          // the drive answers, but will know its position only once it has torque
 	Unconfirmed    bool          // it was told to switch off, and has not said that its torque is gone
 	HasTorque      bool
@@ -211,6 +213,7 @@ func (r *Rack) ReadFeedback(axis int, f *Feedback) {
 	f.Temperature, f.HasTemperature = a.temperature, a.hasTemperature
 	f.Offset, f.Age, f.Missed = a.Drive.Offset, r.now-a.sampledAt, uint16(min(a.missed, 0xFFFF))
 	f.Valid, f.Referenced, f.Homing = a.trusted() && !a.unlocated, a.Drive.Referenced && !a.unlocated, a.homing
+	f.Unbroken, f.Jumped = a.position-a.jumps, a.jumped && a.steady && a.State >= Idle
 	f.Unlocated, f.Unconfirmed = a.unlocated, a.unconfirmed
 	f.Status, f.Skipped, f.State, f.Problem = a.Status, a.Skipped, a.State, a.problem.Code
 }

@@ -146,5 +146,5 @@ func (o *operator) reset() {
 	o.sim("reset on")
 	o.sim("reset off")
 	o.wait(0.01)
-	o.until("the reset", o.status.Settled)
+	o.until("the reset", func() bool { return o.status.Settled() || o.status.Guided }) // without a fault, guiding goes on
 }

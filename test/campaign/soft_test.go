@@ -80,18 +80,12 @@ func undisturbed(m *monitor, lasting time.Duration) bool {
 	return m.arm.now > max(m.roughTil, m.wildTil, m.dropsTil)+lasting
 }
 
-// mayBeBlind reports that a drive or bus has been disturbed, and the arm not yet enabled again. A joint's position may then be unknown.
-func mayBeBlind(m *monitor) bool {
-	lately := max(m.arm.now-control.LongestSinking/4, 0)
-	return m.suspect != 0 && (m.roughTil > lately || m.arm.any(func(j *joint) bool { return j.tamperedTil > lately }))
-}
-
 // staysOrSinks holds that an arm with no live request stays where it is while it is enabled. Otherwise it may sink, but slowly.
 func staysOrSinks(m *monitor) func() error {
 	const (
-		settling   = 700 * time.Millisecond // of the joints' springs
-		leeway     = 0.01                   // m
-		blindSpeed = 1.0                    // m/s, while a joint sinks on its damping alone
+		settling = 700 * time.Millisecond // of the joints' springs
+		leeway   = 0.01                   // m
+		topSpeed = 0.25                   // m/s
 	)
 	anchor, since := m.arm.posture.Tool.P, time.Duration(0)
 	return func() error {
@@ -108,11 +102,7 @@ func staysOrSinks(m *monitor) func() error {
 		if m.arm.now < since+settling || m.cycles < window {
 			return nil
 		}
-		most := 0.25
-		if mayBeBlind(m) {
-			most = blindSpeed
-		}
-		if speed := m.speedOver(tool.Sub(m.before().points[0]).Norm()); speed > most {
+		if speed := m.speedOver(tool.Sub(m.before().points[0]).Norm()); speed > topSpeed {
 			return fmt.Errorf("the tool sinks at %.3g m/s", speed)
 		}
 		return nil

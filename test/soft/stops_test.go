@@ -25,6 +25,31 @@ func TestTorqueGoesOnlyOnceTheArmIsCarried(t *testing.T) {
 	}
 }
 
+
+// The arm is heavier than its model.
+func TestAJointWhosePositionIsUnknownHoldsAndSinksAsSlowly(t *testing.T) {
+	for _, c := range []struct{ arm, fault string }{
+		{"yam", "2 jump 15deg"}, {"yam", "4 jump 10deg"}, {"openarm", "1 jump 15deg"}, {"rebot-rs", "3 jump -15deg"},
+		{"yam", "2 mute"}, {"yam", "3 mute"}, {"openarm", "4 mute"}, {"rebot-dm", "2 mute"}, {"rebot-rs", "2 mute; try sim drive 3 mute"},
+	} {
+		t.Run(c.arm+" "+c.fault, func(t *testing.T) {
+			r := begin(t, c.arm).play("enable; contact off; sim load 0.8kg; wait 1s; try sim drive " + c.fault + "; try wait 100ms; expect fault")
+			r.wantUnder("the drift while it holds", r.play("sim load 1kg; try wait 2s").straying(), 0.03)
+			if strings.Contains(c.fault, "mute") {
+				r.refuses("disable", "has not confirmed that its torque is off")
+			} else {
+				r.play("disable")
+			}
+			r.wantLowered()
+		})
+	}
+}
+
+func TestAJointThatIsHeardAgainSinksOnFromWhereItIs(t *testing.T) {
+	r := begin(t, "yam").play("enable; try sim drive 2 mute; try wait 100ms")
+	r.play("disable &; try wait 6s; sim drive 2 unmute; try wait").wantLowered()
+}
+
 func TestALostSupervisorLowersTheArm(t *testing.T) {
 	for _, lines := range []string{"enable", "mode auto; enable; try sim door open; expect fault"} {
 		r := begin(t, "yam").play(lines)
