@@ -177,6 +177,10 @@ func (j *watchedJoint) accept(f *drives.Feedback) {
 }
 
 func (j *watchedJoint) turnedWhole(position float64) bool {
-	change := position - j.parked
+	return TurnedWhole(j.Joint, position-j.parked)
+}
+
+// TurnedWhole reports whether a change in a joint's reading is about a whole number of turns, and not none.
+func TurnedWhole(j *kin.Joint, change float64) bool {
 	return j.Type == kin.Revolute && math.Abs(change) > math.Pi && math.Abs(kin.WrapAngle(change)) < turnTolerance
 }

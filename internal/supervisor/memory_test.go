@@ -96,7 +96,9 @@ func TestJointThatMovedWhileArmdWasDownIsAFault(t *testing.T) {
 	moved := parked
 	moved[1] += 0.1
 	c = s.boot(&moved)
-	c.must(alice, "expect fault moved_while_off\nreset\nenable\njog joint 1 10deg/s by 5deg")
+	c.must(alice, "expect fault moved_while_off\nwait 10ms")
+	s.boot(&moved).must(alice, "expect fault moved_while_off\nreset\nwait 10ms")
+	s.boot(&moved).must(alice, "expect disabled\nenable\njog joint 1 10deg/s by 5deg")
 
 	// Killed under power, it knows no position to hold against the arm.
 	s.boot(nil).must(alice, "expect disabled")
@@ -108,8 +110,11 @@ func TestJointATurnOffIsRefusedHoweverOftenArmdRestarts(t *testing.T) {
 	c.must(alice, "enable\ndisable\nwait 10ms")
 	turned := c.now.Target
 	turned[3] += 2 * math.Pi
+	turned[1] += 0.1
+	s.boot(&turned).must(alice, "expect fault moved_while_off\nreset\nwait 10ms")
 	for range 2 {
 		c = s.boot(&turned)
+		c.must(alice, "expect disabled")
 		c.refuses(alice, "enable", api.CodeRefused)
 		c.must(alice, "disable\nwait 10ms")
 	}

@@ -43,6 +43,7 @@ type Setup struct {
 
 	toolSent, restored bool
 	outdated           bool        // the arm may have moved since parked was written
+	displaced          bool        // it has moved while switched off since then
 	busy               atomic.Bool // parked is being written
 	writing            sync.WaitGroup
 }
