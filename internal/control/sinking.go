@@ -26,11 +26,11 @@ func (s Support) String() string { return [...]string{"", "holding", "sinking"}[
 const LongestSinking = 40 * time.Second
 
 const (
-	sinkingShare = 0.6                    // of manual mode's speed caps
-	worstShare   = 0.7                    // the same for the TCP if the joints' speeds all added up
-	sinkingRamp  = 300 * time.Millisecond // in which that speed is reached
-	relaxation   = 80.0                   // 1/s: how fast a joint that is carried loses its torque
-	leastDamping = 0.2                    // of a motor's own, once it carries little; more would draw out the end
+	sinkingShare = 0.6         // of manual mode's speed caps
+	worstShare   = 0.7         // the same for the TCP if the joints' speeds all added up
+	sinkingRamp  = time.Second // in which that speed is reached; friction lets go well before its end
+	relaxation   = 80.0        // 1/s: how fast a joint that is carried loses its torque
+	leastDamping = 0.015       // s/rad, times a motor's peak torque, once it carries little; more would draw out the end
 
 	// The arm has landed when, for landedTime, no motor gives more than landedShare of its peak torque
 	// and no joint moves by more than landedTravel.
@@ -187,14 +187,15 @@ func (c *Core) landed() bool {
 
 // sinkingTorque is the demand's part for it.
 func (c *Core) sinkingTorque(torque *kin.Joints) {
-	const fastest = 1 // rad/s that the torque alone could give a joint against its damping
+	// While a joint's spring carries a load it has its full damping, or it would overshoot when it breaks away from friction.
+	const fastest = 0.2 // rad/s that the torque alone could give a joint against its damping
 	k := &c.torque.sinking
 	for j := range c.torque.drives {
 		axis, motor := &c.demand.Axes[j], &c.torque.drives[j].Motor
 		own, firmness := motor.Gains, k.unseen[j].firmness(motor)
 		torque[j] = firmness * k.torque[j]
 		axis.Position, axis.Compliant = k.last[j], true
-		axis.Gains = drives.Gains{Stiffness: firmness * own.Stiffness, Damping: min(max(math.Abs(torque[j])/fastest, leastDamping*own.Damping), own.Damping)}
+		axis.Gains = drives.Gains{Stiffness: firmness * own.Stiffness, Damping: min(max(math.Abs(torque[j])/fastest, leastDamping*motor.PeakTorque), own.Damping)}
 		if k.unseen[j].sags() {
 			axis.Gains.Damping = sagDamping(motor)
 		}

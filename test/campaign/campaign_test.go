@@ -19,6 +19,9 @@ var (
 	tracePath = flag.String("csv", "", "write each run's trace to this file; use it with one cell and -cycles 1")
 )
 
+// mostViolations is how many runs of a cell may fail before its campaign is given up.
+const mostViolations = 5
+
 // A tally is how much a campaign has exercised. It alone reads the controller's faults.
 type tally struct {
 	cycles, moving               int
@@ -41,10 +44,14 @@ func TestCampaign(t *testing.T) {
 				t.Fatal(err)
 			}
 			count := tally{faults: map[string]int{}, drawn: map[string]int{}}
+			violations := 0
 			for seed := *firstSeed; count.cycles*len(cells) < *cycles; seed++ {
 				if log, err := play(&c, loaded, seed, &count); err != nil {
-					t.Fatalf("seed %d: %v\n%s\nThis repeats it:\ngo test ./test/campaign -run 'TestCampaign/%s$' -seed %d -cycles 1 -csv trace.csv",
+					t.Errorf("seed %d: %v\n%s\nThis repeats it:\ngo test ./test/campaign -run 'TestCampaign/%s$' -seed %d -cycles 1 -csv trace.csv",
 						seed, err, strings.Join(log[max(0, len(log)-*history):], "\n"), c.name, seed)
+					if violations++; violations == mostViolations {
+						t.FailNow()
+					}
 				}
 			}
 			t.Logf("%+v", count)

@@ -14,7 +14,9 @@ import (
 func init() {
 	// A soft joint does not follow its targets closely, and sinks or holds where another would be braked.
 	rigid := []string{"still", "held", "off", "rates", "caps", "limits", "links", "sag", "accuracy under sag", "power cycles under sag"}
-	cells = append(cells, cell{name: "yam", without: rigid, load: func() (*config.Cell, error) { return config.ReadyCell("yam", config.ReadyInterface) }})
+	for _, name := range []string{"yam", "openarm", "rebot-rs"} { // Damiao on classic CAN and on CAN FD, and RobStride
+		cells = append(cells, cell{name: name, without: rigid, load: func() (*config.Cell, error) { return config.ReadyCell(name, config.ReadyInterface) }})
+	}
 	movingLines = append(movingLines, "guide", "park")
 
 	rules = append(rules, rule{"soft: stays", softly(staysOrSinks)}, rule{"soft: lowered", softly(isLowered)})
