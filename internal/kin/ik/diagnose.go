@@ -117,7 +117,7 @@ func (p *problem) approach() kin.Joints {
 		candidates = append(candidates, p.found[i].q)
 	}
 	var table starts
-	table.prepare(p, 0)
+	table.prepare(p, cellSize, 0)
 	for range 12 {
 		candidates = append(candidates, table.next())
 	}

@@ -1,40 +1,35 @@
 package ik
 
 import (
-	"cmp"
 	"math"
 	"slices"
 
 	"armd/internal/kin"
 )
 
-// The effort that goes into finding the nearest point of a continuum. Distances are between joint values.
-const (
-	tableScouts = 8   // starts from the table
-	farScouts   = 24  // the same, while the best lead is far from the seed
-	farFromSeed = 3.5 // so far that any branch of the continuum may be nearer
-	scoutSteps  = 7   // the most that each takes
-	closeBy     = 0.1 // from the seed: a solution so near needs no rival
-	nearSeed    = 1.5 // from the seed: the table is too sparse to have anything nearer
-	leadError   = 0.1 // how much nearer the seed a lead may turn out than it seems
-	sameLead    = 0.5 // between two leads that end in one place
-)
+// nearest is the best solution that a search has found.
+type nearest struct {
+	q        kin.Joints
+	distance float64 // from the seed; infinite if there is none
+}
+
+func (n *nearest) exists() bool { return !math.IsInf(n.distance, 1) }
 
 // searchNearest finds the point of a redundant arm's continuum that is within limits and nearest
 // the seed. If none is within the limits it lists one outside them.
 func (p *problem) searchNearest() {
-	best := lead{distance: math.Inf(1)}
+	best := nearest{distance: math.Inf(1)}
 	p.followLeads(&best)
-	if !best.solves && p.mayReach() {
+	if !best.exists() && p.mayReach() {
 		p.followAnything(&best)
 	}
-	if best.solves {
+	if best.exists() {
 		p.followWithoutTurning(&best)
 		p.offer(&best.q)
 		return
 	}
 	var table starts
-	table.prepare(p, 0)
+	table.prepare(p, cellSize, 0)
 	for range 32 {
 		if q := table.next(); p.pursue(&q, anywhere) {
 			p.offer(&q)
@@ -43,58 +38,20 @@ func (p *problem) searchNearest() {
 	}
 }
 
-// lead is a place where the continuum seems to come near the seed.
-type lead struct {
-	q        kin.Joints
-	distance float64 // from the seed, with an allowance for the miss that is left
-	settled  bool    // its scout came close to the continuum and stopped there
-	solves   bool    // it has been followed to a solution
-}
-
-// followLeads scouts from the seed, from the table and from around the seed, and follows the best
-// leads. The continuum has several branches, and each may come near the seed in several places.
-func (p *problem) followLeads(best *lead) {
-	first := p.scout(p.seed, math.Inf(1), nil)
-	if first.distance < closeBy {
-		if p.follow(first.q, best); best.distance < closeBy {
-			return
-		}
-	}
-	leads, toBeat := append(make([]lead, 0, 1+farScouts+kin.MaxJoints), first), first.distance
-	var table starts
-	table.prepare(p, 0.25)
-	for k := 0; k < tableScouts || (k < farScouts && toBeat > farFromSeed); k++ {
-		leads = append(leads, p.scout(table.next(), toBeat, leads))
-		toBeat = min(toBeat, leads[len(leads)-1].distance)
-	}
-	for i := 0; i < p.chain.N && toBeat < nearSeed; i++ {
-		q := p.seed
-		q[i] -= math.Copysign(toBeat, first.q[i]-q[i])
-		leads = append(leads, p.scout(q, toBeat, leads))
-	}
-	slices.SortFunc(leads, func(a, b lead) int { return cmp.Compare(a.distance, b.distance) })
-	leads = slices.Compact(leads)
-	for i := range leads {
-		if l := &leads[i]; !best.solves || (l.distance < best.distance+leadError && p.apart(&l.q, &best.q) > sameLead) {
-			p.follow(l.q, best)
-		}
-	}
-}
-
 // followAnything is for a target that few configurations within the limits can reach.
-func (p *problem) followAnything(best *lead) {
+func (p *problem) followAnything(best *nearest) {
 	var table starts
-	table.prepare(p, 0)
-	for k := 0; k < cellSize && !best.solves; k++ {
+	table.prepare(p, cellSize, 0)
+	for k := 0; k < cellSize && !best.exists(); k++ {
 		p.follow(table.next(), best)
 	}
 	for _, q := range p.samples(cellSize) {
-		if !best.solves {
+		if !best.exists() {
 			p.follow(q, best)
 		}
 	}
 	for _, q := range p.samples(32) {
-		if !best.solves && p.descend(&q, withinLimits, 60) < 1e-3 {
+		if !best.exists() && p.descend(&q, withinLimits, 60) < 1e-3 {
 			p.descendValley(&q)
 			p.follow(q, best)
 		}
@@ -103,7 +60,7 @@ func (p *problem) followAnything(best *lead) {
 
 // followWithoutTurning is for a seed near a limit of a joint with more than a turn of travel. The other
 // searches pass such a limit and come back a turn away, where stopping on it may be much nearer.
-func (p *problem) followWithoutTurning(best *lead) {
+func (p *problem) followWithoutTurning(best *nearest) {
 	for i := range p.joints {
 		if j := &p.joints[i]; !j.bounded && j.Margin(p.seed[i]) < best.distance {
 			p.unwound().newProblem(p.target, p.seed).followLeads(best)
@@ -125,63 +82,18 @@ func (s *Solver) newUnwound() *Solver {
 }
 
 // follow goes from q to a solution and slides that towards the seed. It keeps the result if it is the best yet.
-func (p *problem) follow(q kin.Joints, best *lead) {
+func (p *problem) follow(q kin.Joints, best *nearest) {
 	if !p.pursue(&q, withinLimits) {
 		return
 	}
 	p.slide(&q)
-	if distance := math.Sqrt(p.place(&q).distance); distance < best.distance {
-		*best = lead{q: q, distance: distance, solves: true}
-	}
+	p.keepIfNearer(&q, best)
 }
 
-// scout takes a few steps that each close in on the target and lean towards the seed. It gives up
-// early if it is no match for a distance, or is about to end where an earlier one did.
-func (p *problem) scout(q kin.Joints, toBeat float64, earlier []lead) lead {
-	const lean = 0.6 // of the way that the null space leads towards the seed, and at most in radians
-	n := p.chain.N
-	for step := 0; ; step++ {
-		distance := math.Sqrt(p.confine(&q))
-		for i := range earlier {
-			if e := &earlier[i]; step > 0 && e.settled && p.apart(&e.q, &q) < sameLead {
-				return *e
-			}
-		}
-		miss := p.look(&q)
-		if step == scoutSteps {
-			return lead{q: q, distance: distance + 3*miss}
-		}
-		p.factorize(miss/5+1e-3, 0)
-		pull := p.seed
-		pull.AddScaled(-1, &q, n)
-		p.keepNull(&pull)
-		slope := math.Sqrt(pull.Dot(&pull, n))
-		if (miss < 0.02 && slope < 0.15) || (step > 1 && distance-lean*slope > toBeat) {
-			return lead{q: q, distance: distance + 3*miss, settled: miss < 0.02}
-		}
-		next := q
-		next.AddScaled(lean/max(1, slope), &pull, n)
-		p.addStep(&p.miss, &next)
-		if pressed := p.pressed(&q, &next); pressed != 0 {
-			// The limit takes up the freedom to lean, and the other joints close in alone.
-			if next = q; miss < 0.02 {
-				return lead{q: q, distance: distance + 3*miss}
-			}
-			p.factorize(miss/5+1e-3, pressed)
-			p.addStep(&p.miss, &next)
-		}
-		q = next
+func (p *problem) keepIfNearer(solution *kin.Joints, best *nearest) {
+	if distance := math.Sqrt(p.place(solution).distance); distance < best.distance {
+		*best = nearest{*solution, distance}
 	}
-}
-
-// pressed is the joints that are on a limit at q, and would be beyond it at next.
-func (p *problem) pressed(q, next *kin.Joints) (set jointSet) {
-	for i := range p.joints {
-		if j := &p.joints[i]; j.bounded && j.Margin(q[i]) <= 0 && j.Margin(next[i]) < 0 {
-			set |= 1 << i
-		}
-	}
-	return set
 }
 
 // slide moves a solution along its continuum to where it is nearest the seed, within the limits.

@@ -73,7 +73,7 @@ func (pr *Probe) Nears(position kin.Vec3, within float64) bool {
 
 func (p *problem) comesWithin(metres float64, q *kin.Joints) bool {
 	var table starts
-	table.prepare(p, 0)
+	table.prepare(p, cellSize, 0)
 	for range 2 * p.task.rows {
 		start := table.next()
 		if p.pursue(&start, withinLimits) || p.look(&start)*p.size < metres {

@@ -11,7 +11,7 @@ func (p *problem) mayReach() bool {
 func (p *problem) searchAll() {
 	p.descendFromMany(64)
 	var table starts
-	table.prepare(p, 0)
+	table.prepare(p, cellSize, 0)
 	for k := 0; k < cellSize && !p.anyWithinLimits() && p.mayReach(); k++ {
 		if q := table.next(); p.pursue(&q, withinLimits) {
 			p.offer(&q)

@@ -2,7 +2,6 @@ package ik
 
 import (
 	"cmp"
-	"math"
 	"slices"
 
 	"armd/internal/kin"
@@ -10,106 +9,138 @@ import (
 
 const (
 	seedCount = 8192
-	cellSize  = 256
+	smallCell = 128 // entries that are ranked for a search that needs only the best few
+	cellSize  = 256 // and for one that may need many
 )
 
-// seedTable holds configurations spread over the workspace, as a k-d tree on the tool point:
-// each half of a range lies to one side of its median, by x, y and z in turn.
+// seedTable holds configurations spread over the workspace, as a k-d tree on their places.
+//
+// A revolute first joint only swings the whole arm round, and a revolute last joint only rolls the tool. Both can be
+// worked out for any target, so the table leaves them out, and is much denser in the four dimensions that remain.
 type seedTable struct {
+	geometry     *geometry
+	swings       int      // the first joint if it swings the arm, or else −1
+	rolls        int      // the last joint if it rolls the tool, or else −1
+	radial       kin.Vec3 // the arm is swung until point lies this way from the first axis
+	point        kin.Vec3 // these three are carried by the last link, and given for the arm at zero
+	along, aside kin.Vec3
+
 	entries []seedEntry
-	medians [seedCount / cellSize]float32 // in heap order, from 1
+	splits  [seedCount / smallCell]split // in heap order, from 1
 }
 
-// seedEntry is in single precision, since a search's time goes in reading it from memory.
+// place is where the last link is, once the arm is swung. It is in single precision, since a search's
+// time goes in reading it from memory.
+type place struct {
+	key   [6]float32 // the table's point, times pointWeight, and then its direction along
+	aside [3]float32
+}
+
+// pointWeight is how many radians of direction an arm size of position counts for.
+const pointWeight = 4
+
 type seedEntry struct {
-	position [3]float32 // in the arm's geometry
-	rotation [4]float32 // a quaternion
-	q        [kin.MaxJoints]float32
+	place
+	q [kin.MaxJoints]float32
 }
 
-func (s *Solver) entryOf(pose *kin.Pose, q *kin.Joints) seedEntry {
-	p, r := s.geometry.local(pose.P), pose.R.Quat()
-	e := seedEntry{
-		position: [3]float32{float32(p.X), float32(p.Y), float32(p.Z)},
-		rotation: [4]float32{float32(r.W), float32(r.X), float32(r.Y), float32(r.Z)},
-	}
-	for i, value := range q {
-		e.q[i] = float32(value)
-	}
-	return e
+// split says that the first half of a range has a smaller coordinate than median, and the second half a greater.
+type split struct {
+	coordinate int
+	median     float32
 }
 
-func (s *Solver) newSeedTable() *seedTable {
-	t := &seedTable{entries: make([]seedEntry, seedCount)}
+func (s *Solver) newSeedTable(positionOnly bool) *seedTable {
+	g := &s.geometry
+	first, last := &g.axes[0], &g.axes[len(g.axes)-1]
+	t := &seedTable{
+		geometry: g, swings: s.soleJointOf(0), rolls: -1, radial: perpendicular(first.direction), point: g.tool.P,
+		entries: make([]seedEntry, seedCount),
+	}
+	if !positionOnly {
+		t.along, t.aside = last.direction, perpendicular(last.direction)
+		if len(g.axes) > 1 && s.soleJointOf(len(g.axes)-1) >= 0 {
+			t.rolls, t.point = last.joint, last.nearestTo(&g.axes[len(g.axes)-2])
+		}
+	}
+	order := make([]*seedEntry, seedCount) // sorting these is several times as fast as sorting the entries
 	for i, q := range s.samples(seedCount) {
-		pose := s.chain.Forward(&q)
-		t.entries[i] = s.entryOf(&pose, &q)
+		pose, e := s.chain.Forward(&q), &t.entries[i]
+		order[i] = e
+		var swing float64
+		if e.place, swing = t.placeOf(&pose); t.swings >= 0 {
+			q[t.swings] -= swing
+		}
+		for k, value := range q {
+			e.q[k] = float32(value)
+		}
 	}
-	t.split(t.entries, 1, 0)
+	t.split(order, 1)
+	t.entries = make([]seedEntry, seedCount)
+	for i, e := range order {
+		t.entries[i] = *e
+	}
 	return t
 }
 
-func (t *seedTable) split(entries []seedEntry, node, coordinate int) {
-	if len(entries) <= cellSize {
-		return
+// soleJointOf is the joint that turns this axis one to one, and no other. It is −1 if there is none.
+func (s *Solver) soleJointOf(index int) int {
+	axes := s.chain.Robot.Axes
+	for i, other := range axes {
+		if i != index && other.Joint == axes[index].Joint {
+			return -1
+		}
 	}
-	slices.SortFunc(entries, func(a, b seedEntry) int { return cmp.Compare(a.position[coordinate], b.position[coordinate]) })
-	half := len(entries) / 2
-	t.medians[node] = entries[half].position[coordinate]
-	t.split(entries[:half], 2*node, (coordinate+1)%3)
-	t.split(entries[half:], 2*node+1, (coordinate+1)%3)
+	if axes[index].Prismatic || axes[index].Multiplier != 1 {
+		return -1
+	}
+	return axes[index].Joint
 }
 
-// cell is the entries whose tool points are around a position.
-func (t *seedTable) cell(position [3]float32) []seedEntry {
+// placeOf also returns the angle by which the arm is swung at that pose of the tool.
+func (t *seedTable) placeOf(tool *kin.Pose) (place, float64) {
+	d, first := t.geometry.displacement(tool), &t.geometry.axes[0]
+	point, swing := d.P.Add(times(&d.R, t.point)), still
+	if radius := first.distanceTo(point); t.swings >= 0 && radius > 1e-9 {
+		swing = move{t.radial.Dot(point) / radius, first.direction.Cross(t.radial).Dot(point) / radius}
+	}
+	p, a, b := first.unrotate(swing, point).Scale(pointWeight), first.unrotate(swing, times(&d.R, t.along)), first.unrotate(swing, times(&d.R, t.aside))
+	return place{
+		key:   [6]float32{float32(p.X), float32(p.Y), float32(p.Z), float32(a.X), float32(a.Y), float32(a.Z)},
+		aside: [3]float32{float32(b.X), float32(b.Y), float32(b.Z)},
+	}, angleOf(swing)
+}
+
+// split halves the entries across the coordinate in which they vary most, and then each half again.
+func (t *seedTable) split(entries []*seedEntry, node int) {
+	if len(entries) <= smallCell {
+		return
+	}
+	var sum, squares [6]float32
+	for i := range entries {
+		for k, x := range entries[i].key {
+			sum[k], squares[k] = sum[k]+x, squares[k]+x*x
+		}
+	}
+	for k := range squares {
+		squares[k] -= sum[k] * sum[k] / float32(len(entries))
+	}
+	k, half := slices.Index(squares[:], slices.Max(squares[:])), len(entries)/2
+	slices.SortFunc(entries, func(a, b *seedEntry) int { return cmp.Compare(a.key[k], b.key[k]) })
+	t.splits[node] = split{k, entries[half].key[k]}
+	t.split(entries[:half], 2*node)
+	t.split(entries[half:], 2*node+1)
+}
+
+// cell is so many entries around a place.
+func (t *seedTable) cell(around *place, size int) []seedEntry {
 	entries := t.entries
-	for node, coordinate := 1, 0; len(entries) > cellSize; coordinate = (coordinate + 1) % 3 {
-		if half := len(entries) / 2; position[coordinate] < t.medians[node] {
+	for node := 1; len(entries) > size; {
+		if half, s := len(entries)/2, t.splits[node]; around.key[s.coordinate] < s.median {
 			entries, node = entries[:half], 2*node
 		} else {
 			entries, node = entries[half:], 2*node+1
 		}
 	}
 	return entries
-}
-
-// starts hands out one cell's configurations, the most promising first.
-type starts struct {
-	joints  []joint
-	entries []seedEntry
-	// Each rank is a cost's bits, which sort as the cost does, with the entry's index as the lowest.
-	ranks [cellSize]uint32
-}
-
-// prepare ranks the cell by distance from the target and, with some weight, from the seed.
-func (st *starts) prepare(p *problem, seedWeight float32) {
-	want, n := p.entryOf(&p.target.Pose, &p.seed), p.chain.N
-	for i := range p.joints {
-		if j := &p.joints[i]; !j.bounded { // the table holds one turn
-			want.q[i] = float32(j.middle + kin.WrapAngle(p.seed[i]-j.middle))
-		}
-	}
-	st.joints, st.entries = p.joints, p.seeds().cell(want.position)
-	turnWeight := float32(4 * one(!p.target.PositionOnly))
-	for i := range st.entries {
-		e := &st.entries[i]
-		x, y, z := e.position[0]-want.position[0], e.position[1]-want.position[1], e.position[2]-want.position[2]
-		cosHalf := e.rotation[0]*want.rotation[0] + e.rotation[1]*want.rotation[1] + e.rotation[2]*want.rotation[2] + e.rotation[3]*want.rotation[3]
-		var fromSeed float32
-		for k, q := range e.q[:n] {
-			fromSeed += (q - want.q[k]) * (q - want.q[k])
-		}
-		cost := 16*(x*x+y*y+z*z) + turnWeight*(1.01-cosHalf*cosHalf) + seedWeight*fromSeed
-		st.ranks[i] = math.Float32bits(cost)&^(cellSize-1) | uint32(i)
-	}
-}
-
-// next may be called cellSize times.
-func (st *starts) next() (q kin.Joints) {
-	best := slices.Min(st.ranks[:]) % cellSize
-	st.ranks[best] = math.MaxUint32
-	for i := range st.joints {
-		q[i] = st.joints[i].clamp(float64(st.entries[best].q[i]))
-	}
-	return q
 }

@@ -57,7 +57,6 @@ type Solver struct {
 	orderings func() []ordering // for elimination, best first
 	padded    func() *Solver    // for elimination with fewer than six joints
 	unwound   func() *Solver    // for a search that stops at every limit
-	seeds     func() *seedTable
 }
 
 // task is how an arm meets one kind of target.
@@ -67,6 +66,7 @@ type task struct {
 	redundant bool  // solutions form a continuum everywhere
 	plan      *plan // the closed form, if there is one
 	eliminate bool  // a whole pose, and at most six joints, all independent
+	seeds     func() *seedTable
 }
 
 // New studies the arm. That is quick: what costs more is prepared when it is first needed.
@@ -86,12 +86,11 @@ func New(chain *kin.Chain) *Solver {
 	s.orderings = sync.OnceValue(s.rankOrderings)
 	s.padded = sync.OnceValue(s.newPadded)
 	s.unwound = sync.OnceValue(s.newUnwound)
-	s.seeds = sync.OnceValue(s.newSeedTable)
 	return s
 }
 
 func (s *Solver) newTask(positionOnly bool) task {
-	t := task{rows: 6}
+	t := task{rows: 6, seeds: sync.OnceValue(func() *seedTable { return s.newSeedTable(positionOnly) })}
 	if positionOnly {
 		t.rows = 3
 	}
@@ -159,6 +158,7 @@ type problem struct {
 	seed    kin.Joints
 	anchors kin.Joints // for place
 	found   []finding
+	leads   []lead
 
 	at      kin.Posture // at the joint values last looked at
 	miss    [6]float64  // from there to the target: position in arm sizes, then rotation vector
