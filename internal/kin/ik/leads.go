@@ -125,6 +125,12 @@ func (p *problem) finish(l *lead, best *nearest) {
 	case l.arrived() && p.pursue(&q, withinLimits):
 		p.keepIfNearer(&q, best)
 	case l.miss < 0.05:
+		// A limit may also be a singularity, as a straight elbow is, where no step leads off it.
+		for i := range p.joints {
+			if j := &p.joints[i]; j.bounded && j.Margin(q[i]) < touchesLimit {
+				q[i] += math.Copysign(min(2*math.Sqrt(l.miss), j.halfRange), j.middle-q[i])
+			}
+		}
 		p.follow(q, best)
 	}
 }

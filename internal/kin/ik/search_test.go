@@ -89,6 +89,19 @@ func TestTheAnswerIsNearestTheSeed(t *testing.T) {
 	}
 }
 
+// The OpenArm hangs with its elbow straight, which is both a limit and a singularity.
+func TestAStraightElbowAsSeedKeepsTheAnswerNear(t *testing.T) {
+	s, random := newSubject(arms.Load(t, "openarm_v2.urdf")), newRandom(0)
+	for range 5 * *trips {
+		q := anyJoints(s.robot, random)
+		seed := q
+		q[3], seed[3] = uniform(random, 0.01, 0.3), 0
+		if got := s.solveAt(t, q, seed).Solutions[0].Q; distance(got, seed) > distance(q, seed)+1e-6 {
+			t.Errorf("from %v the answer is %v, though %v is nearer", seed, got, q)
+		}
+	}
+}
+
 func TestSelfMotionHoldsThePose(t *testing.T) {
 	for _, name := range []string{"iiwa14", "franka_panda.urdf", "redundant8r.toml", "planar3r.toml"} {
 		s, random := newSubject(arms.Load(t, name)), newRandom(0)
