@@ -7,7 +7,6 @@ import (
 	"fmt"
 	"io"
 	"net/url"
-	"os"
 	"os/exec"
 	"path/filepath"
 	"regexp"
@@ -18,6 +17,7 @@ import (
 	"armd/internal/api"
 	"armd/internal/api/client"
 	"armd/internal/kin"
+	"armd/internal/testkit"
 )
 
 // patience bounds every wait. It is long, because no test here judges speed by the wall clock.
@@ -26,15 +26,9 @@ const patience = 90 * time.Second
 var binary string
 
 func TestMain(m *testing.M) {
-	dir, err := os.MkdirTemp("", "armd-browser")
-	if err != nil {
-		panic(err)
-	}
-	defer os.RemoveAll(dir)
-	binary = filepath.Join(dir, "armd")
-	if output, err := exec.Command("go", "build", "-o", binary, "armd/cmd/armd").CombinedOutput(); err != nil {
-		panic(fmt.Sprintf("building armd: %v\n%s", err, output))
-	}
+	var remove func()
+	binary, remove = testkit.BuildArmd()
+	defer remove()
 	defer startBrowser()()
 	m.Run()
 }

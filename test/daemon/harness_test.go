@@ -15,6 +15,7 @@ import (
 	"armd/internal/api"
 	"armd/internal/api/client"
 	_ "armd/internal/daemon" // so that a change to it makes `go test` run these again
+	"armd/internal/testkit"
 )
 
 // patience bounds every wait. It is long, because no test here judges speed.
@@ -23,15 +24,9 @@ const patience = 2 * time.Minute
 var binary string
 
 func TestMain(m *testing.M) {
-	dir, err := os.MkdirTemp("", "armd")
-	if err != nil {
-		panic(err)
-	}
-	defer os.RemoveAll(dir)
-	binary = filepath.Join(dir, "armd")
-	if output, err := exec.Command("go", "build", "-o", binary, "armd/cmd/armd").CombinedOutput(); err != nil {
-		panic(fmt.Sprintf("building armd: %v\n%s", err, output))
-	}
+	var remove func()
+	binary, remove = testkit.BuildArmd()
+	defer remove()
 	m.Run()
 }
 

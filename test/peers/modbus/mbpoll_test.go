@@ -41,10 +41,9 @@ func startPlant(t *testing.T) *plant {
 	dir, err := os.MkdirTemp("", "armd")
 	must(t, err)
 	t.Cleanup(func() { _ = os.RemoveAll(dir) })
-	binary, socket := filepath.Join(dir, "armd"), filepath.Join(dir, "s")
-	if output, err := exec.Command("go", "build", "-o", binary, "armd/cmd/armd").CombinedOutput(); err != nil {
-		t.Fatalf("building armd: %v\n%s", err, output)
-	}
+	binary, remove := testkit.BuildArmd()
+	t.Cleanup(remove)
+	socket := filepath.Join(dir, "s")
 	free, err := net.Listen("tcp", "127.0.0.1:0")
 	must(t, err)
 	must(t, free.Close())

@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"math"
 	"os"
+	"os/exec"
 	"path/filepath"
 	"slices"
 	"strconv"
@@ -17,8 +18,16 @@ import (
 	"armd/internal/config"
 	"armd/internal/kin"
 	"armd/internal/testkit"
-	"armd/internal/tools/dryrun"
 )
+
+var binary string
+
+func TestMain(m *testing.M) {
+	var remove func()
+	binary, remove = testkit.BuildArmd()
+	defer remove()
+	m.Run()
+}
 
 // An arm is a ready cell, and the same arm as the peer takes it.
 type arm struct{ name, urdf, flags string }
@@ -58,9 +67,9 @@ func (a arm) play(t *testing.T, cell *config.Cell, flags, script string) []row {
 	start := strings.ReplaceAll(strings.Trim(fmt.Sprint(cell.Robot.Home), "[]"), " ", ",")
 	peer := fmt.Sprintf("python %q %q %s --start=%s --log %q %s",
 		testkit.Shared(t, "tools/mujoco_damiao.py"), testkit.Shared(t, "arms/urdf/"+a.urdf), a.flags, start, log, flags)
-	var out bytes.Buffer
-	if err := dryrun.Run(t.Context(), dryrun.Options{Cell: cell, Name: "script", Script: script, Trace: trace, Peer: peer}, &out, &out); err != nil {
-		t.Fatalf("%v\n%s", err, &out)
+	dryrun := exec.CommandContext(t.Context(), binary, "dryrun", "--arm", a.name, "--peer", peer, "--trace", trace, testkit.WriteFile(t, dir, "script.armd", script))
+	if output, err := dryrun.CombinedOutput(); err != nil {
+		t.Fatalf("%v\n%s", err, output)
 	}
 	truth, told, chain := readCSV(t, log), readCSV(t, trace), kin.NewChain(cell.Robot)
 	truth = truth[len(truth)-len(told):] // the trace begins once the drives are up
