@@ -1,13 +1,16 @@
 package soft
 
 import (
+	"fmt"
 	"math"
 	"slices"
+	"strconv"
 	"strings"
 	"testing"
 
 	"armd/internal/control"
 	"armd/internal/safety"
+	"armd/internal/testkit"
 )
 
 // The arm is heavier than its model, which sinking must not rely on.
@@ -24,7 +27,6 @@ func TestTorqueGoesOnlyOnceTheArmIsCarried(t *testing.T) {
 		})
 	}
 }
-
 
 // The arm is heavier than its model.
 func TestAJointWhosePositionIsUnknownHoldsAndSinksAsSlowly(t *testing.T) {
@@ -139,6 +141,30 @@ func TestAPathIsRefusedOrSlowedForTorque(t *testing.T) {
 	r.refuses("movej 0 170deg 170deg 0 0 0", "just to carry its load")
 	if slices.ContainsFunc(r.seen, func(m moment) bool { return m.Phase != safety.Ready }) {
 		t.Error("the refused move began")
+	}
+}
+
+func TestATrajectoryIsRefusedOrSlowedForTorque(t *testing.T) {
+	trajectory := func(r *run, degrees, seconds float64) string {
+		text, home := "t,q1,q2,q3,q4,q5,q6\n", r.Cell().Robot.Home
+		for k := range 51 {
+			u := float64(k) / 50
+			way := degrees * math.Pi / 180 * u * u * u * (10 + u*(6*u-15))
+			text += fmt.Sprintf("%g,0,%.9f,%.9f,%.9f,0,0\n", u*seconds, home[1]+way, home[2]+way, home[3])
+		}
+		return "follow " + strconv.Quote(testkit.WriteFile(t, t.TempDir(), "swing.csv", text))
+	}
+	light := begin(t, "yam").play("mode auto; enable")
+	light.play(trajectory(light, 35, 0.9))
+
+	r := begin(t, "yam").play("mode auto; sim load 2.1kg; payload 2.1kg; enable")
+	r.refuses(trajectory(r, 35, 0.9), "of its motor's")
+	r.refuses(trajectory(r, 95, 10), "just to carry its load")
+	r.refuses(trajectory(r, 95, 10)+" retime", "just to carry its load")
+	r.wantUnder("the shoulder's way from home", math.Abs(r.play("wait 100ms").last().q[1]-r.Cell().Robot.Home[1]), 0.001)
+	r.play(trajectory(r, 35, 0.9) + " retime")
+	for j := range r.chain.N {
+		r.wantUnder("the share of the peak", r.most(func(m *moment) float64 { return math.Abs(m.Drives[j].Torque) })/r.Cell().Drives.Drives[j].Motor.PeakTorque, 0.9)
 	}
 }
 

@@ -50,6 +50,15 @@ type Options struct {
 	Manual   bool
 	Retime   bool        // as fast as the limits allow, in place of its own times
 	GivenUp  func() bool // if it reports true, the work is dropped
+	Torque   TorqueLimit // nil if the motors' torques are not known
+}
+
+// A TorqueLimit keeps knots within what the joints' motors can give.
+type TorqueLimit interface {
+	// Fit slows a run that has no times to keep, or refuses it if no speed would do.
+	Fit(start *kin.Joints, run *Run) error
+	// CheckTimed refuses knots that are to be run at a path speed of one, and gives the index of the first at fault.
+	CheckTimed(start *kin.Joints, knots []motion.Knot) (int, error)
 }
 
 // A Path is a trajectory that has been checked whole.
@@ -101,7 +110,7 @@ func Plan(points []Point, o Options) (*Path, error) {
 			return nil, err
 		}
 	}
-	for _, planned := range []Run{{untimed, leadIn}, {j.surveyor.Request(), knots}} {
+	for i, planned := range []Run{{untimed, leadIn}, {j.surveyor.Request(), knots}} {
 		run := planned.Knots
 		if len(run) == 0 {
 			continue
@@ -115,10 +124,26 @@ func Plan(points []Point, o Options) (*Path, error) {
 			note := j.errorf(row, "from here on it runs late, since %s", explain.Limit(o.Chain, &o.Settings, limit, &run[index].Q))
 			path.Notes = append(path.Notes, note.Error())
 		}
+		if err := j.limitTorque(&planned, i == 1 && !o.Retime); err != nil {
+			return nil, err
+		}
 		run[len(run)-1].Last = true
 		path.Runs = append(path.Runs, planned)
 	}
 	return path, nil
+}
+
+func (j *job) limitTorque(run *Run, timed bool) error {
+	switch {
+	case j.Torque == nil:
+		return nil
+	case !timed:
+		return j.Torque.Fit(&j.Start, run)
+	}
+	if index, err := j.Torque.CheckTimed(&j.Start, run.Knots); err != nil {
+		return j.errorf(&j.points[run.Knots[index].Tag], "%v", err)
+	}
+	return nil
 }
 
 func (j *job) errorf(at *Point, format string, args ...any) error {

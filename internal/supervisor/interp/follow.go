@@ -1,6 +1,8 @@
 package interp
 
 import (
+	"cmp"
+
 	"armd/internal/api"
 	"armd/internal/control"
 	"armd/internal/format/series"
@@ -8,7 +10,7 @@ import (
 	"armd/internal/safety"
 	"armd/internal/script"
 	"armd/internal/supervisor/link"
-	"cmp"
+	"armd/internal/supervisor/plan"
 )
 
 // Trajectory is the script of a request that brings its points with it. In the background it ends once the arm has started.
@@ -39,6 +41,7 @@ func (j *Job) trajectory(line script.Follow) error {
 	options := trajectory.Options{
 		Chain: j.in.Setup.Tool.Chain, Settings: j.in.Catalog.Settings, Start: j.core.Now.Target,
 		Manual: j.core.Now.Mode == safety.Manual, Retime: line.Retime, GivenUp: j.givenUp,
+		Torque: plan.NewTorqueLimit(j.in.Catalog.Cell, j.core.Now.Payload),
 	}
 	var path *trajectory.Path
 	err = j.inTurn(j.in.preparing, func() (err error) {

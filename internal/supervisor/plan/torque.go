@@ -10,6 +10,7 @@ import (
 	"armd/internal/kin"
 	"armd/internal/kin/dynamics"
 	"armd/internal/motion"
+	"armd/internal/motion/trajectory"
 )
 
 const (
@@ -96,4 +97,39 @@ func (l *TorqueLimit) Restrain(request motion.Request) motion.Request {
 		request.Acceleration = min(request.Acceleration, l.acceleration)
 	}
 	return request
+}
+
+// Fit implements [trajectory.TorqueLimit].
+func (l *TorqueLimit) Fit(start *kin.Joints, run *trajectory.Run) error {
+	if err := l.Check(start, run.Knots); err != nil {
+		return err
+	}
+	l.Slow(run.Knots)
+	run.Request = l.Restrain(run.Request)
+	return nil
+}
+
+// CheckTimed implements [trajectory.TorqueLimit].
+func (l *TorqueLimit) CheckTimed(start *kin.Joints, knots []motion.Knot) (int, error) {
+	if l == nil {
+		return 0, nil
+	}
+	for i := range knots {
+		if err := l.Check(start, knots[i:i+1]); err != nil {
+			return i, err
+		}
+	}
+	first := l.load(start)
+	for i := range knots {
+		var torque kin.Joints
+		l.model.Motors(&knots[i].Q, &knots[i].DQ, &knots[i].DDQ, &torque)
+		for j := range l.robot.Joints {
+			if usable := usableTorque * l.peak[j]; usable > 0 && math.Abs(torque[j]) > max(usable, first[j]+leastSpare*l.peak[j]) {
+				effort := spatial.EffortOf(&l.robot.Joints[j])
+				return i, fmt.Errorf("%s would need %s, and a move may use %s of its motor's %s: slow the trajectory down, or add retime",
+					spatial.JointLabel(l.robot, j), units.Format(math.Abs(torque[j]), effort), units.Format(usable, effort), units.Format(l.peak[j], effort))
+			}
+		}
+	}
+	return 0, nil
 }
