@@ -17,7 +17,7 @@ type Forces struct {
 
 // Gripper is the state of the fingers.
 type Gripper struct {
-	State    string  `json:"state" enum:"off,resting,moving,holding,blocked" doc:"Holding is stopped by something while closing, and blocked while opening."`
+	State    string  `json:"state" enum:"off,resting,moving,holding,blocked" doc:"Fingers that a pause holds count as moving. Holding is stopped by something while closing, and blocked while opening."`
 	Holding  bool    `json:"holding" doc:"It squeezes something."`
 	Width    float64 `json:"width" doc:"Between the fingers, as measured."`
 	Target   float64 `json:"target" doc:"The width that was last asked for."`

@@ -19,7 +19,7 @@ func (c *Core) checkDeadline(gap time.Duration) {
 		c.starvedTil = c.status.Time + allowed + time.Duration(c.cfg.Drives.MissedAtRest+1)*c.period
 	}
 	switch missed := c.cfg.Safety.MissedCycles; {
-	case (!c.gate.AtRest() || c.source == fromHoming) && c.missedIn(gap) > int64(missed):
+	case (!c.gate.AtRest() || c.source != fromGenerator) && c.missedIn(gap) > int64(missed):
 		allowed = time.Duration(missed+1) * c.period
 	case c.status.Off || gap < allowed:
 		return

@@ -36,6 +36,7 @@ type Core struct {
 	encoders *safety.EncoderMonitor
 	torque   *torqueControl // nil if the drives take only positions
 	gripper  gripper
+	gripGate *safety.TorqueGate // nil without a gripper
 
 	// The arm runs in one of two pipelines, as it is referenced or not.
 	referenced, unreferenced pipeline
@@ -90,6 +91,9 @@ func New(cfg *Config) (*Core, error) {
 	}
 	if c.torque != nil {
 		c.status.ContactLimit = cfg.Safety.ContactForce
+	}
+	if g := cfg.Drives.Gripper; g != nil {
+		c.gripGate = safety.NewTorqueGate(cfg.Drives.Drives[g.Axis:g.Axis+1], c.period)
 	}
 	c.status.Override, c.status.Off = 1, true
 	c.status.Cause.Reason = safety.WaitingForDrives

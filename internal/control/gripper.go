@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"armd/internal/drives"
+	"armd/internal/kin"
 	"armd/internal/safety"
 )
 
@@ -13,6 +14,7 @@ type Grip struct {
 	Width, Target float64 // m between the fingers, as measured and as asked for
 	Force, Limit  float64 // N: with which it squeezes, and the most that it may
 	State         GripState
+	Paused        bool // they are on their way, but wait for a resume
 }
 
 // GripState is what the fingers are doing.
@@ -41,11 +43,12 @@ const (
 
 // gripper is what the core remembers of the fingers between cycles.
 type gripper struct {
-	command uint64 // the ID of the latest SetGrip that was accepted
-	still   time.Duration
-	stillAt float64
-	heldAt  float64 // the width at which it took hold
-	ramp    float64 // on its way to the target, for a drive that takes only positions
+	command  uint64 // the ID of the latest SetGrip that was accepted
+	still    time.Duration
+	stillAt  float64
+	heldAt   float64 // the width at which it took hold
+	pausedAt float64 // the width at which they wait
+	ramp     float64 // on its way to the target, for a drive that takes only positions
 }
 
 // grip gives the fingers a new width, and the force with which they may go there. It works beside any motion of the arm.
@@ -75,17 +78,30 @@ func (c *Core) grip(command *Command) safety.Cause {
 	if !gripping && (s.Grip.State != GripMoving && width != s.Grip.Target) {
 		s.Grip.State, c.gripper.still = GripMoving, 0
 	}
-	s.Grip.Target, s.Grip.Limit, c.gripper.command = width, force, command.ID
+	s.Grip.Target, s.Grip.Limit, s.Grip.Paused, c.gripper.command = width, force, false, command.ID
 	return safety.Cause{}
 }
 
 // stopFingers is a stop for the gripper. Fingers that travel stay where they are; a grip is kept.
 func (c *Core) stopFingers() {
 	grip := &c.status.Grip
-	pressing := grip.Target < grip.Width && c.gripper.still >= stallTime/5 && grip.Force > grip.Limit/2
-	if grip.State == GripMoving && !pressing || grip.State == GripBlocked {
-		grip.State, grip.Target, c.gripper.ramp = GripResting, grip.Width, grip.Width
+	if c.fingersTravel() || grip.Paused || grip.State == GripBlocked {
+		grip.State, grip.Paused, grip.Target, c.gripper.ramp = GripResting, false, grip.Width, grip.Width
 	}
+}
+
+// pauseFingers holds fingers that travel where they are, but keeps their target.
+func (c *Core) pauseFingers() {
+	if grip := &c.status.Grip; c.fingersTravel() && !grip.Paused {
+		grip.Paused, c.gripper.pausedAt, c.gripper.ramp = true, grip.Width, grip.Width
+	}
+}
+
+// fingersTravel reports that they are on their way, and have not begun to squeeze anything.
+func (c *Core) fingersTravel() bool {
+	grip := &c.status.Grip
+	pressing := grip.Target < grip.Width && c.gripper.still >= stallTime/5 && grip.Force > grip.Limit/2
+	return grip.State == GripMoving && !pressing
 }
 
 // demandGrip follows the fingers, and adds their part to the demand.
@@ -99,7 +115,12 @@ func (c *Core) demandGrip() {
 	if c.demand.Power != drives.PowerOn || !c.rack.Enabled() || f.State <= drives.Idle {
 		*grip = Grip{Width: f.Position, Target: f.Position, Limit: g.Force}
 		c.gripper = gripper{ramp: f.Position}
-		c.demand.Axes[g.Axis].MaxTorque = g.Force
+		c.admitGrip(drives.Command{Position: c.demand.Axes[g.Axis].Position, MaxTorque: g.Force})
+		return
+	}
+	if grip.Paused {
+		c.gripper.still = 0
+		c.admitGrip(drives.Command{Position: c.gripper.pausedAt, MaxTorque: grip.Limit})
 		return
 	}
 	c.judgeFingers()
@@ -120,7 +141,14 @@ func (c *Core) demandGrip() {
 			command.Compliant, command.Gains.Damping = true, min(grip.Limit/g.Speed, drive.Motor.MaxGains.Damping)
 		}
 	}
-	c.demand.Axes[g.Axis] = command
+	c.admitGrip(command)
+}
+
+// admitGrip puts the gripper's command in the demand. Its torque passes the torque gate, as a joint's does.
+func (c *Core) admitGrip(command drives.Command) {
+	c.gripGate.Admit(&kin.Joints{command.Torque}) // fingers that get less force than they asked for are no fault
+	command.Torque = c.gripGate.Torque()[0]
+	c.demand.Axes[c.cfg.Drives.Gripper.Axis] = command
 }
 
 func (c *Core) judgeFingers() {

@@ -163,6 +163,7 @@ func (c *Core) pause() {
 		c.halt(safety.StopCommand) // a drive's search, or guiding, cannot be taken up again
 	}
 	c.generator.Pause()
+	c.pauseFingers()
 	c.status.Report = c.generator.Report()
 }
 
@@ -205,11 +206,15 @@ func (c *Core) move(command *Command) Refusal {
 }
 
 func (c *Core) resume(command *Command) safety.Cause {
-	if c.status.Report.Activity != motion.Paused {
+	moves := c.status.Report.Activity == motion.Paused
+	if !moves && !c.status.Grip.Paused {
 		return safety.Cause{}
 	}
 	if cause := c.obstacle(); cause.Exists() {
 		return cause
+	}
+	if c.status.Grip.Paused = false; !moves {
+		return safety.Cause{}
 	}
 	c.generator.Resume()
 	leased := c.deadline

@@ -63,6 +63,25 @@ func TestAStopHaltsFingersThatTravel(t *testing.T) {
 	}
 }
 
+func TestAPauseHoldsFingersUntilResume(t *testing.T) {
+	eachArm(t, []string{"yam", "piper"}, func(t *testing.T, r *run) {
+		const paused = "gripper open; sim object 10mm; gripper close &; wait 200ms; pause; wait 2s"
+		wantHalted := func() {
+			t.Helper()
+			if width := r.Rig.Plant.Truth(r.Cell().Drives.Gripper.Axis).Position; width < 0.04 {
+				t.Errorf("the fingers went on to %.4f m", width)
+			}
+		}
+		r.play("enable; " + paused)
+		wantHalted()
+		r.play("resume; wait 2s").wantFingers("holding", 0.01)
+		for _, stop := range []string{"stop", "sim enabling off; wait 100ms; sim enabling on; wait 100ms"} {
+			r.play(paused).play(stop).play("resume; wait 2s")
+			wantHalted()
+		}
+	})
+}
+
 func TestAFaultLetsTheGripperOnlyOpen(t *testing.T) {
 	r := begin(t, "yam").play("enable; gripper 40mm; sim push 0 30N 0 for 100ms; expect fault contact")
 	r.refuses("gripper close", "met a force")

@@ -56,3 +56,10 @@ func TestGuidingIsHoldToRun(t *testing.T) {
 	r.refuses("mode auto; enable; guide for 1s", "manual mode")
 	begin(t, "piper").refuses("enable; guide for 1s", "torque motors")
 }
+
+func TestAStallOfTheHostEndsGuiding(t *testing.T) {
+	r := begin(t, "yam").play("enable; guide &; wait 200ms; sim host stall 5ms; wait 100ms; expect moving; " +
+		"try sim host stall 100ms; try wait 500ms; expect fault deadline_missed")
+	r.wantUnder("the motors without torque", float64(r.chain.N-r.last().powered), 1)
+	r.wantUnder("the tool's way", r.straying(), 0.002)
+}

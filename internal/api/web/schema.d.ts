@@ -476,7 +476,7 @@ export interface components {
              */
             max_width: number;
             /**
-             * @description Holding is stopped by something while closing, and blocked while opening.
+             * @description Fingers that a pause holds count as moving. Holding is stopped by something while closing, and blocked while opening.
              * @enum {string}
              */
             state: "off" | "resting" | "moving" | "holding" | "blocked";

@@ -65,7 +65,7 @@ func (j *Job) pausedJob() *Job {
 
 func (j *Job) resume() error {
 	paused, m := j.pausedJob(), movementOf(j.core.PausedMotion())
-	if m == nil && !slices.ContainsFunc(j.in.jobs, (*Job).held) {
+	if m == nil && !j.core.Now.Grip.Paused && !slices.ContainsFunc(j.in.jobs, (*Job).held) {
 		if i := j.in.interrupted; i == nil {
 			j.notef(j.at, "nothing is paused")
 		} else if err := j.resumeProgram(i); err != nil || j.ticket.Paused() {
@@ -94,15 +94,15 @@ func (j *Job) resume() error {
 	return nil
 }
 
-// resumeMotion lets a paused movement, if there is one, go on under this job's lease. It
+// resumeMotion lets a paused movement or gripper, if there is one, go on under this job's lease. It
 // fails if another pause has come meanwhile.
 func (j *Job) resumeMotion(m *movement) error {
 	switch {
 	case j.core.EnablingReleased():
 		return j.core.CanMove()
-	case m == nil:
+	case m == nil && !j.core.Now.Grip.Paused:
 		return nil
-	case j.request.Lease != nil:
+	case m != nil && j.request.Lease != nil:
 		m.Lease = j.request.Lease
 	}
 	if err := j.command(&control.Command{Op: control.Resume, Deadline: j.request.Lease.End()}); err != nil || !j.ticket.Paused() {
