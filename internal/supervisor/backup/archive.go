@@ -9,10 +9,12 @@ import (
 	"io"
 	"io/fs"
 	"maps"
+	"path"
 	"path/filepath"
 	"slices"
 	"strings"
 
+	"armd/internal/format/text"
 	"armd/internal/supervisor/store"
 	"armd/internal/version"
 )
@@ -73,16 +75,16 @@ func unpack(zipped *zip.Reader) (*Archive, error) {
 		}
 		room -= entry.UncompressedSize64 // the reader holds each entry to the size that it states
 	}
-	var about manifest
-	if content, err := fs.ReadFile(zipped, manifestName); err != nil || json.Unmarshal(content, &about) != nil {
-		return nil, fmt.Errorf("it has no readable %s", manifestName)
+	about, root, err := findManifest(zipped.File)
+	if err != nil {
+		return nil, err
 	}
 	if about.Version != formatVersion {
 		return nil, fmt.Errorf("its version is %d, but this armd reads version %d", about.Version, formatVersion)
 	}
 	a := &Archive{Time: about.Time, CellFile: about.CellFile, State: map[string][]byte{}, Cell: map[string][]byte{}}
 	for _, entry := range zipped.File {
-		if err := a.add(entry); err != nil {
+		if err := a.add(entry, root); err != nil {
 			return nil, fmt.Errorf("%.80q: %w", entry.Name, err)
 		}
 	}
@@ -92,18 +94,56 @@ func unpack(zipped *zip.Reader) (*Archive, error) {
 	return a, nil
 }
 
+// pathOf is an entry's name with slashes, where some Windows programs write backslashes.
+func pathOf(entry *zip.File) string { return strings.ReplaceAll(entry.Name, `\`, "/") }
+
+// findManifest also returns the folder that it is in: a backup that was unpacked and zipped again may have gained one.
+func findManifest(entries []*zip.File) (about manifest, root string, err error) {
+	var found []*zip.File
+	for _, entry := range entries {
+		switch folder, name := path.Split(pathOf(entry)); {
+		case name != manifestName:
+		case found == nil || strings.Count(folder, "/") < strings.Count(root, "/"):
+			found, root = []*zip.File{entry}, folder
+		case strings.Count(folder, "/") == strings.Count(root, "/"):
+			found = append(found, entry)
+		}
+	}
+	if len(found) > 1 {
+		return about, "", errors.New("it holds several backups")
+	}
+	if found == nil || readJSON(found[0], &about) != nil {
+		return about, "", fmt.Errorf("it has no readable %s", manifestName)
+	}
+	return about, root, nil
+}
+
+func readJSON(entry *zip.File, into any) error {
+	file, err := entry.Open()
+	if err != nil {
+		return err
+	}
+	defer file.Close()
+	content, err := text.Read(entry.Name, file)
+	if err != nil {
+		return err
+	}
+	return json.Unmarshal([]byte(content), into)
+}
+
 // add passes over what another zip program may have put beside the two folders.
-func (a *Archive) add(entry *zip.File) error {
-	part, name := a.Cell, strings.TrimPrefix(entry.Name, cellPrefix)
-	if stored, isState := strings.CutPrefix(entry.Name, statePrefix); isState {
-		part, name = a.State, stored
+func (a *Archive) add(entry *zip.File, root string) error {
+	part := a.State
+	name, isState := strings.CutPrefix(pathOf(entry), root+statePrefix)
+	if !isState {
+		part, name = a.Cell, strings.TrimPrefix(name, root+cellPrefix)
 	}
 	switch {
-	case name == entry.Name || entry.FileInfo().IsDir():
+	case name == pathOf(entry) || strings.HasSuffix(pathOf(entry), "/") || entry.FileInfo().IsDir():
 		return nil
-	case !fs.ValidPath(name) || !filepath.IsLocal(name) || strings.Contains(name, `\`):
+	case !fs.ValidPath(name) || !filepath.IsLocal(name):
 		return errors.New("its name leads out of the folder")
-	case strings.HasPrefix(entry.Name, statePrefix) && !belongs(name):
+	case isState && !belongs(name):
 		return nil
 	}
 	content, err := entry.Open()

@@ -106,10 +106,27 @@ func TestBadArchivesAreRefusedByName(t *testing.T) {
 		"has no readable":  zipped(t, map[string]string{"photo.jpg": ""}),
 		"its version is 2": zipped(t, map[string]string{manifestName: `{"version":2}`}),
 		"leads out":        zipped(t, map[string]string{manifestName: sound, "cell/../../x": ""}),
+		"its name leads":   zipped(t, map[string]string{manifestName: sound, `cell\..\..\x`: ""}),
+		"several backups":  zipped(t, map[string]string{"a/" + manifestName: sound, "bb/" + manifestName: sound}),
 		"is missing":       zipped(t, map[string]string{manifestName: `{"version":1,"cell_file":"../x"}`}),
 	} {
 		_, err := Read(testkit.WriteFile(t, t.TempDir(), "b.zip", string(content)))
 		testkit.WantError(t, err, want)
+	}
+}
+
+func TestABackupThatWasZippedAgainReadsTheSame(t *testing.T) {
+	const about = `{"version":1,"cell_file":"cell.toml"}`
+	for name, files := range map[string]map[string]string{
+		"in a folder":  {"b/": "", "b/" + manifestName: about, "b/cell/cell.toml": "c", "b/state/points/p.toml": "p", "__MACOSX/b/state/points/._p.toml": "x"},
+		"backslashes":  {manifestName: about, `cell\cell.toml`: "c", `state\points\`: "", `state\points\p.toml`: "p"},
+		"from Notepad": {manifestName: "\uFEFF" + about + "\r\n", "cell/cell.toml": "c", "state/points/p.toml": "p"},
+	} {
+		a, err := Read(testkit.WriteFile(t, t.TempDir(), "b.zip", string(zipped(t, files))))
+		must(t, err)
+		if len(a.State) != 1 || string(a.State["points/p.toml"]) != "p" || len(a.Cell) != 1 || string(a.Cell[a.CellFile]) != "c" {
+			t.Errorf("%s: it holds %q and %q", name, a.State, a.Cell)
+		}
 	}
 }
 
