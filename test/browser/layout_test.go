@@ -38,9 +38,7 @@ func TestLayout(t *testing.T) {
 		for _, panel := range []string{"jog", "points", "programs", "setup", "diagnostics", "simulator"} {
 			p.openTab(panel)
 			inView := []string{"stop", "state", "advice", "mode-manual", "control", "power", "override"}
-			if panel == "jog" {
-				inView = append(inView, "jog-steps")
-			}
+			inView = append(inView, map[string][]string{"jog": {"jog-steps"}, "programs": {"program-play", "program-pause"}}[panel]...)
 			for _, id := range inView {
 				p.await(`((n, b = n.getBoundingClientRect()) => b.left >= 0 && b.top >= 0 && b.right <= innerWidth && b.bottom <= innerHeight
 					&& n.contains(document.elementFromPoint(b.x + b.width / 2, b.y + b.height / 2)))(document.getElementById(%q))`, id)
