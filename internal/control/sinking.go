@@ -22,12 +22,17 @@ const (
 // String is the stable name, which is empty for Unsupported.
 func (s Support) String() string { return [...]string{"", "holding", "sinking"}[s] }
 
-// LongestSinking is how long an arm may take to come to rest on something. Then its power is cut.
-const LongestSinking = 40 * time.Second
+// An arm has sinkingTime to come to rest on something, or LongestSinking if a motor has fallen silent meanwhile.
+// Then its power is cut.
+const (
+	sinkingTime    = 40 * time.Second
+	LongestSinking = sinkingTime + time.Duration(sagEnd)
+)
 
 const (
 	sinkingShare = 0.6         // of manual mode's speed caps
 	worstShare   = 0.7         // the same for the TCP if the joints' speeds all added up
+	besideUnseen = 0.3         // of those shares, while an unseen joint sags at its own speed
 	sinkingRamp  = time.Second // in which that speed is reached; friction lets go well before its end
 	relaxation   = 80.0        // 1/s: how fast a joint that is carried loses its torque
 	leastDamping = 0.015       // s/rad, times a motor's peak torque, once it carries little; more would draw out the end
@@ -46,9 +51,11 @@ const (
 // ever pushes the arm down, and no model is needed. The planned targets stay where the arm stopped.
 type sinking struct {
 	lasted, still time.Duration
-	torque        kin.Joints // that each motor gives at the position last
+	limit         time.Duration // on lasted
+	torque        kin.Joints    // that each motor gives at the position last
 	last, stillAt kin.Joints
 	unseen        [kin.MaxJoints]unseen
+	stuck         [kin.MaxJoints]time.Duration // for which its position has belied its torque
 }
 
 // Falls reports whether the arm has joints that nothing but their motors holds up, and that can be lowered slowly.
@@ -100,12 +107,7 @@ func (c *Core) swings() bool {
 
 func (c *Core) beginSinking() {
 	t := c.torque
-	t.sinking = sinking{torque: *t.gate.Torque(), last: c.held()}
-	for j := range t.drives {
-		if f := &c.status.Drives[j]; f.Jumped { // its stiffness is part of the torque already
-			t.sinking.last[j] = f.Unbroken
-		}
-	}
+	t.sinking = sinking{torque: *t.gate.Torque(), last: c.held(), limit: sinkingTime}
 	c.forgetCorrection()
 	c.status.Support = Sinking
 	c.sink()
@@ -128,12 +130,13 @@ func (c *Core) sink() {
 				k.last[j] = f.Unbroken
 			}
 		case f.Valid || f.Jumped:
+			c.checkFrozen(j)
 			k.torque[j] = k.unseen[j].firmness(motor) * (k.torque[j] - stiffness*(f.Unbroken-k.last[j]))
 			k.last[j], k.unseen[j] = f.Unbroken, 0
 			creep[j] = -k.torque[j] / stiffness * min(relaxation, 0.2/dt)
 		default:
-			if k.unseen[j] += unseen(c.period); k.unseen[j].sags() {
-				speedShare = share / 2 // the rest is left to this joint
+			if k.unseen[j] += unseen(c.period); k.unseen[j] < sagEnd {
+				speedShare, k.limit = share*besideUnseen, LongestSinking
 			}
 		}
 	}
@@ -145,8 +148,8 @@ func (c *Core) sink() {
 	if c.landed() {
 		c.status.Support = Unsupported
 		c.monitor.Forgive()
-	} else if k.lasted > LongestSinking {
-		c.trip(safety.Cause{Reason: safety.StopOverdue, Bound: LongestSinking.Seconds()})
+	} else if k.lasted > k.limit {
+		c.trip(safety.Cause{Reason: safety.StopOverdue, Bound: k.limit.Seconds()})
 	}
 }
 

@@ -76,7 +76,6 @@ func (c *Core) demandTorque() {
 		c.guidingTorque(&torque)
 	case c.rack.Referenced(): // without its zeros the model would be wrong
 		c.feedForward(&torque)
-		c.holdJumpedJoints(&torque)
 	}
 	// A motor that is overloaded while the arm is lowered or pushed still does what it can.
 	if cause := t.gate.Admit(&torque); cause.Exists() && s.Phase.Powered() && (c.source != fromHand || cause.Reason != safety.GateTorque) {
@@ -85,16 +84,6 @@ func (c *Core) demandTorque() {
 	s.Torque = *t.gate.Torque()
 	for j := range t.drives {
 		c.demand.Axes[j].Torque = s.Torque[j]
-	}
-}
-
-// holdJumpedJoints stands in for the stiffness of each motor whose encoder has jumped. Its own would pull the joint
-// after the false reading.
-func (c *Core) holdJumpedJoints(torque *kin.Joints) {
-	for j := range c.torque.drives {
-		if f := &c.status.Drives[j]; f.Jumped {
-			torque[j] += c.torque.drives[j].Motor.Gains.Stiffness * (c.gate.Output(j) - f.Unbroken)
-		}
 	}
 }
 

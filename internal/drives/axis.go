@@ -34,8 +34,9 @@ type Axis struct {
 	counts              float64 // raw, unwrapped
 	turns               float64 // what a single-turn encoder lacks of counts
 	position            float64
-	jumped              bool    // the encoder of a joint without a brake has jumped since the last reset
+	jumped              bool    // the encoder of a torque motor without a brake has jumped since the last reset
 	jumps               float64 // by this much in all
+	frozen              bool    // or the controller has found that its position is stuck
 	speed, torque       float64
 	hasSpeed, hasTorque bool // the drive reports them
 	temperature         float64
@@ -191,7 +192,7 @@ func (a *Axis) observe(sampledAt time.Duration, cfg *Config) {
 	switch step := a.position - before; {
 	case a.steady && !a.searching && math.Abs(step) > a.longestStep(elapsed):
 		a.Fail(Problem{Code: EncoderJump, Value: step})
-		if a.Drive.Falls() {
+		if a.Drive.Falls() && a.Drive.TakesTorque() {
 			a.jumped, a.jumps = true, a.jumps+step
 		}
 	case a.Drive.Homing != nil && (a.away && !a.keptCount(step) || resumed && a.beganAfresh(step)):
@@ -254,5 +255,5 @@ func (a *Axis) trusted() bool {
 
 // inDoubt reports that the encoder has given a reading that cannot be true.
 func (a *Axis) inDoubt() bool {
-	return a.jumped || a.problem.Code == FeedbackFrozen || a.problem.Code == EncoderJump
+	return a.jumped || a.frozen || a.problem.Code == FeedbackFrozen || a.problem.Code == EncoderJump
 }

@@ -80,6 +80,13 @@ func (l *line) silentTogether(first *Axis) bool {
 	return len(l.axes) > 1
 }
 
+// Distrust fails a drive whose position stands still, though its joint has moved by about so much.
+func (r *Rack) Distrust(joint int, moved float64) {
+	a := &r.axes[joint]
+	a.frozen = true
+	a.Fail(Problem{Code: FeedbackFrozen, Value: moved})
+}
+
 // CanHome reports whether the joint has a homing search, and its drive could be told how fast to run it.
 func (r *Rack) CanHome(joint int) bool {
 	a := &r.axes[joint]

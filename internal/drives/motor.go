@@ -77,7 +77,7 @@ func (a *Axis) Impedance() Impedance {
 	if a.Request < QuickStop {
 		return Impedance{Position: a.Target()}
 	}
-	gains, target := d.Motor.Gains, a.target+a.preloaded
+	gains, target := d.Motor.Gains, a.target+a.preloaded+a.jumps // it counts on from wherever its encoder has jumped to
 	switch {
 	case a.Request == QuickStop: // it trusts no position, and only resists motion
 		gains.Stiffness = 0

@@ -84,9 +84,9 @@ func (a *Axis) nextStage(elapsed time.Duration, power Power) stage {
 }
 
 // carryingStage keeps torque on a motor that has no brake, failed or not, for as long as the controller wants power:
-// a motor that is not heard may still obey. One whose position is in doubt gives up its own stiffness.
+// a motor that is not heard may still obey. One whose position is in doubt, and that takes only positions, is stopped.
 func (a *Axis) carryingStage() stage {
-	if a.stage == on && a.inDoubt() {
+	if a.stage == on && a.inDoubt() && !a.Drive.TakesTorque() {
 		return stopping
 	}
 	return a.stage

@@ -47,7 +47,7 @@ type Demand struct {
 // Feedback is what is known of one axis's drive. It is plain data.
 type Feedback struct {
 	Position       float64       // rad or m, unwrapped; the last known if not Valid
-	Unbroken       float64       // Position without the encoder's jumps, if Valid or Jumped
+	Unbroken       float64       // Position without the jumps that its encoder has made since the last reset
 	Speed          float64       // as the drive reports it, or else from the last two samples
 	Torque         float64       // N·m or N, if HasTorque
 	Temperature    float64       // °C of the motor's winding, if HasTemperature
@@ -213,7 +213,7 @@ func (r *Rack) ReadFeedback(axis int, f *Feedback) {
 	f.Temperature, f.HasTemperature = a.temperature, a.hasTemperature
 	f.Offset, f.Age, f.Missed = a.Drive.Offset, r.now-a.sampledAt, uint16(min(a.missed, 0xFFFF))
 	f.Valid, f.Referenced, f.Homing = a.trusted() && !a.unlocated, a.Drive.Referenced && !a.unlocated, a.homing
-	f.Unbroken, f.Jumped = a.position-a.jumps, a.jumped && a.steady && a.State >= Idle
+	f.Unbroken, f.Jumped = a.position-a.jumps, a.jumped && a.steady && a.State >= Idle && !a.frozen
 	f.Unlocated, f.Unconfirmed = a.unlocated, a.unconfirmed
 	f.Status, f.Skipped, f.State, f.Problem = a.Status, a.Skipped, a.State, a.problem.Code
 }

@@ -52,6 +52,21 @@ func TestAJointThatIsHeardAgainSinksOnFromWhereItIs(t *testing.T) {
 	r.play("disable &; try wait 6s; sim drive 2 unmute; try wait").wantLowered()
 }
 
+func TestTwoFaultsOrAnAwkwardPoseDoNotSpeedUpTheSinking(t *testing.T) {
+	const jump, upright = "sim load 0.8kg; wait 1s; try sim drive 2 jump 15deg; try wait 500ms; ", "movej 0 80deg 170deg 0 0 0; "
+	for name, c := range map[string]struct{ before, lowering string }{
+		"a jump, then silence":      {jump, "try sim drive 2 mute; try wait 1s; disable &; try wait 3s; sim drive 2 unmute; try wait"},
+		"a second, late silence":    {"try sim drive 2 mute", "try wait 100ms; disable &; try wait 25s; try sim drive 3 mute; try wait"},
+		"silence in an upright arm": {upright + "sim load 1kg; wait 1s; try sim drive 2 mute", "try wait 100ms; try disable"},
+		"a frozen shoulder":         {"sim drive 2 freeze", "try disable; try wait; expect fault feedback_frozen"},
+		"a frozen elbow":            {"sim drive 3 freeze", "try disable; try wait; expect fault feedback_frozen"},
+	} {
+		t.Run(name, func(t *testing.T) {
+			begin(t, "yam").play("mode auto; enable; contact off; " + c.before).play(c.lowering).wantLowered()
+		})
+	}
+}
+
 func TestALostSupervisorLowersTheArm(t *testing.T) {
 	for _, lines := range []string{"enable", "mode auto; enable; try sim door open; expect fault"} {
 		r := begin(t, "yam").play(lines)

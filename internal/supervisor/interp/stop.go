@@ -135,7 +135,11 @@ func (j *Job) stop() error {
 	if err := j.answer(id); err != nil || j.at.Background {
 		return err
 	}
-	if rests, err := j.awaitFor(stopPatience, j.core.Now.Settled); rests || err != nil {
+	rests, err := j.awaitFor(stopPatience, j.core.Now.Settled)
+	if !rests && err == nil && j.core.Now.Support == control.Sinking {
+		rests, err = j.awaitFor(control.LongestSinking, j.core.Now.Settled)
+	}
+	if rests || err != nil {
 		return cmp.Or(err, j.confirmOff())
 	}
 	return api.Errorf(api.CodeTimeout, "the arm was stopped, but other commands have kept it from resting for %v", stopPatience)
