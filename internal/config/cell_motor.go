@@ -104,7 +104,9 @@ func (c *Cell) readGripper(t *table.Table) {
 	g.Force = t.Between("force", units.Force, min(20, g.MaxForce), 0.1, g.MaxForce)
 	// Fingers that are pushed, or that lose their grip, are much faster than armd ever moves them.
 	const fastest = 3 // m/s
-	d.MaxSpeed = fastest
+	if d.MaxSpeed = fastest; d.TakesTorque() {
+		d.MaxSpeed = min(fastest, d.Motor.Ranges.Speed/d.CountsPerUnit)
+	}
 	c.Drives.Gripper, c.Drives.Drives = g, append(c.Drives.Drives, d)
 }
 

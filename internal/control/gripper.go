@@ -111,7 +111,7 @@ func (c *Core) demandGrip() {
 		return
 	}
 	grip, f := &c.status.Grip, &c.status.Drives[g.Axis]
-	grip.Width, grip.Force = f.Position, max(-f.Torque, 0)
+	grip.Width, grip.Force = f.Unbroken, max(-f.Torque, 0)
 	if c.demand.Power != drives.PowerOn || !c.rack.Enabled() || f.State <= drives.Idle {
 		*grip = Grip{Width: f.Position, Target: f.Position, Limit: g.Force}
 		c.gripper = gripper{ramp: f.Position}

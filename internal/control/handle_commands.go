@@ -162,6 +162,9 @@ func (c *Core) pause() {
 	if c.source == fromHoming || c.source == fromHand {
 		c.halt(safety.StopCommand) // a drive's search, or guiding, cannot be taken up again
 	}
+	if report := &c.status.Report; report.Kind == motion.Stream && report.Activity != motion.Idle {
+		c.stopFingers() // a stream ends at a pause
+	}
 	c.generator.Pause()
 	c.pauseFingers()
 	c.status.Report = c.generator.Report()
@@ -226,6 +229,9 @@ func (c *Core) resume(command *Command) safety.Cause {
 
 // begin is the one way into phase Moving.
 func (c *Core) begin(command *Command) {
+	if c.status.Grip.Paused { // a new motion gives up what was paused
+		c.stopFingers()
+	}
 	c.fire(safety.Move)
 	c.because(safety.None)
 	c.deadline, c.status.CutShort = command.Deadline, safety.None

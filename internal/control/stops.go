@@ -26,8 +26,9 @@ func (c *Core) raiseStop(reason safety.Reason) {
 	if s.Stops++; c.stoppedAt != s.Time || !s.LastStop.IsFault() {
 		s.LastStop = reason
 	}
-	c.stoppedAt = s.Time
-	c.stopFingers()
+	if c.stoppedAt = s.Time; reason != safety.EnablingReleased || !s.Grip.Paused { // as for a paused motion
+		c.stopFingers()
+	}
 }
 
 // endMotion brakes on the path. Every stop begins with it.

@@ -1,11 +1,15 @@
 package soft
 
 import (
+	"fmt"
 	"math"
+	"strconv"
 	"strings"
 	"testing"
 
+	"armd/internal/api"
 	"armd/internal/safety"
+	"armd/internal/testkit"
 )
 
 func (r *run) wantFingers(state string, width float64) {
@@ -63,23 +67,47 @@ func TestAStopHaltsFingersThatTravel(t *testing.T) {
 	}
 }
 
+func (r *run) wantFingersHalted() {
+	r.t.Helper()
+	if width := r.Rig.Plant.Truth(r.Cell().Drives.Gripper.Axis).Position; width < 0.04 {
+		r.t.Errorf("the fingers went on to %.4f m", width)
+	}
+}
+
 func TestAPauseHoldsFingersUntilResume(t *testing.T) {
-	eachArm(t, []string{"yam", "piper"}, func(t *testing.T, r *run) {
-		const paused = "gripper open; sim object 10mm; gripper close &; wait 200ms; pause; wait 2s"
-		wantHalted := func() {
-			t.Helper()
-			if width := r.Rig.Plant.Truth(r.Cell().Drives.Gripper.Axis).Position; width < 0.04 {
-				t.Errorf("the fingers went on to %.4f m", width)
-			}
-		}
-		r.play("enable; " + paused)
-		wantHalted()
-		r.play("resume; wait 2s").wantFingers("holding", 0.01)
-		for _, stop := range []string{"stop", "sim enabling off; wait 100ms; sim enabling on; wait 100ms"} {
-			r.play(paused).play(stop).play("resume; wait 2s")
-			wantHalted()
+	eachArm(t, []string{"yam", "piper"}, func(_ *testing.T, r *run) {
+		const paused = "gripper open; sim object 10mm; gripper close &; wait 200ms; pause; wait 1s"
+		r.play("enable; " + paused).wantFingersHalted()
+		r.play("sim enabling off; wait 100ms; sim enabling on; wait 100ms; resume; wait 2s").wantFingers("holding", 0.01)
+		for _, givingUp := range []string{"stop", "jog world z 20mm/s for 100ms"} {
+			r.play(paused).play(givingUp).play("resume; wait 1s").wantFingersHalted()
 		}
 	})
+}
+
+func TestAPauseEndsTheFingersOfAStream(t *testing.T) {
+	r := begin(t, "yam").play("enable; gripper open")
+	rows, home := "t,q1,q2,q3,q4,q5,q6,gripper\n", r.Cell().Robot.Home
+	for k := range 100 {
+		rows += fmt.Sprintf("%g,0,%.9f,%.9f,%.9f,0,0,0\n", 0.02*float64(k), home[1], home[2], home[3])
+	}
+	_ = r.attempt("stream " + strconv.Quote(testkit.WriteFile(t, t.TempDir(), "s.csv", rows)) + " &; wait 300ms; pause; wait 1s")
+	if r.play("resume; wait 2s").wantFingersHalted(); r.last().Grip.Width > 0.09 {
+		t.Error("the stream never moved the fingers")
+	}
+}
+
+func TestAResumedProgramFinishesItsBackgroundGrip(t *testing.T) {
+	r := begin(t, "yam").play("mode auto; enable; gripper open; sim object 10mm")
+	if err := r.SaveProgram(api.Client{ID: "test"}, "pick", "gripper close &\nmovel by 0 0 50mm speed=50mm/s\nwait 1s\n"); err != nil {
+		t.Fatal(err)
+	}
+	r.play("play pick &; wait 200ms; try sim door open; try wait 1s; sim door closed; reset; enable").wantFingersHalted()
+	r.play("resume").wantFingers("holding", 0.01)
+}
+
+func TestAJumpOfTheGrippersEncoderIsAFault(t *testing.T) {
+	begin(t, "yam").play("enable; gripper 50mm; try sim drive gripper jump 20mm; try wait 500ms; expect fault encoder_jump").wantFingersHalted()
 }
 
 func TestAFaultLetsTheGripperOnlyOpen(t *testing.T) {

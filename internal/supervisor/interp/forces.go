@@ -111,8 +111,12 @@ func (j *Job) gripper(line script.Gripper) error {
 	if err == nil {
 		err = j.sendGrip(c)
 	}
-	if err != nil || j.at.Background {
+	if j.fingers = nil; err != nil {
 		return err
+	}
+	if j.at.Background && !j.ticket.Paused() { // a step ends only once nothing moves
+		j.fingers = &sentFingers{j.at, c.Value}
+		return nil
 	}
 	if err := j.awaitFingers(c); err != nil {
 		return err
@@ -126,6 +130,21 @@ func (j *Job) gripper(line script.Gripper) error {
 		return api.Errorf(api.CodeRefused, "the gripper is blocked at %s: free it, or give it more force", width)
 	case control.GripHolding:
 		j.printf("holding something %s wide", width)
+	}
+	return nil
+}
+
+// sentFingers is a gripper line that was left to finish in the background.
+type sentFingers struct {
+	at    place
+	width float64
+}
+
+// unfinishedFingers is the program's gripper line that a stop has kept from finishing, if there is one.
+func (j *Job) unfinishedFingers() []place {
+	grip := &j.core.Now.Grip
+	if f := j.fingers; f != nil && f.at.program != "" && (grip.State == control.GripMoving || grip.Target != f.width) {
+		return []place{f.at}
 	}
 	return nil
 }

@@ -18,6 +18,7 @@ type interruption struct {
 	at      place // the line that was in hand
 	library library
 	tool    *plan.Tool
+	fingers []place // a gripper line that was still under way in the background
 	trail   *trail  // of its last movement, which may still be braking
 	rest    *cursor // all that comes after the lines of that movement
 }
@@ -67,7 +68,7 @@ func (j *Job) interruption(c *cursor) *interruption {
 	}
 	owed = slices.DeleteFunc(append(owed, c.owed...), func(at place) bool { return at.program == "" })
 	return &interruption{
-		name: j.playing, at: j.at, library: j.scene.library, tool: j.in.Setup.Tool, trail: j.trail,
+		name: j.playing, at: j.at, library: j.scene.library, tool: j.in.Setup.Tool, trail: j.trail, fingers: j.unfinishedFingers(),
 		rest: &cursor{scene: j.scene, owed: owed, frames: slices.Clone(c.frames[c.firstProgram():])},
 	}
 }
@@ -147,7 +148,7 @@ func (i *interruption) wayOn(sc *scene, undone []pending, start kin.Joints, give
 		return nil, api.Errorf(api.CodeRefused, "the program %s cannot go on, because %v; or %s", i.name, err, i.replay())
 	}
 	back.Statement, back.Try, back.Background = move, false, false
-	owed := []place{back}
+	owed := append([]place{back}, i.fingers...)
 	for _, line := range undone {
 		if move, isMove := line.Statement.(script.Move); isMove && line.tag == t.tag {
 			if line.Statement, err = sc.NewPlan(i.tool, line.from).Remainder(move, t.rest); err != nil {

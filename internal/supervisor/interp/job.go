@@ -47,10 +47,11 @@ type position struct {
 	path      *path  // the blended moves in hand
 	rehearsed bool   // the moves ahead have been checked from where the arm will be
 
-	operates   bool   // its program gives lines as an operator would, one request after another
-	stopSent   uint64 // the command of a stop that acted as it arrived
-	gripSent   uint64 // the command of fingers that may still be travelling
-	faults     uint32 // how many of the core's faults the script has dealt with
+	operates   bool         // its program gives lines as an operator would, one request after another
+	stopSent   uint64       // the command of a stop that acted as it arrived
+	fingers    *sentFingers // its latest gripper line, if that ended in "&"
+	gripSent   uint64       // the command of fingers that may still be travelling
+	faults     uint32       // how many of the core's faults the script has dealt with
 	simulation simulation
 	background error // the failure of something that it left running
 }
