@@ -43,6 +43,7 @@ type permission struct {
 	last, stoppedAt, pausedAt order
 	suspect                   order // a fault, if one comes, comes after this
 	grants                    []*grant
+	fingers                   fingers
 
 	latched bool // a fault has certainly arisen, and no reset has followed
 	enabled bool
@@ -76,6 +77,8 @@ func (p *permission) hear(r *request) {
 		p.inject(st)
 	case script.SimStall:
 		p.stall(time.Duration(st.Seconds*1e9 + 0.5))
+	case script.Gripper:
+		p.permitFingers(r.order)
 	case script.Play:
 		p.played = true
 	case script.Step:
@@ -117,6 +120,9 @@ func (p *permission) permit(g *grant) {
 	if g.held = g.order < p.pausedAt; p.overtook(g.order) || g.lapsed || g.stream && g.held {
 		return
 	}
+	if g.stream {
+		p.permitFingers(g.order)
+	}
 	if !slices.Contains(p.grants, g) {
 		p.grants = append(p.grants, g)
 	}
@@ -137,12 +143,15 @@ func (p *permission) cancel(reaction int) { p.cancelBefore(p.next(), false, reac
 
 func (p *permission) cancelBefore(stop order, sparesHeld bool, reaction int) {
 	p.stoppedAt = max(p.stoppedAt, stop)
+	if p.fingers.asked < stop && (!sparesHeld || !p.fingers.held) {
+		p.fingers.asked = 0
+	}
 	p.grants = slices.DeleteFunc(p.grants, func(g *grant) bool { return g.order < stop && (!sparesHeld || !g.held) })
 	p.review(reaction)
 }
 
 func (p *permission) pause() {
-	p.pausedAt = p.next()
+	p.pausedAt, p.fingers.held = p.next(), true
 	for _, g := range p.grants {
 		g.held, g.lapsed, g.left = true, g.stream, 0
 	}
@@ -156,7 +165,7 @@ func (p *permission) resume(r *request) {
 	if p.overtook(r.order) || r.order < p.pausedAt {
 		return
 	}
-	p.pausedAt = 0
+	p.pausedAt, p.fingers.held = 0, false
 	for _, g := range p.grants {
 		if g.held {
 			g.held, g.until, g.request = false, 0, nil

@@ -21,13 +21,7 @@ func init() {
 
 	rules = append(rules, rule{"soft: stays", softly(staysOrSinks)}, rule{"soft: lowered", softly(isLowered)})
 	soft := func(o *operator) bool { return isSoft(o.cell) }
-	motions = append(motions,
-		move{name: "guide", weight: 4, when: soft, do: (*operator).guideByHand},
-		move{name: "gripper", weight: 3, when: soft, do: func(o *operator) {
-			_ = o.try("sim object %s", o.pick("none", "30mm"))
-			o.begin("gripper %s", o.pick("open", "close", "20mm", "60mm force=8N"))
-		}},
-	)
+	motions = append(motions, move{name: "guide", weight: 4, when: soft, do: (*operator).guideByHand})
 	interludes = append(interludes, move{name: "park", weight: 1, when: soft, do: func(o *operator) {
 		if o.try("park") == nil {
 			o.must("expect disabled")

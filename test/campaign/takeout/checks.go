@@ -84,6 +84,9 @@ var checks = []check{
 
 	statement("stop", obeying, "c.stop()"),
 	statement("pause", obeying, "c.generator.Pause()"),
+	statement("a pause holds the fingers", obeying, "c.pauseFingers()"),
+	condition("a stop halts the fingers", "control/gripper.go", "c.fingersTravel() || grip.Paused || grip.State == GripBlocked"),
+	statement("a frozen position is not a landing", "control/sinking.go", "c.checkFrozen(j)"),
 	statement("a jog's time", advance, "c.generator.Stop()"),
 	statement("a stop brakes", stops, "c.generator.Stop()"),
 	statement("a stop ends homing", stops, "c.rack.StopHoming()"),

@@ -19,7 +19,7 @@ import (
 // The packages whose tests may notice.
 const campaign = "test/campaign"
 
-var tests = []string{"internal/safety", "internal/control", "internal/supervisor"}
+var tests = []string{"internal/safety", "internal/control", "internal/supervisor", "test/soft"}
 
 // The scratch copy is built once, with every check behind a switch that this variable works.
 const (
