@@ -5,7 +5,7 @@
 //   - a closed form (closed.go), where axes meet or are parallel, or there are few joints;
 //   - elimination (general.go), for any other arm of up to six joints, and to back up the closed form of a
 //     nearly ideal arm near its singularities;
-//   - a numerical search (nearest.go, search.go), for redundant arms, mimic chains and the rest.
+//   - a numerical search (nearest.go, leads.go, search.go), for redundant arms, mimic chains and the rest.
 //
 // Whatever a method proposes is checked by the arm's own forward kinematics before it is listed,
 // except the regular solutions of an exact closed form (regular.go).
