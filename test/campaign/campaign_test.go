@@ -3,6 +3,7 @@ package campaign
 import (
 	"flag"
 	"fmt"
+	"slices"
 	"strings"
 	"testing"
 
@@ -12,12 +13,14 @@ import (
 )
 
 var (
-	cycles    = flag.Int("cycles", 400_000, "run at least this many cycles, shared among the cells")
+	cycles    = flag.Int("cycles", shortCampaign, "run at least this many cycles, shared among the cells")
 	firstSeed = flag.Uint64("seed", 1, "the seed of each cell's first run")
 	ownCell   = flag.String("cell", "", "run on this cell file alone, given by its absolute path")
 	history   = flag.Int("history", 40, "print this many of the requests before a violation")
 	tracePath = flag.String("csv", "", "write each run's trace to this file; use it with one cell and -cycles 1")
 )
+
+const shortCampaign = 400_000 // cycles
 
 // mostViolations is how many runs of a cell may fail before its campaign is given up.
 const mostViolations = 5
@@ -35,6 +38,9 @@ type tally struct {
 func TestCampaign(t *testing.T) {
 	if *ownCell != "" {
 		cells = []cell{{name: "own", load: func() (*config.Cell, error) { return config.LoadCell(*ownCell) }}}
+	}
+	if *cycles == shortCampaign {
+		cells = slices.DeleteFunc(cells, func(c cell) bool { return c.longOnly })
 	}
 	for _, c := range cells {
 		t.Run(c.name, func(t *testing.T) {

@@ -27,10 +27,11 @@ var (
 
 // A cell is one that the campaign runs on.
 type cell struct {
-	name    string
-	load    func() (*config.Cell, error)
-	without []string        // the names of rules, motions, events, interludes and mishaps that do not apply to it
-	prepare func(*operator) // if set, it runs after every enable that follows a fault, and after the first
+	name     string
+	load     func() (*config.Cell, error)
+	without  []string        // the names of rules, motions, events, interludes and mishaps that do not apply to it
+	prepare  func(*operator) // if set, it runs after every enable that follows a fault, and after the first
+	longOnly bool            // it runs only when -cycles is given: it is costly, and much like another
 }
 
 // cellFile is the cell in a file, given from the top of the project.

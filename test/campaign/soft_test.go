@@ -15,7 +15,8 @@ func init() {
 	// A soft joint does not follow its targets closely, and sinks or holds where another would be braked.
 	rigid := []string{"still", "held", "off", "rates", "caps", "limits", "links", "sag", "accuracy under sag", "power cycles under sag"}
 	for _, name := range []string{"yam", "openarm", "rebot-rs"} { // Damiao on classic CAN and on CAN FD, and RobStride
-		cells = append(cells, cell{name: name, without: rigid, load: func() (*config.Cell, error) { return config.ReadyCell(name, config.ReadyInterface) }})
+		load := func() (*config.Cell, error) { return config.ReadyCell(name, config.ReadyInterface) }
+		cells = append(cells, cell{name: name, without: rigid, load: load, longOnly: name != "yam"})
 	}
 	movingLines = append(movingLines, "guide", "park")
 

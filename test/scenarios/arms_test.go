@@ -14,11 +14,13 @@ import (
 func TestBuiltInArmsJogToTheEdgeAndServo(t *testing.T) { eachArm(t, arms.BuiltIn(t), edgeAndServo) }
 
 func TestPublishedArmsJogToTheEdgeAndServo(t *testing.T) {
+	t.Parallel()
 	full := slices.DeleteFunc(arms.Published(t), func(a arms.Arm) bool { return len(a.Robot.Joints) < 6 })
 	eachArm(t, full, edgeAndServo)
 }
 
 func TestPublishedArmsReturnToTaughtPoints(t *testing.T) {
+	t.Parallel()
 	eachArm(t, arms.Published(t), teachAndReturn)
 }
 

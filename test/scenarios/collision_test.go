@@ -38,6 +38,7 @@ func (r *run) wasLimitedBy(limiter string) {
 }
 
 func TestNoWayOfMovingFoldsTheArmThroughItself(t *testing.T) {
+	t.Parallel()
 	rows := "t,q1,q2,q3,q4,q5,q6\n"
 	for k := range 101 {
 		rows += fmt.Sprintf("%g,0,%[2]g,%g,%[2]g,%[2]g,0\n", float64(k)/25, -math.Pi/2, math.Pi/2+0.75*(1-math.Cos(math.Pi*float64(k)/50)))
@@ -51,6 +52,7 @@ func TestNoWayOfMovingFoldsTheArmThroughItself(t *testing.T) {
 }
 
 func TestAToolsLinksCountOnlyWhileItIsInUse(t *testing.T) {
+	t.Parallel()
 	cell, err := config.ParseCell("cell.toml", `robot = "ur10"
 safety.wiring = "none"
 tools.torch.position = [0, 0, "400mm"]
@@ -70,6 +72,7 @@ zone = [{ name = "floor", rule = "keep_inside", point = [0, 0, "100mm"], normal 
 }
 
 func TestAMoveToAPoseTakesASolutionThatIsFree(t *testing.T) {
+	t.Parallel()
 	o := startingAt(t, "ur10", "0,-90deg,90deg,0,160deg,0")
 	chain, blocked := kin.NewChain(o.Cell.Robot), *o.Start
 	blocked[3] = 90 * degree // which swings the flange into the forearm
@@ -105,6 +108,7 @@ func runs(t *testing.T, o dryrun.Options, script string) string {
 }
 
 func TestAParkedArmDroopsOntoItselfAndStillGetsUp(t *testing.T) {
+	t.Parallel()
 	for _, name := range configs.Arms() {
 		o := readyArm(t, name)
 		o.Start = new(kin.JointsOf(o.Cell.Robot.Park))
@@ -113,6 +117,7 @@ func TestAParkedArmDroopsOntoItselfAndStillGetsUp(t *testing.T) {
 }
 
 func TestAGuidedArmIsKeptOffItself(t *testing.T) {
+	t.Parallel()
 	o := readyArm(t, "yam")
 	o.Start, o.Trace = &kin.Joints{0, 20 * degree, 25 * degree, -50 * degree}, testkit.WriteFile(t, t.TempDir(), "trace.csv", "")
 	runs(t, o, "enable\nguide for 3s &\nsim push -15N 0 -3N for 2.5s\nwait\nexpect ready")

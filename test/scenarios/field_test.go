@@ -14,6 +14,7 @@ import (
 // These are faults that users of other controllers have met.
 
 func TestMoveToAPoseTakesNoNeedlessTurn(t *testing.T) {
+	t.Parallel()
 	o := startingAt(t, "kuka_kr6_r900.urdf", "0,-90deg,90deg,0,45deg,340deg")
 	want := *o.Start
 	want[5] = 345 * degree
@@ -24,6 +25,7 @@ func TestMoveToAPoseTakesNoNeedlessTurn(t *testing.T) {
 }
 
 func TestContinuousJointCrossesItsEncodersWrap(t *testing.T) {
+	t.Parallel()
 	o := startingAt(t, "kinova_gen3.urdf", "3.1,0.5,0,1.5,0,1,0")
 	drive := &o.Cell.Drives.Drives[0]
 	drive.CountsPerUnit = (1 << 32) / (2 * math.Pi) // so that the count wraps at half a turn
@@ -33,6 +35,7 @@ func TestContinuousJointCrossesItsEncodersWrap(t *testing.T) {
 }
 
 func TestSingularStartMovesOrNamesAJogThatFreesIt(t *testing.T) {
+	t.Parallel()
 	advice := regexp.MustCompile("`(jog joint [^`]*)`")
 	for _, robot := range []string{"ur10", "puma600", "iiwa14"} {
 		o := simulated(t, robot)
@@ -56,6 +59,7 @@ func TestSingularStartMovesOrNamesAJogThatFreesIt(t *testing.T) {
 }
 
 func TestMinuteOfRotationOnSaggingDrivesDoesNotCreep(t *testing.T) {
+	t.Parallel()
 	r := play(t, simulated(t, "ur10"), `enable
 		sim drive 2 sag 0.2deg
 		sim drive 3 sag 0.1deg
@@ -75,6 +79,7 @@ func TestMinuteOfRotationOnSaggingDrivesDoesNotCreep(t *testing.T) {
 }
 
 func TestRedundantArmTurnsItsToolAtTheLastJointsLimit(t *testing.T) {
+	t.Parallel()
 	r := play(t, startingAt(t, "franka_panda.urdf", "0,-0.5,0,-2,0,1.5,2.89"),
 		"enable\njog tool rz 20deg/s for 3s\nexpect ready\njog tool rz -20deg/s by 20deg")
 	from := r.pose(r.first()).P
@@ -85,6 +90,7 @@ func TestRedundantArmTurnsItsToolAtTheLastJointsLimit(t *testing.T) {
 }
 
 func TestStopAndPauseStayOnLinesAndBlends(t *testing.T) {
+	t.Parallel()
 	const moves = "mode auto\nenable\nmovel 0.688 0.4 0.6471 speed=500mm/s blend=80mm &\nmovel 0.5 0.4 0.6471 speed=500mm/s &\n"
 	o := simulated(t, "ur10")
 	whole := play(t, o, moves)
@@ -118,6 +124,7 @@ func distanceFrom(path []kin.Vec3, point kin.Vec3) float64 {
 }
 
 func TestReleasedEmergencyStopDoesNotGoOnToAnOldTarget(t *testing.T) {
+	t.Parallel()
 	for _, motion := range []string{"movej 90deg -90deg 90deg -90deg -90deg 0", "servo 0.3 0.6 0.3", "jog joint 1 20deg/s"} {
 		r := play(t, simulated(t, "ur10"), "enable\n"+motion+` &
 			wait 300ms

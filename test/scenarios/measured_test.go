@@ -41,6 +41,7 @@ func (r *run) lowest() float64 {
 }
 
 func TestTheEncodersComeToTheSetpoint(t *testing.T) {
+	t.Parallel()
 	setpoint := kin.Vec3{X: 0.6, Y: 0.1, Z: 0.5}
 	for _, line := range []string{"servo", "movel", "movej pose"} {
 		for _, sag := range []string{"0.2deg", "-0.9deg"} {
@@ -55,6 +56,7 @@ func TestTheEncodersComeToTheSetpoint(t *testing.T) {
 }
 
 func TestWhereShowsASagThatIsNotCorrected(t *testing.T) {
+	t.Parallel()
 	r := play(t, unwiredUR10(t, correctionOff), "enable\nsim drive 2 sag 0.2deg\nwait 1s\nwhere")
 	r.near("the sag", r.last().cmd[1]-r.last().act[1], 0.2*degree, 1e-6)
 	if off := r.measured(r.last()).Sub(r.pose(r.last()).P).Norm(); !strings.Contains(r.stdout, fmt.Sprintf("which is %.3f mm away", 1000*off)) {
@@ -63,6 +65,7 @@ func TestWhereShowsASagThatIsNotCorrected(t *testing.T) {
 }
 
 func TestEnablingAddsNoSag(t *testing.T) {
+	t.Parallel()
 	for _, round := range []string{"disable\nenable\nwait 200ms", "disable\nenable", "try sim estop on\ntry wait\nsim estop off\nreset\nenable"} {
 		r := play(t, unwiredUR10(t, tableZone), ontoTheTable+"wait 1s\nrepeat 20\n"+round+"\nend\nexpect ready")
 		r.near("the tool's height after "+round, r.measured(r.last()).Z, 0.5, 1e-3)
@@ -75,6 +78,7 @@ func TestEnablingAddsNoSag(t *testing.T) {
 }
 
 func TestSagThatAddsUpEndsInANamedFault(t *testing.T) {
+	t.Parallel()
 	const rounds = "repeat 20\ndisable\nenable\nwait 200ms\nend"
 	r := attempt(t, unwiredUR10(t, tableZone+correctionOff), ontoTheTable+rounds)
 	if r.last().reason != "measured_zone" || !strings.Contains(fmt.Sprint(r.err), `past the border of zone "table"`) {
@@ -92,6 +96,7 @@ func TestSagThatAddsUpEndsInANamedFault(t *testing.T) {
 }
 
 func TestAnArmThatRestsInAZoneFaultsAndCanBeJoggedOut(t *testing.T) {
+	t.Parallel()
 	r := play(t, unwiredUR10(t, tableZone+correctionOff), ontoTheTable+`try wait 1s
 		expect fault measured_zone
 		reset
@@ -103,6 +108,7 @@ func TestAnArmThatRestsInAZoneFaultsAndCanBeJoggedOut(t *testing.T) {
 }
 
 func TestANewSetpointNeverTakesTheArmThroughASingularity(t *testing.T) {
+	t.Parallel()
 	const wall = "[[zone]]\nname = \"wall\"\nrule = \"keep_inside\"\npoint = [0.0513, 0.0151, -0.1233]\nnormal = [-0.382, -0.112, 0.917]\napplies_to = [\"tool\"]\n"
 	scripts := []string{"servo -0.04 -0.62 0.00 &\nwait 600ms\nservo 1.21 0.61 0.42 -0.1 -0.9 2.2 &\nwait 1000ms"}
 	random := rand.New(rand.NewPCG(1, 2))

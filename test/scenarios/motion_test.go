@@ -9,6 +9,7 @@ import (
 )
 
 func TestJogsGoWhereTheirFrameSays(t *testing.T) {
+	t.Parallel()
 	// The UR10 starts at x 688 mm, y 163.941 mm, with its tool's x along the world's -y and its z down.
 	radial := kin.Vec3{X: 688, Y: 163.941}.Unit()
 	for lines, want := range map[string]kin.Vec3{
@@ -36,6 +37,7 @@ func TestJogsGoWhereTheirFrameSays(t *testing.T) {
 }
 
 func TestToolMovesThePointThatAJogTurnsAbout(t *testing.T) {
+	t.Parallel()
 	r := play(t, simulated(t, "ur10"), "enable\ntool set long 0 0 200mm\ntool long\njog world rx 20deg/s by 20deg")
 	tip := func(at *row) kin.Vec3 { return r.pose(at).Apply(kin.Vec3{Z: 0.2}) }
 	r.atMost("the tool point's drift", tip(r.last()).Sub(tip(r.first())).Norm(), 1e-6)
@@ -43,6 +45,7 @@ func TestToolMovesThePointThatAJogTurnsAbout(t *testing.T) {
 }
 
 func TestSpeedsAreKeptOrReduced(t *testing.T) {
+	t.Parallel()
 	const swing, slide = "movej 60deg -90deg 90deg -90deg -90deg 0", "movel 0.688 -0.3 0.6471"
 	o := simulated(t, "ur10")
 	limit, radius := o.Cell.Robot.Joints[0].Velocity, math.Hypot(0.688, 0.163941)
@@ -63,6 +66,7 @@ func TestSpeedsAreKeptOrReduced(t *testing.T) {
 }
 
 func TestShareOfALineIsThatOfItsBusiestJoint(t *testing.T) {
+	t.Parallel()
 	r := play(t, simulated(t, "ur10"), "mode auto\nenable\nmovel 0.688 -0.3 0.6471 speed=10%")
 	most := 0.0
 	for k := 1; k < len(r.rows); k++ {
@@ -74,6 +78,7 @@ func TestShareOfALineIsThatOfItsBusiestJoint(t *testing.T) {
 }
 
 func TestPoseWithoutAnglesKeepsTheOrientation(t *testing.T) {
+	t.Parallel()
 	for _, line := range []string{"movel 0.6 0.2 0.5", "movej pose 0.6 0.2 0.5", "servo 0.6 0.2 0.5", "movec 0.6 0.1 0.6 to 0.6 0.2 0.5"} {
 		r := play(t, simulated(t, "ur10"), "mode auto\nenable\n"+line)
 		missed := kin.PoseError(&kin.Pose{R: r.pose(r.first()).R, P: kin.Vec3{X: 0.6, Y: 0.2, Z: 0.5}}, new(r.pose(r.last())))
@@ -82,6 +87,7 @@ func TestPoseWithoutAnglesKeepsTheOrientation(t *testing.T) {
 }
 
 func TestRefusedPathMovesNothing(t *testing.T) {
+	t.Parallel()
 	for lines, want := range map[string]string{
 		"movel 9 0 0":           "because the target is out of reach",
 		"movel -0.6 -0.16 0.64": "meets a singularity",
@@ -102,6 +108,7 @@ func TestRefusedPathMovesNothing(t *testing.T) {
 }
 
 func TestRefusalNamesAStartThatWouldDo(t *testing.T) {
+	t.Parallel()
 	const line = "movel 0.688 0.163941 0.6471 180deg 0 -150deg"
 	o := startingAt(t, "ur10", "0,-90deg,90deg,-90deg,-90deg,340deg")
 	r := attempt(t, o, "mode auto\nenable\ntry "+line)
@@ -113,6 +120,7 @@ func TestRefusalNamesAStartThatWouldDo(t *testing.T) {
 }
 
 func TestArmBeyondALimitCanOnlyBeJoggedIn(t *testing.T) {
+	t.Parallel()
 	o := simulated(t, "puma600")
 	start := kin.NewChain(o.Cell.Robot).WorkingPose()
 	start[0] = o.Cell.Robot.Joints[0].Max + 3*degree
@@ -122,6 +130,7 @@ func TestArmBeyondALimitCanOnlyBeJoggedIn(t *testing.T) {
 }
 
 func TestRunsRepeatExactly(t *testing.T) {
+	t.Parallel()
 	const script = "enable\nsim bus drop 0.1%\nmovel 0.6 0.2 0.5 blend=20mm\nmovel 0.6 0 0.5 &\nwait 1s\nstop"
 	a, b := play(t, simulated(t, "ur10"), script), play(t, simulated(t, "ur10"), script)
 	for k := range a.rows {
@@ -133,6 +142,7 @@ func TestRunsRepeatExactly(t *testing.T) {
 }
 
 func TestArmWithFewJointsSaysWhichOrientationItMissed(t *testing.T) {
+	t.Parallel()
 	r := play(t, simulated(t, "planar2r.toml"), "enable\nmovel 0.8 0.9 0 0 0 90deg")
 	r.atMost("the miss", r.pose(r.last()).P.Sub(kin.Vec3{X: 0.8, Y: 0.9}).Norm(), 1e-6)
 	if !strings.Contains(r.stderr, "script:2: with 2 joints the arm reaches that position, but misses its orientation by 11.3°") {
@@ -141,6 +151,7 @@ func TestArmWithFewJointsSaysWhichOrientationItMissed(t *testing.T) {
 }
 
 func TestToolAndFrameAreFoundFromTaughtPoints(t *testing.T) {
+	t.Parallel()
 	r := play(t, simulated(t, "ur10"), `enable
 		tool set pin 10mm -20mm 150mm
 		tool pin

@@ -64,6 +64,7 @@ func (r *run) yawOf(pose kin.Pose, want float64) {
 }
 
 func TestCycleTimes(t *testing.T) {
+	t.Parallel()
 	for _, line := range strings.Split(strings.TrimSpace(readFile(t, testkit.Shared(t, "cases/cycle-time/reference.tsv"))), "\n")[1:] {
 		name, figure, _ := strings.Cut(line, "\t")
 		reference, err := strconv.ParseFloat(figure, 64)
@@ -78,6 +79,7 @@ func TestCycleTimes(t *testing.T) {
 }
 
 func TestStoppingDistances(t *testing.T) {
+	t.Parallel()
 	for name, most := range map[string]float64{"ur10_stop_movel.armd": 0.140, "kr6_stop_movel.armd": 0.075} {
 		o, source := sharedCase(t, "cases/cycle-time/"+name)
 		r := play(t, o, source)
@@ -152,6 +154,7 @@ var pathFaults = map[string]func(r *run, again func(old, with string) *run){
 }
 
 func TestPathsThatWentWrong(t *testing.T) {
+	t.Parallel()
 	paths, err := filepath.Glob(filepath.Join(testkit.Shared(t, "faults/motion"), "*.armd"))
 	if err != nil || len(paths) != len(pathFaults) {
 		t.Fatalf("%d scripts for %d judges: %v", len(paths), len(pathFaults), err)
@@ -170,6 +173,7 @@ func TestPathsThatWentWrong(t *testing.T) {
 }
 
 func TestLineToATaughtPointKeepsItsWholeTurns(t *testing.T) {
+	t.Parallel()
 	const start = "mode auto\nenable\nteach a\n"
 	r := play(t, simulated(t, "ur10"), start+"movej 0 -90deg 90deg -90deg -90deg 270deg\nmovel a")
 	r.sameJoints("the long way round", r.last().cmd, r.motions()[0][0].cmd, 1e-9)
@@ -179,6 +183,7 @@ func TestLineToATaughtPointKeepsItsWholeTurns(t *testing.T) {
 }
 
 func TestRedundantArmRepeatsTypedLaps(t *testing.T) {
+	t.Parallel()
 	const lap = "movel 0.5 0.2 0.5\nmovej pose 0.4 0.2 0.3\nmovec 0.5 0 0.3 to 0.4 -0.2 0.35\nmovel 0.45 0 0.5 180deg 20deg -45deg\nmovel 0.45 0 0.55 180deg 0 45deg\n"
 	r := play(t, startingAt(t, "franka_panda.urdf", "0,-20deg,0,-120deg,0,100deg,-45deg"), "mode auto\nenable\nrepeat 3\n"+lap+"end")
 	moves := r.motions()
@@ -188,6 +193,7 @@ func TestRedundantArmRepeatsTypedLaps(t *testing.T) {
 }
 
 func TestArcsTurnTheToolRoundAPipe(t *testing.T) {
+	t.Parallel()
 	const start = "mode auto\nenable\nmovel 0.7 0.1 0.4 180deg 30deg -180deg\n"
 	for _, arcs := range []string{
 		"movec 0.65 0.15 0.4 180deg 30deg -90deg to 0.6 0.1 0.4 180deg 30deg 0 blend=1mm\nmovec 0.65 0.05 0.4 180deg 30deg 90deg to 0.7 0.1 0.4 180deg 30deg 180deg",
@@ -210,6 +216,7 @@ func printed(pose kin.Pose) string {
 }
 
 func TestArmsOfFewJointsTakeBackPrintedPosesAndKeepTheirOrientation(t *testing.T) {
+	t.Parallel()
 	for _, robot := range []string{"so101.urdf", "open_manipulator_x.urdf", "desktop4r.toml", "planar3r.toml"} {
 		o := simulated(t, robot)
 		chain := kin.NewChain(o.Cell.Robot)
@@ -239,6 +246,7 @@ func TestArmsOfFewJointsTakeBackPrintedPosesAndKeepTheirOrientation(t *testing.T
 }
 
 func TestOrientationThatFewJointsCannotReachDoesNotSlowAShortMove(t *testing.T) {
+	t.Parallel()
 	o := simulated(t, "open_manipulator_x.urdf")
 	chain := kin.NewChain(o.Cell.Robot)
 	o.Start = new(chain.WorkingPose())
@@ -250,6 +258,7 @@ func TestOrientationThatFewJointsCannotReachDoesNotSlowAShortMove(t *testing.T) 
 }
 
 func TestJogThatTurnsTheToolOtherwiseSaysSo(t *testing.T) {
+	t.Parallel()
 	r := play(t, simulated(t, "open_manipulator_x.urdf"), "enable\njog world y 50mm/s for 300ms")
 	testkit.WantText(t, r.stderr, "the tool has turned otherwise than the jog asked")
 	if r = play(t, simulated(t, "open_manipulator_x.urdf"), "enable\njog world z 50mm/s for 300ms"); r.stderr != "" && strings.Contains(r.stderr, "script:") {

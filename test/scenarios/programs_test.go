@@ -13,6 +13,7 @@ import (
 
 // The first release wrote this folder, with names that have since become words of the language.
 func TestStateOfTheFirstReleasePlaysAsItDid(t *testing.T) {
+	t.Parallel()
 	o := simulated(t, "ur10")
 	o.State = "testdata/first_release"
 	r := play(t, o, "mode auto\nenable\nplay while")
@@ -22,6 +23,7 @@ func TestStateOfTheFirstReleasePlaysAsItDid(t *testing.T) {
 }
 
 func TestEveryKindOfArmResumesToTheSameEnd(t *testing.T) {
+	t.Parallel()
 	const program = "for i from 1 to 2\nmovel by 20mm 0 0 speed=50mm/s blend=5mm\nmovec by -10mm 10mm 0 to by -20mm 0 0 speed=50mm/s\nend\n"
 	state := t.TempDir()
 	if err := os.Mkdir(filepath.Join(state, "programs"), 0o750); err != nil {
@@ -39,6 +41,7 @@ func TestEveryKindOfArmResumesToTheSameEnd(t *testing.T) {
 }
 
 func TestDryRunEndsLoopsThatWouldNot(t *testing.T) {
+	t.Parallel()
 	o := simulated(t, "ur10")
 	r := play(t, o, "set n = 0\nwhile true\nset n = n + 1\nwait 10s\nend\nprint n")
 	if !strings.HasPrefix(r.stdout, "6\n") || !strings.Contains(r.stderr, "script:2: this loop would go on for ever") {

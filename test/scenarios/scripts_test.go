@@ -20,6 +20,7 @@ var wantedNote = regexp.MustCompile(`#: (.*)`)
 
 // TestScripts runs the scripts in testdata, which judge themselves with "expect".
 func TestScripts(t *testing.T) {
+	t.Parallel()
 	for name, source := range scripts(t) {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
@@ -54,6 +55,7 @@ func scripts(t *testing.T) map[string]string {
 }
 
 func TestScriptsUseEverySimLine(t *testing.T) {
+	t.Parallel()
 	all := ""
 	for _, source := range scripts(t) {
 		all += source
@@ -66,6 +68,7 @@ func TestScriptsUseEverySimLine(t *testing.T) {
 }
 
 func TestFailureStopsTheScriptAtItsLine(t *testing.T) {
+	t.Parallel()
 	for source, want := range map[string]string{
 		"jog world x 10mm/s for 1s":                                 "script:1: the arm is disabled",
 		"# title\n\nmode auto\nenable\njog world x 10mm/s for 1s":   "script:5: jogging needs manual mode",
@@ -92,6 +95,7 @@ func TestFailureStopsTheScriptAtItsLine(t *testing.T) {
 }
 
 func TestTraceThatCannotBeWrittenFailsTheRun(t *testing.T) {
+	t.Parallel()
 	for _, path := range []string{filepath.Join(t.TempDir(), "missing", "trace.csv"), "/dev/full"} {
 		o := simulated(t, "ur10")
 		o.Script, o.Trace = "wait 1s", path
@@ -106,6 +110,7 @@ var example = regexp.MustCompile("(?s)```armd\n(.*?)```")
 
 // TestExamplesOfTheDocs runs each block of script in the manual, on the default arm.
 func TestExamplesOfTheDocs(t *testing.T) {
+	t.Parallel()
 	for _, page := range []string{"scripts.md", "programs.md", "operating.md"} {
 		blocks := example.FindAllStringSubmatch(readFile(t, filepath.Join(testkit.Root(t), "docs", page)), -1)
 		if len(blocks) == 0 {
@@ -118,6 +123,7 @@ func TestExamplesOfTheDocs(t *testing.T) {
 }
 
 func TestReferenceListsEveryLine(t *testing.T) {
+	t.Parallel()
 	page := strings.ReplaceAll(readFile(t, filepath.Join(testkit.Root(t), "docs", "scripts.md")), `\|`, "|")
 	for _, command := range interp.Lines {
 		if !strings.Contains(page, "`"+command.Name) {
@@ -132,6 +138,7 @@ func TestReferenceListsEveryLine(t *testing.T) {
 }
 
 func TestStartBeyondAnEncodersRangeIsRefused(t *testing.T) {
+	t.Parallel()
 	var out strings.Builder
 	err := dryrun.Run(t.Context(), startingAt(t, "ur10", "1e9deg,0,0,0,0,0"), &out, &out)
 	if err == nil || !strings.Contains(err.Error(), "joint 1 (base) cannot start") {
@@ -140,6 +147,7 @@ func TestStartBeyondAnEncodersRangeIsRefused(t *testing.T) {
 }
 
 func TestModeKeyStopsTheArmAndOverrulesTheModeLine(t *testing.T) {
+	t.Parallel()
 	cell, err := config.LoadCell(filepath.Join(testkit.Root(t), "configs", "wired.toml"))
 	if err != nil {
 		t.Fatal(err)

@@ -54,6 +54,7 @@ func (r *run) origin() float64 {
 // The circle has a radius of 100 mm, and each row arrives up to 40% of an interval late. The
 // figures count from one second after the stream's abrupt start.
 func TestTimedStreamsKeepToTheCircle(t *testing.T) {
+	t.Parallel()
 	const radius, seconds = 0.1, 3.0
 	for _, c := range []struct{ speed, rate, noise, off, varies float64 }{
 		{0.1, 30, 0, 0.05e-3, 0.02}, {0.1, 1000, 0, 0.05e-3, 0.02}, {0.1, 50, 1e-4, 0.4e-3, 0.2}, {0.5, 250, 0, 1e-3, 0.02},
@@ -113,6 +114,7 @@ func sway(start kin.Joints, n int) func(t float64) []float64 {
 }
 
 func TestNothingOfAStreamRunsAfterAStop(t *testing.T) {
+	t.Parallel()
 	o := simulated(t, "ur10")
 	path := writeRows(t, sixJoints, 100, 2, sway(kin.NewChain(o.Cell.Robot).WorkingPose(), 6))
 	for _, stop := range []string{"stop", "pause\nresume", "sim enabling off\nwait 20ms\nsim enabling on"} {
@@ -123,6 +125,7 @@ func TestNothingOfAStreamRunsAfterAStop(t *testing.T) {
 }
 
 func TestBadTablesAreRefusedWithTheirRow(t *testing.T) {
+	t.Parallel()
 	const home = ",0,-1.5708,1.5708,-1.5708,-1.5708,0\n"
 	for content, want := range map[string]string{
 		"":                                    "there is no header",
@@ -147,6 +150,7 @@ func TestBadTablesAreRefusedWithTheirRow(t *testing.T) {
 
 // A fast stop is a long arc, which bulges beyond the chords between a few samples of it.
 func TestSwervingServoDoesNotClipTheCornerOfAZone(t *testing.T) {
+	t.Parallel()
 	cell, err := config.LoadCell("../campaign/cells/scara.toml")
 	if err != nil {
 		t.Fatal(err)

@@ -66,6 +66,7 @@ func (r *run) offPath(points func(t float64) []float64, seconds float64) (worst 
 }
 
 func TestTrajectoryPassesEachPointAtItsTime(t *testing.T) {
+	t.Parallel()
 	start := workingPose(t)
 	cosine := func(t float64) []float64 { // its acceleration steps at both ends
 		q := start
@@ -97,6 +98,7 @@ func TestTrajectoryPassesEachPointAtItsTime(t *testing.T) {
 }
 
 func TestOverridePauseAndStopKeepToTheTrajectorysPath(t *testing.T) {
+	t.Parallel()
 	points := weave(workingPose(t), 2)
 	follow := "enable\nfollow " + writeRows(t, sixJoints, 100, 2, points)
 	for name, c := range map[string]struct {
@@ -125,6 +127,7 @@ func TestOverridePauseAndStopKeepToTheTrajectorysPath(t *testing.T) {
 }
 
 func TestTrajectoryIsRefusedWithTheRowAndTheLimit(t *testing.T) {
+	t.Parallel()
 	start := workingPose(t)
 	with := func(change func(t float64) float64) func(t float64) []float64 {
 		return func(t float64) []float64 {
@@ -165,6 +168,7 @@ func offPolygon(q *kin.Joints, corners []kin.Joints) float64 {
 
 // Between its corners a retimed polygon is lines in joint space, for which movej is the quickest.
 func TestRetimedTrajectoryIsAsFastAsJointMoves(t *testing.T) {
+	t.Parallel()
 	random, corners := rand.New(rand.NewPCG(1, 1)), []kin.Joints{workingPose(t)}
 	moves := "mode auto\nenable\n"
 	for range 3 {
@@ -195,6 +199,7 @@ func TestRetimedTrajectoryIsAsFastAsJointMoves(t *testing.T) {
 }
 
 func TestTrajectoryAsASpreadsheetSavesItRunsAlike(t *testing.T) {
+	t.Parallel()
 	points := weave(workingPose(t), 2)
 	plain := play(t, simulated(t, "ur10"), "mode auto\nenable\nfollow "+writeRows(t, sixJoints, 10, 2, points))
 	saved := "\ufeffExported from the planner;;;;;;\r\nTime [ms];\"Base (°)\";Shoulder (°);Elbow (°);q4 (deg);Joint 5 (deg);J6 (deg);remark\r\n"
@@ -212,6 +217,7 @@ func TestTrajectoryAsASpreadsheetSavesItRunsAlike(t *testing.T) {
 }
 
 func TestTrajectoryThroughAZoneOrTheArmItselfIsRefused(t *testing.T) {
+	t.Parallel()
 	start := workingPose(t)
 	for want, c := range map[string]struct {
 		joint int

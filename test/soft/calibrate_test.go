@@ -48,6 +48,7 @@ func (r *run) become(truth *kin.Robot) *run {
 }
 
 func TestAnArmThatDriftsWhenGuidedCanBeCalibrated(t *testing.T) {
+	t.Parallel()
 	const guide = "mode manual; enable; wait 200ms; guide for 2s"
 	cell := bench.ReadyCell(t, "yam")
 	truth := *cell.Robot
@@ -77,6 +78,7 @@ func TestAnArmThatDriftsWhenGuidedCanBeCalibrated(t *testing.T) {
 }
 
 func TestAPayloadIsWeighed(t *testing.T) {
+	t.Parallel()
 	r := begin(t, "yam").play("sim load 0.6kg")
 	samples := r.survey(masses.ForPayload)
 	load, err := masses.Weigh(r.chain.Robot, samples)

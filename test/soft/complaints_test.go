@@ -13,6 +13,7 @@ import (
 // Each test here is something that owners of these arms have met with other controllers.
 
 func TestTheArmDoesNotDropOnExit(t *testing.T) {
+	t.Parallel()
 	eachArm(t, torqueArms, func(t *testing.T, r *run) {
 		r.play("enable; wait 300ms")
 		r.Rig.Core.Shutdown()
@@ -25,6 +26,7 @@ func TestTheArmDoesNotDropOnExit(t *testing.T) {
 }
 
 func TestParkingALoadedArmDoesNotDipFirst(t *testing.T) {
+	t.Parallel()
 	r := begin(t, "yam")
 	r.play("sim load 0.3kg; enable; wait 2s").play("park; expect disabled")
 	off := r.most(func(m *moment) float64 {
@@ -41,6 +43,7 @@ func TestParkingALoadedArmDoesNotDipFirst(t *testing.T) {
 }
 
 func TestEveryArmParksAndRisesAgain(t *testing.T) {
+	t.Parallel()
 	eachArm(t, append(torqueArms, "piper"), func(t *testing.T, r *run) {
 		r.play("mode auto; enable; park; expect disabled; wait 500ms")
 		r.wantUnder("the way that enabling moves it", r.play("enable; wait 500ms").straying(), 0.002)
@@ -51,12 +54,14 @@ func TestEveryArmParksAndRisesAgain(t *testing.T) {
 }
 
 func TestEnablingNeitherSnapsNorSags(t *testing.T) {
+	t.Parallel()
 	eachArm(t, torqueArms, func(_ *testing.T, r *run) {
 		r.wantUnder("the way that it moves", r.play("enable; wait 1s").straying(), 0.001)
 	})
 }
 
 func TestALoadedJointReachesItsAngle(t *testing.T) {
+	t.Parallel()
 	r := begin(t, "openarm")
 	r.play("mode auto; enable; sim load 0.5kg; wait 1s; movej -90deg 0 0 0 0 0 0 speed=50%; wait 2s")
 	r.wantUnder("the shoulder's error in rad", math.Abs(r.last().q[0]+math.Pi/2), 0.002)
@@ -64,6 +69,7 @@ func TestALoadedJointReachesItsAngle(t *testing.T) {
 }
 
 func TestLostFramesNeitherDropTheArmNorEndControl(t *testing.T) {
+	t.Parallel()
 	for _, lost := range [][2]string{{"drive 2 mute", "drive 2 unmute"}, {"drive 3 unplug", "drive 3 plug"}, {"bus drop 100%", "bus drop 0%"}} {
 		r := begin(t, "yam").play("enable; wait 300ms")
 		r.play(fmt.Sprintf("try sim %s; try wait 200ms; expect fault; sim %s; wait 100ms; reset; expect disabled holding; enable; wait 200ms", lost[0], lost[1]))
@@ -74,6 +80,7 @@ func TestLostFramesNeitherDropTheArmNorEndControl(t *testing.T) {
 }
 
 func TestAStoppedArmRecoversWithoutBeingDropped(t *testing.T) {
+	t.Parallel()
 	eachArm(t, []string{"piper", "yam"}, func(_ *testing.T, r *run) {
 		r.play("mode auto; enable; wait 300ms").play("try sim door open; expect fault door_open; wait 1s; sim door closed; reset; expect disabled; enable; expect ready")
 		r.wantHeld()
@@ -82,6 +89,7 @@ func TestAStoppedArmRecoversWithoutBeingDropped(t *testing.T) {
 }
 
 func TestCartesianMovesKeepToTheJointsLimits(t *testing.T) {
+	t.Parallel()
 	r := begin(t, "piper").play("enable; jog world rz 45deg/s for 6s; jog world ry -45deg/s for 6s")
 	for j, joint := range r.chain.Robot.Joints {
 		r.wantUnder("the way beyond a limit", r.most(func(m *moment) float64 { return -joint.Margin(m.q[j]) }), 1e-4)

@@ -21,6 +21,7 @@ func (r *run) wantFingers(state string, width float64) {
 }
 
 func TestTheGripperMovesGripsAndLetsGo(t *testing.T) {
+	t.Parallel()
 	eachArm(t, append(torqueArms, "piper"), func(t *testing.T, r *run) {
 		r.play("enable; gripper close").wantFingers("resting", 0)
 		r.play("gripper 40mm").wantFingers("resting", 0.04)
@@ -36,12 +37,14 @@ func TestTheGripperMovesGripsAndLetsGo(t *testing.T) {
 }
 
 func TestTheGripperWorksWhileTheArmMoves(t *testing.T) {
+	t.Parallel()
 	r := begin(t, "yam").play("enable; gripper open; jog world y 50mm/s &; gripper 20mm; expect moving")
 	r.wantFingers("resting", 0.02)
 	r.play("gripper open &; jog world y -50mm/s for 2s").wantFingers("resting", 0.096)
 }
 
 func TestAGripOutlastsEveryStop(t *testing.T) {
+	t.Parallel()
 	r := begin(t, "yam").play("enable; gripper open; sim object 30mm; gripper close")
 	for _, stop := range []string{
 		"jog world y 50mm/s &; wait 200ms; stop", "sim enabling off; sim enabling on",
@@ -61,6 +64,7 @@ func TestAGripOutlastsEveryStop(t *testing.T) {
 }
 
 func TestAStopHaltsFingersThatTravel(t *testing.T) {
+	t.Parallel()
 	r := begin(t, "yam").play("enable; gripper open; gripper close &; wait 300ms; stop; wait 1s")
 	if g := r.Status().Gripper; g.Width < 0.05 || g.State != "resting" {
 		t.Errorf("the fingers went on: %+v", *g)
@@ -75,6 +79,7 @@ func (r *run) wantFingersHalted() {
 }
 
 func TestAPauseHoldsFingersUntilResume(t *testing.T) {
+	t.Parallel()
 	eachArm(t, []string{"yam", "piper"}, func(_ *testing.T, r *run) {
 		const paused = "gripper open; sim object 10mm; gripper close &; wait 200ms; pause; wait 1s"
 		r.play("enable; " + paused).wantFingersHalted()
@@ -86,6 +91,7 @@ func TestAPauseHoldsFingersUntilResume(t *testing.T) {
 }
 
 func TestAPauseEndsTheFingersOfAStream(t *testing.T) {
+	t.Parallel()
 	r := begin(t, "yam").play("enable; gripper open")
 	rows, home := "t,q1,q2,q3,q4,q5,q6,gripper\n", r.Cell().Robot.Home
 	for k := range 100 {
@@ -98,6 +104,7 @@ func TestAPauseEndsTheFingersOfAStream(t *testing.T) {
 }
 
 func TestAResumedProgramFinishesItsBackgroundGrip(t *testing.T) {
+	t.Parallel()
 	r := begin(t, "yam").play("mode auto; enable; gripper open; sim object 10mm")
 	if err := r.SaveProgram(api.Client{ID: "test"}, "pick", "gripper close &\nmovel by 0 0 50mm speed=50mm/s\nwait 1s\n"); err != nil {
 		t.Fatal(err)
@@ -107,16 +114,19 @@ func TestAResumedProgramFinishesItsBackgroundGrip(t *testing.T) {
 }
 
 func TestAJumpOfTheGrippersEncoderIsAFault(t *testing.T) {
+	t.Parallel()
 	begin(t, "yam").play("enable; gripper 50mm; try sim drive gripper jump 20mm; try wait 500ms; expect fault encoder_jump").wantFingersHalted()
 }
 
 func TestAFaultLetsTheGripperOnlyOpen(t *testing.T) {
+	t.Parallel()
 	r := begin(t, "yam").play("enable; gripper 40mm; sim push 0 30N 0 for 100ms; expect fault contact")
 	r.refuses("gripper close", "met a force")
 	r.play("gripper open").wantFingers("resting", 0.096)
 }
 
 func TestTheGripperRefuses(t *testing.T) {
+	t.Parallel()
 	r := begin(t, "yam")
 	r.refuses("gripper open", "enable it first")
 	r.refuses("enable; gripper 200mm", "opens from 0 to 96.0 mm")
@@ -126,6 +136,7 @@ func TestTheGripperRefuses(t *testing.T) {
 }
 
 func TestAPayloadMovesNothingWithoutTheEnablingSwitch(t *testing.T) {
+	t.Parallel()
 	for _, before := range []string{"enable", "enable; sim push 0 30N 0 for 100ms; expect fault contact"} {
 		r := begin(t, "yam").play(before + "; wait 1s; sim enabling off; wait 100ms")
 		r.refuses("payload 2kg", "enabling switch")
@@ -135,10 +146,12 @@ func TestAPayloadMovesNothingWithoutTheEnablingSwitch(t *testing.T) {
 }
 
 func TestAFalsePayloadDoesNotThrowAHeldArm(t *testing.T) {
+	t.Parallel()
 	r := begin(t, "yam").play("enable; sim push 0 30N 0 for 100ms; expect fault contact; wait 1s")
 	r.wantUnder("the tool's way", r.play("payload 2kg; wait 3s").straying(), 0.03)
 }
 
 func TestATruePayloadLetsAHeldArmGoOn(t *testing.T) {
+	t.Parallel()
 	begin(t, "yam").play("mode auto; enable; sim load 1.8kg; try wait 1s; expect fault contact; wait 1s; payload 1.8kg; wait 2s; reset; enable; wait 1s; expect ready")
 }

@@ -7,6 +7,7 @@ import (
 )
 
 func TestAGuidedArmFollowsAndStaysWhereItIsLeft(t *testing.T) {
+	t.Parallel()
 	eachArm(t, torqueArms, func(t *testing.T, r *run) {
 		r.play("enable").play("guide &; sim push 0 5N 0 for 1s; wait 500ms")
 		if moved := r.last().tool.Y - r.seen[0].tool.Y; moved < 0.02 {
@@ -19,6 +20,7 @@ func TestAGuidedArmFollowsAndStaysWhereItIsLeft(t *testing.T) {
 }
 
 func TestAnOrdinaryPushStaysUnderTheManualCap(t *testing.T) {
+	t.Parallel()
 	for _, force := range []string{"%dN 0 0", "0 %dN 0", "0 0 -%dN"} {
 		eachArm(t, torqueArms, func(_ *testing.T, r *run) {
 			// A hand builds its force up. All 20 N at once take the reBot RS to 255 mm/s in the two cycles before armd can know.
@@ -29,10 +31,12 @@ func TestAnOrdinaryPushStaysUnderTheManualCap(t *testing.T) {
 }
 
 func TestAThrownArmIsStopped(t *testing.T) {
+	t.Parallel()
 	begin(t, "yam").play("enable").play("guide &; sim push 0 100N 0 for 150ms; expect fault; wait 500ms").wantHeld()
 }
 
 func TestAGuidedArmResistsAtLimitsAndZones(t *testing.T) {
+	t.Parallel()
 	r := begin(t, "yam", "[[bus]]", "[[joint]]\nname = \"joint1\"\nmax = \"15deg\"\n[[bus]]")
 	r.play("enable; guide &; sim push 0 10N 0 for 2s; expect moving")
 	if reached := r.most(func(m *moment) float64 { return m.q[0] }) * 180 / math.Pi; reached < 11 || reached > 15 {
@@ -46,6 +50,7 @@ func TestAGuidedArmResistsAtLimitsAndZones(t *testing.T) {
 }
 
 func TestGuidingIsHoldToRun(t *testing.T) {
+	t.Parallel()
 	for _, end := range []string{"sim enabling off", "stop", "pause", "mode auto"} {
 		r := begin(t, "yam").play("enable; try guide &; wait 100ms; try " + end + "; try wait 100ms; expect ready")
 		r.play("sim push 0 5N 0 for 500ms; wait 1s")
@@ -58,6 +63,7 @@ func TestGuidingIsHoldToRun(t *testing.T) {
 }
 
 func TestAStallOfTheHostEndsGuiding(t *testing.T) {
+	t.Parallel()
 	r := begin(t, "yam").play("enable; guide &; wait 200ms; sim host stall 5ms; wait 100ms; expect moving; " +
 		"try sim host stall 100ms; try wait 500ms; expect fault deadline_missed")
 	r.wantUnder("the motors without torque", float64(r.chain.N-r.last().powered), 1)

@@ -15,6 +15,7 @@ import (
 
 // The arm is heavier than its model, which sinking must not rely on.
 func TestTorqueGoesOnlyOnceTheArmIsCarried(t *testing.T) {
+	t.Parallel()
 	for name, lines := range map[string]string{
 		"disable":            "jog world z 100mm/s &; wait 300ms; disable; expect disabled",
 		"emergency stop":     "jog world z 100mm/s &; wait 300ms; try sim estop on; try wait; expect fault estop",
@@ -30,6 +31,7 @@ func TestTorqueGoesOnlyOnceTheArmIsCarried(t *testing.T) {
 
 // The arm is heavier than its model.
 func TestAJointWhosePositionIsUnknownHoldsAndSinksAsSlowly(t *testing.T) {
+	t.Parallel()
 	for _, c := range []struct{ arm, fault string }{
 		{"yam", "2 jump 15deg"}, {"yam", "4 jump 10deg"}, {"openarm", "1 jump 15deg"}, {"rebot-rs", "3 jump -15deg"},
 		{"yam", "2 mute"}, {"yam", "3 mute"}, {"openarm", "4 mute"}, {"rebot-dm", "2 mute"}, {"rebot-rs", "2 mute; try sim drive 3 mute"},
@@ -48,11 +50,13 @@ func TestAJointWhosePositionIsUnknownHoldsAndSinksAsSlowly(t *testing.T) {
 }
 
 func TestAJointThatIsHeardAgainSinksOnFromWhereItIs(t *testing.T) {
+	t.Parallel()
 	r := begin(t, "yam").play("enable; try sim drive 2 mute; try wait 100ms")
 	r.play("disable &; try wait 6s; sim drive 2 unmute; try wait").wantLowered()
 }
 
 func TestTwoFaultsOrAnAwkwardPoseDoNotSpeedUpTheSinking(t *testing.T) {
+	t.Parallel()
 	const jump, upright = "sim load 0.8kg; wait 1s; try sim drive 2 jump 15deg; try wait 500ms; ", "movej 0 80deg 170deg 0 0 0; "
 	for name, c := range map[string]struct{ before, lowering string }{
 		"a jump, then silence":      {jump, "try sim drive 2 mute; try wait 1s; disable &; try wait 3s; sim drive 2 unmute; try wait"},
@@ -68,6 +72,7 @@ func TestTwoFaultsOrAnAwkwardPoseDoNotSpeedUpTheSinking(t *testing.T) {
 }
 
 func TestALostSupervisorLowersTheArm(t *testing.T) {
+	t.Parallel()
 	for _, lines := range []string{"enable", "mode auto; enable; try sim door open; expect fault"} {
 		r := begin(t, "yam").play(lines)
 		r.cycles()
@@ -78,6 +83,7 @@ func TestALostSupervisorLowersTheArm(t *testing.T) {
 }
 
 func TestCategoryZeroLetsTheArmFall(t *testing.T) {
+	t.Parallel()
 	r := begin(t, "yam").play("enable").play("try sim bus intruder; try wait 300ms; expect fault second_master")
 	if r.topSpeed() < 0.5 || r.last().Support != control.Unsupported {
 		t.Errorf("it is still supported: %.2f m/s", r.topSpeed())
@@ -85,6 +91,7 @@ func TestCategoryZeroLetsTheArmFall(t *testing.T) {
 }
 
 func TestTheOtherJointsHoldWhenAMotorDies(t *testing.T) {
+	t.Parallel()
 	r := begin(t, "yam").play("enable; wait 300ms").play("try sim drive 4 fault; try wait 2s; expect fault drive_fault")
 	r.wantUnder("the shoulder's travel in rad", r.most(func(m *moment) float64 { return math.Abs(m.q[1] - r.seen[0].q[1]) }), 0.05)
 	if r.last().powered != 5 {
@@ -95,12 +102,14 @@ func TestTheOtherJointsHoldWhenAMotorDies(t *testing.T) {
 }
 
 func TestASinkingArmRestsOnWhatItMeets(t *testing.T) {
+	t.Parallel()
 	r := begin(t, "yam").play("enable; disable &; wait 500ms; sim drive 2 jam; sim drive 3 jam; sim drive 4 jam; wait; expect disabled")
 	r.wantUnder("the time", (r.last().Time - r.seen[0].Time).Seconds(), 3)
 	r.wantUnder("the torque with which the shoulder presses down", r.most(func(m *moment) float64 { return m.Drives[1].Torque }), 0.1)
 }
 
 func TestAPushRaisesContactFromEverySide(t *testing.T) {
+	t.Parallel()
 	for _, force := range []string{"30N 0 0", "-30N 0 0", "0 30N 0", "0 -30N 0", "0 0 30N", "0 0 -30N"} {
 		eachArm(t, torqueArms, func(_ *testing.T, r *run) {
 			r.play("enable; wait 100ms").play("sim push " + force + " for 100ms; expect fault contact; reset; enable; wait 200ms; expect ready")
@@ -110,6 +119,7 @@ func TestAPushRaisesContactFromEverySide(t *testing.T) {
 }
 
 func TestTheContactThresholdIsAdjustable(t *testing.T) {
+	t.Parallel()
 	r := begin(t, "yam").play("mode auto; enable; sim push 0 6N 0 for 500ms; wait 1s; expect ready")
 	r.play("contact 3N; sim push 0 6N 0 for 500ms; expect fault contact; wait 1s; reset; enable")
 	r.play("contact off; sim push 0 16N 0 for 300ms; wait 1s; expect ready")
@@ -119,12 +129,14 @@ func TestTheContactThresholdIsAdjustable(t *testing.T) {
 }
 
 func TestAnArmThatMeetsSomethingDoesNotPushOn(t *testing.T) {
+	t.Parallel()
 	r := begin(t, "yam").play("enable; jog joint 1 20deg/s &; wait 500ms; try sim drive 1 jam; try wait 2s; expect fault contact")
 	r.wantUnder("the torque that is left", math.Abs(r.last().Drives[0].Torque), 0.1)
 	r.wantUnder("the leap when it comes free", r.play("sim drive 1 free; wait 500ms").straying(), 0.001)
 }
 
 func TestAPayloadIsCarriedOnceDeclared(t *testing.T) {
+	t.Parallel()
 	r := begin(t, "yam").play("sim load 1.5kg; payload 1.5kg; enable; wait 500ms")
 	r.wantUnder("the sag", r.straying(), 0.001)
 	if r.Status().Payload != 1.5 {
@@ -136,6 +148,7 @@ func TestAPayloadIsCarriedOnceDeclared(t *testing.T) {
 }
 
 func TestAFalsePayloadDoesNotThrowTheArm(t *testing.T) {
+	t.Parallel()
 	r := begin(t, "openarm").play("mode auto; enable; payload 3kg; try wait 2s; expect fault contact")
 	if r.last().Payload.Mass > 2 {
 		t.Errorf("%.1f kg came into force", r.last().Payload.Mass)
@@ -143,6 +156,7 @@ func TestAFalsePayloadDoesNotThrowTheArm(t *testing.T) {
 }
 
 func TestAPathIsRefusedOrSlowedForTorque(t *testing.T) {
+	t.Parallel()
 	const swing = "movej 0 110deg 110deg -30deg 0 0"
 	timeOf := func(r *run) float64 { return (r.last().Time - r.seen[0].Time).Seconds() }
 	light := timeOf(begin(t, "yam").play("mode auto; enable").play(swing))
@@ -160,6 +174,7 @@ func TestAPathIsRefusedOrSlowedForTorque(t *testing.T) {
 }
 
 func TestATrajectoryIsRefusedOrSlowedForTorque(t *testing.T) {
+	t.Parallel()
 	trajectory := func(r *run, degrees, seconds float64) string {
 		text, home := "t,q1,q2,q3,q4,q5,q6\n", r.Cell().Robot.Home
 		for k := range 51 {
@@ -185,6 +200,7 @@ func TestATrajectoryIsRefusedOrSlowedForTorque(t *testing.T) {
 
 // The shoulder hangs beyond half a turn, so its motor also wakes up a turn off.
 func TestAResetNeverGivesTorqueBackToMotorsThatLostIt(t *testing.T) {
+	t.Parallel()
 	r := begin(t, "yam").play("enable; disable; enable; try sim bus unpower; try wait 250ms; sim bus on; try wait 400ms")
 	r.play("reset; expect disabled; wait 500ms")
 	if r.most(func(m *moment) float64 { return float64(m.powered) }) != 0 {
@@ -194,6 +210,7 @@ func TestAResetNeverGivesTorqueBackToMotorsThatLostIt(t *testing.T) {
 }
 
 func TestAHotMotorWarnsBeforeItTrips(t *testing.T) {
+	t.Parallel()
 	r := begin(t, "yam").play("mode auto; sim load 0.8kg; payload 0.8kg; enable; movej 0 170deg 170deg 0 0 0")
 	hot := func(warning string) bool {
 		return strings.Contains(warning, "joint2") && strings.Contains(warning, "°C")
