@@ -2,6 +2,7 @@ package daemon
 
 import (
 	"bytes"
+	"flag"
 	"fmt"
 	"os"
 	"os/exec"
@@ -27,6 +28,10 @@ func TestMain(m *testing.M) {
 	var remove func()
 	binary, remove = testkit.BuildArmd()
 	defer remove()
+	// These tests mostly wait for the wall clock, so more can run at once than there are CPUs. The command line overrides this.
+	if err := flag.Set("test.parallel", "5"); err != nil {
+		panic(err)
+	}
 	m.Run()
 }
 

@@ -13,6 +13,7 @@ import (
 
 // The block is pasted whole, so its first command comes before the daemon listens.
 func TestTheReadmesSecondBlockCanBePasted(t *testing.T) {
+	t.Parallel()
 	readme, err := os.ReadFile(filepath.Join(testkit.Root(t), "README.md"))
 	must(t, err)
 	block := regexp.MustCompile("(?s)```sh\n(.*?)```").FindAllSubmatch(readme, 2)[1][1]

@@ -22,6 +22,7 @@ const releasedFile = "testdata/released.txt"
 
 // A program written against a release must keep working, so no name that one has offered may go missing.
 func TestEverythingThatWasReleasedIsStillOffered(t *testing.T) {
+	t.Parallel()
 	if *freeze != "" {
 		binary = *freeze
 		must(t, os.WriteFile(releasedFile, []byte(strings.Join(offered(t), "\n")+"\n"), 0o644))
