@@ -105,6 +105,7 @@ const endSlack = 0.06
 
 // findTurns is the whole turns to add to what a single-turn encoder has woken up with, so that the joint is
 // within its travel. A gripper may travel more than a turn. It is then taken to be at an end if it can be.
+// A joint with a whole turn of travel reads the same at both ends, and is taken to be at the one where it last was.
 func (a *Axis) findTurns() float64 {
 	d := &a.Drive
 	turn := 2 * math.Pi
@@ -112,6 +113,8 @@ func (a *Axis) findTurns() float64 {
 	atEnd := func(off float64) bool { return math.Abs(math.Abs(off)-half) < endSlack }
 	switch other := -math.Copysign(turn, off); {
 	case d.Auxiliary && !atEnd(off) && atEnd(off+other):
+		return other
+	case !d.Auxiliary && a.tracking && atEnd(off) && atEnd(off+other) && math.Abs(a.raw+other-a.counts) < math.Pi:
 		return other
 	case math.Abs(off) < half+endSlack:
 		return 0

@@ -22,6 +22,7 @@ type disturbances struct {
 	roughTil time.Duration // a drive may be a few targets behind
 	wildTil  time.Duration // or any number
 	dropsTil time.Duration // torque may go before the brakes hold
+	rebooted bool          // a drive has, since the last recovery
 }
 
 // A cause is a sim line that lasts until another ends it.
@@ -58,6 +59,7 @@ func (p *permission) inject(f script.SimFault) {
 		return
 	}
 	p.disturb(c, f.Amount.Value)
+	p.rebooted = p.rebooted || c.kind == sim.DriveReboot
 	switch c.kind {
 	case sim.DriveFault, sim.DriveReboot, sim.DriveQuit, sim.DriveJump:
 		if alone && p.powered() {

@@ -7,6 +7,7 @@ import (
 
 	"armd/internal/drives"
 	"armd/internal/kin"
+	"armd/internal/safety"
 )
 
 func init() {
@@ -131,6 +132,11 @@ func (o *operator) recover(displaced bool) {
 		o.wait(0.01)
 	}
 	o.regainControl()
+	// A torque motor that has restarted while it was off shows that only when it is next enabled.
+	if isSoft(o.cell) && o.monitor.rebooted && o.try("enable") != nil && o.status.Cause.Reason == safety.DriveRebooted {
+		o.must("reset")
+	}
+	o.monitor.rebooted = false
 	o.enable()
 	if o.oneIn(2) {
 		o.begin("resume")
