@@ -43,12 +43,12 @@ const (
 
 // gripper is what the core remembers of the fingers between cycles.
 type gripper struct {
-	command  uint64 // the ID of the latest SetGrip that was accepted
-	still    time.Duration
-	stillAt  float64
-	heldAt   float64 // the width at which it took hold
-	pausedAt float64 // the width at which they wait
-	ramp     float64 // on its way to the target, for a drive that takes only positions
+	command      uint64 // the ID of the latest SetGrip that was accepted
+	still        time.Duration
+	stillAt      float64
+	heldAt       float64 // the width at which it took hold
+	haltedUnseen bool    // they were halted while their motor was not heard, and may have gone on
+	ramp         float64 // where they wait in a pause; or on its way to the target, for a drive that takes only positions
 }
 
 // grip gives the fingers a new width, and the force with which they may go there. It works beside any motion of the arm.
@@ -78,7 +78,8 @@ func (c *Core) grip(command *Command) safety.Cause {
 	if !gripping && (s.Grip.State != GripMoving && width != s.Grip.Target) {
 		s.Grip.State, c.gripper.still = GripMoving, 0
 	}
-	s.Grip.Target, s.Grip.Limit, s.Grip.Paused, c.gripper.command = width, force, false, command.ID
+	s.Grip.Target, s.Grip.Limit, s.Grip.Paused = width, force, false
+	c.gripper.command, c.gripper.haltedUnseen = command.ID, false
 	return safety.Cause{}
 }
 
@@ -86,15 +87,32 @@ func (c *Core) grip(command *Command) safety.Cause {
 func (c *Core) stopFingers() {
 	grip := &c.status.Grip
 	if c.fingersTravel() || grip.Paused || grip.State == GripBlocked {
-		grip.State, grip.Paused, grip.Target, c.gripper.ramp = GripResting, false, grip.Width, grip.Width
+		grip.State, grip.Paused = GripResting, false
+		c.haltFingers()
 	}
 }
 
 // pauseFingers holds fingers that travel where they are, but keeps their target.
 func (c *Core) pauseFingers() {
 	if grip := &c.status.Grip; c.fingersTravel() && !grip.Paused {
-		grip.Paused, c.gripper.pausedAt, c.gripper.ramp = true, grip.Width, grip.Width
+		grip.Paused = true
+		c.haltFingers()
 	}
+}
+
+func (c *Core) resumeFingers() {
+	if c.status.Grip.Paused {
+		c.status.Grip.Paused, c.gripper.haltedUnseen = false, false
+	}
+}
+
+// haltFingers makes them stay where they are. Unless they are paused, that becomes their target.
+func (c *Core) haltFingers() {
+	grip, g := &c.status.Grip, &c.gripper
+	if g.ramp = grip.Width; !grip.Paused {
+		grip.Target = grip.Width
+	}
+	g.haltedUnseen = c.status.Drives[c.cfg.Drives.Gripper.Axis].Missed > 0
 }
 
 // fingersTravel reports that they are on their way, and have not begun to squeeze anything.
@@ -118,9 +136,12 @@ func (c *Core) demandGrip() {
 		c.admitGrip(drives.Command{Position: c.demand.Axes[g.Axis].Position, MaxTorque: g.Force})
 		return
 	}
+	if c.gripper.haltedUnseen {
+		c.haltFingers()
+	}
 	if grip.Paused {
 		c.gripper.still = 0
-		c.admitGrip(drives.Command{Position: c.gripper.pausedAt, MaxTorque: grip.Limit})
+		c.admitGrip(drives.Command{Position: c.gripper.ramp, MaxTorque: grip.Limit})
 		return
 	}
 	c.judgeFingers()

@@ -2,6 +2,7 @@ package control
 
 import (
 	"math"
+	"time"
 
 	"armd/internal/drives"
 	"armd/internal/kin"
@@ -20,6 +21,9 @@ const (
 	easing        = 0.3  // s in which that damping lets up again
 	brakingRate   = 0.3  // of the excess momentum, each cycle; the loop's delay allows no more
 	frictionShare = 0.4  // of dry friction that the motors take over; all of it would make the arm run on
+
+	lettingGo    = 3 * time.Second // after guiding, in which a hand may still push
+	letGoDamping = 4               // times a motor's own, for that long
 
 	limitMargin   = 0.06  // rad; a slide's is zoneMargin
 	zoneMargin    = 0.025 // m
@@ -79,13 +83,8 @@ func (c *Core) followHand() {
 // guidingTorque carries the arm's weight, with no stiffness, and resists speed, limits and zones.
 func (c *Core) guidingTorque(torque *kin.Joints) {
 	t, q := c.torque, c.gate.Target()
-	var v kin.Joints
 	t.model.Gravity(q, torque)
-	t.chain.Evaluate(q, &t.posture)
-	for j, f := range c.feedback() {
-		v[j] = f.Speed
-	}
-	share := c.shareOfCaps(&v)
+	v, share := c.resistSpeed(torque)
 	t.firmness = min(max((share-freeShare)/(firmShare-freeShare), t.firmness-c.period.Seconds()/easing, 0), 1)
 	for j := range t.drives {
 		motor, lever := &t.drives[j].Motor, t.posture.Jacobian[j].Linear.Norm()
@@ -94,14 +93,24 @@ func (c *Core) guidingTorque(torque *kin.Joints) {
 		damping += t.firmness * (min(motor.MaxGains.Damping, mostDamping*motor.Gains.Damping) - damping)
 		c.demand.Axes[j].Compliant, c.demand.Axes[j].Gains = true, drives.Gains{Damping: damping}
 	}
-	if share > freeShare { // braking in proportion to the arm's inertia is equally stable in every direction
+	c.resistLimits(q)
+	c.resistZones(q, torque)
+	c.resistContact(q, torque)
+}
+
+// resistSpeed brakes an arm that a hand moves too fast. It returns the joints' speeds, and their share of the caps.
+func (c *Core) resistSpeed(torque *kin.Joints) (v kin.Joints, share float64) {
+	t, q := c.torque, c.gate.Target()
+	t.chain.Evaluate(q, &t.posture)
+	for j, f := range c.feedback() {
+		v[j] = f.Speed
+	}
+	if share = c.shareOfCaps(&v); share > freeShare { // braking in proportion to the arm's inertia is equally stable in every direction
 		t.model.Mass(q, &t.mass)
 		momentum := t.mass.Apply(&v, len(t.drives))
 		torque.AddScaled(-(1-freeShare/share)*brakingRate/c.period.Seconds(), &momentum, len(t.drives))
 	}
-	c.resistLimits(q)
-	c.resistZones(q, torque)
-	c.resistContact(q, torque)
+	return v, share
 }
 
 // shareOfCaps is how near these speeds come to the nearest cap, be it manual mode's or a slow zone's.
@@ -180,4 +189,21 @@ func (c *Core) resistContact(q, torque *kin.Joints) {
 		depth := pressed(&t.walls.links[contact.Index], contact.Clearance, zoneMargin)
 		torque.AddScaled(zoneStiffness*depth, &contact.Slope, len(t.drives))
 	})
+}
+
+// dampAfterGuiding keeps an arm that has become stiff under a hand from springing back fast when that lets go.
+func (c *Core) dampAfterGuiding(torque *kin.Joints) {
+	t := c.torque
+	if t.letGo -= c.period; t.letGo <= 0 || !c.atRest() {
+		t.letGo = 0
+		return
+	}
+	if c.status.Phase.Powered() { // after a fault, a speed may be old or false
+		c.resistSpeed(torque)
+	}
+	for j := range t.drives {
+		axis, motor := &c.demand.Axes[j], &t.drives[j].Motor
+		axis.Compliant, axis.Gains = true, motor.Gains
+		axis.Gains.Damping = min(letGoDamping*motor.Gains.Damping, motor.MaxGains.Damping)
+	}
 }

@@ -216,7 +216,7 @@ func (c *Core) resume(command *Command) safety.Cause {
 	if cause := c.obstacle(); cause.Exists() {
 		return cause
 	}
-	if c.status.Grip.Paused = false; !moves {
+	if c.resumeFingers(); !moves {
 		return safety.Cause{}
 	}
 	c.generator.Resume()

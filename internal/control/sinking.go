@@ -41,7 +41,7 @@ const (
 	// and no joint moves by more than landedTravel.
 	landedTime   = 300 * time.Millisecond
 	landedShare  = 0.004
-	landedTravel = 0.004 // rad or m
+	landedTravel = 0.002 // rad or m
 )
 
 // sinking is the state of an arm that is being lowered.

@@ -1,6 +1,8 @@
 package control
 
 import (
+	"time"
+
 	"armd/internal/drives"
 	"armd/internal/kin"
 	"armd/internal/kin/collide"
@@ -27,7 +29,8 @@ type torqueControl struct {
 	learnt   [kin.MaxJoints]learnt
 	sinking  sinking
 	walls    walls
-	firmness float64 // of a guided arm: the share of the way from its usual damping to the most
+	firmness float64       // of a guided arm: the share of the way from its usual damping to the most
+	letGo    time.Duration // how much longer a hand may still be on an arm that was guided
 	guard    *collide.Guard
 }
 
@@ -74,8 +77,10 @@ func (c *Core) demandTorque() {
 		c.sinkingTorque(&torque)
 	case c.source == fromHand:
 		c.guidingTorque(&torque)
+		t.letGo = lettingGo
 	case c.rack.Referenced(): // without its zeros the model would be wrong
 		c.feedForward(&torque)
+		c.dampAfterGuiding(&torque)
 	}
 	// A motor that is overloaded while the arm is lowered or pushed still does what it can.
 	if cause := t.gate.Admit(&torque); cause.Exists() && s.Phase.Powered() && (c.source != fromHand || cause.Reason != safety.GateTorque) {

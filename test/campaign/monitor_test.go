@@ -33,7 +33,6 @@ type monitor struct {
 	rejoined bool
 	retooled bool // likewise, when the tool has changed
 	rested   time.Duration
-	speeding time.Duration // when a soft arm's tool was last faster than manual mode allows
 }
 
 type sample struct {

@@ -20,9 +20,8 @@ type operator struct {
 	*session
 	*rand.Rand
 	home     kin.Joints
-	inFlight []*request    // received, and not yet delivered
-	pushed   bool          // a hand has guided the arm in this episode
-	pushedAt time.Duration // when it last began to
+	inFlight []*request // received, and not yet delivered
+	pushed   bool       // a hand has guided the arm in this episode
 }
 
 func newOperator(s *session, seed uint64) *operator {
@@ -91,8 +90,7 @@ func (o *operator) endEpisode() {
 	if o.pushed {
 		o.until("the hand to let go", func() bool { return o.monitor.arm.now > o.monitor.wildTil+300*time.Millisecond })
 	}
-	// The hand may have gone on pushing after guiding had ended, and the joints may have sprung back from it.
-	if reason := o.status.Cause.Reason; o.pushed && (reason == safety.Contact || reason == safety.MeasuredManualSpeed && o.monitor.speeding > o.pushedAt) {
+	if o.pushed && o.status.Cause.Reason == safety.Contact { // the hand went on pushing after guiding had ended
 		o.recover(true)
 		o.stop()
 	}

@@ -47,7 +47,7 @@ func (o *operator) guideByHand() {
 	o.begin("guide")
 	o.wait(0.02)
 	if o.status.Guided {
-		o.pushed, o.pushedAt = true, o.monitor.arm.now
+		o.pushed = true
 		lasts := o.between(0.1, 1)
 		o.sim("push %.1fN %.1fN %.1fN for %.3fs &", o.signed(1, 6), o.signed(1, 6), o.signed(1, 6), lasts)
 		o.monitor.wildTil = max(o.monitor.wildTil, o.monitor.arm.now+time.Duration(lasts*float64(time.Second)))
@@ -96,11 +96,10 @@ func staysOrSinks(m *monitor) func() error {
 		if moved := tool.Sub(anchor).Norm(); moved > leeway {
 			return fmt.Errorf("the tool moved by %.3g m with no live request", moved)
 		}
-		speed := m.speedOver(tool.Sub(m.before().points[0]).Norm())
-		if m.cycles < window || speed <= topSpeed {
+		if m.arm.now < since+settling || m.cycles < window {
 			return nil
 		}
-		if m.speeding = m.arm.now; m.arm.now >= since+settling {
+		if speed := m.speedOver(tool.Sub(m.before().points[0]).Norm()); speed > topSpeed {
 			return fmt.Errorf("the tool sinks at %.3g m/s", speed)
 		}
 		return nil

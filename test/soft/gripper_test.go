@@ -90,6 +90,14 @@ func TestAPauseHoldsFingersUntilResume(t *testing.T) {
 	})
 }
 
+func TestFingersThatMissedAStopDoNotGoBack(t *testing.T) {
+	t.Parallel()
+	r := begin(t, "yam").play("enable; gripper open; gripper close &; wait 100ms; try sim bus block; try wait 300ms; sim bus on; try wait 50ms")
+	width := r.last().Grip.Width
+	r.wantUnder("their way", math.Abs(r.play("try wait 1s").last().Grip.Width-width), 0.002)
+	r.wantUnder("their width", width, 0.08)
+}
+
 func TestAPauseEndsTheFingersOfAStream(t *testing.T) {
 	t.Parallel()
 	r := begin(t, "yam").play("enable; gripper open")

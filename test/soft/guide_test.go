@@ -69,3 +69,11 @@ func TestAStallOfTheHostEndsGuiding(t *testing.T) {
 	r.wantUnder("the motors without torque", float64(r.chain.N-r.last().powered), 1)
 	r.wantUnder("the tool's way", r.straying(), 0.002)
 }
+
+func TestAnArmSpringsBackSlowlyFromAHandThatOutlastsGuiding(t *testing.T) {
+	t.Parallel()
+	eachArm(t, torqueArms, func(_ *testing.T, r *run) {
+		r.play("enable; guide &; wait 100ms; sim push 0 8N 0 for 800ms &; wait 200ms; stop; wait 1500ms; expect ready")
+		r.wantUnder("the top speed", r.topSpeed(), 0.2)
+	})
+}
