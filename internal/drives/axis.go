@@ -148,7 +148,7 @@ func (a *Axis) Distance(from, to float64) float64 {
 
 // track unwraps the latest sample into counts and position.
 func (a *Axis) track() {
-	if a.Drive.TakesTorque() && (!a.tracking || !a.steady && a.stage == off) {
+	if a.Drive.TakesTorque() && (!a.tracking || !a.steady && (a.stage == off || a.State <= Idle)) {
 		a.turns = a.findTurns()
 	}
 	if !a.tracking {

@@ -87,6 +87,14 @@ func (r *Rack) Distrust(joint int, moved float64) {
 	a.Fail(Problem{Code: FeedbackFrozen, Value: moved})
 }
 
+// dropDoubts is for a reset. A motor that restarted may have jumped by a turn, so its turns are found from where it was before.
+func (a *Axis) dropDoubts() {
+	if a.jumped {
+		a.counts = a.Drive.Counts(a.position - a.jumps)
+	}
+	a.jumped, a.jumps, a.frozen = false, 0, false
+}
+
 // CanHome reports whether the joint has a homing search, and its drive could be told how fast to run it.
 func (r *Rack) CanHome(joint int) bool {
 	a := &r.axes[joint]

@@ -122,7 +122,7 @@ func (r *Rack) Reset() {
 			if l.Problem.Code != OK || a.Failed() || a.State < Idle {
 				a.away = a.tracking && !a.steady
 				a.problem, a.restart, a.State, a.steady, a.fresh = Problem{}, true, Absent, false, false
-				a.jumped, a.jumps, a.frozen = false, 0, false
+				a.dropDoubts()
 			}
 		}
 		l.Problem, l.refused = Problem{}, 0

@@ -209,12 +209,16 @@ func TestAResetNeverGivesTorqueBackToMotorsThatLostIt(t *testing.T) {
 	r.wantUnder("the way that it moves", r.play("enable; wait 500ms").straying(), 0.002)
 }
 
+
 // The last joint has a whole turn of travel, and its motor wakes within 0 to 360°.
 func TestAJointAtTheEndOfAWholeTurnKeepsItsEndOverAPowerCut(t *testing.T) {
 	t.Parallel()
-	r := begin(t, "rebot-rs").play("mode auto; enable; movej 0 75deg 75deg -30deg 0 -179deg; sim drive 6 jam; disable")
-	r.play("try sim bus unpower; try wait 250ms; sim bus on; try wait 1s; reset; enable")
-	r.wantUnder("the error of its reading", math.Abs(r.last().Actual[5]-r.last().q[5]), 0.01)
+	const cut = "try sim bus unpower; try wait 250ms; sim bus on"
+	for _, lines := range []string{"disable; " + cut, cut, "try sim drive 6 reboot"} {
+		r := begin(t, "rebot-rs").play("mode auto; enable; movej 0 75deg 75deg -30deg 0 -179deg; sim drive 6 jam")
+		r.play(lines + "; try wait 5s; reset; enable")
+		r.wantUnder("the error of its reading", math.Abs(r.last().Actual[5]-r.last().q[5]), 0.01)
+	}
 }
 
 func TestAHotMotorWarnsBeforeItTrips(t *testing.T) {
