@@ -209,7 +209,6 @@ func TestAResetNeverGivesTorqueBackToMotorsThatLostIt(t *testing.T) {
 	r.wantUnder("the way that it moves", r.play("enable; wait 500ms").straying(), 0.002)
 }
 
-
 // The last joint has a whole turn of travel, and its motor wakes within 0 to 360°.
 func TestAJointAtTheEndOfAWholeTurnKeepsItsEndOverAPowerCut(t *testing.T) {
 	t.Parallel()
