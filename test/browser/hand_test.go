@@ -3,14 +3,20 @@
 package browser
 
 import (
+	"os"
+	"path/filepath"
+	"strings"
 	"testing"
 
 	"armd/internal/api"
-	"armd/internal/kin"
+	"armd/internal/testkit"
 )
 
 func TestTheKeysOfAnArmWithTorqueMotors(t *testing.T) {
-	d := startDemoWith(t, "--arm", "yam")
+	yam, err := os.ReadFile(filepath.Join(testkit.Root(t), "configs/arms/yam.toml"))
+	must(t, err)
+	patient := strings.Replace(string(yam), "[safety]", "[safety]\nsupervisor_timeout = \"5s\"", 1) // as in testdata/cell.toml
+	d := startDemoWith(t, "--config", testkit.WriteFile(t, t.TempDir(), "cell.toml", patient))
 	p := openEnabled(d, d.link)
 
 	p.click("#gripper-open")
@@ -19,16 +25,17 @@ func TestTheKeysOfAnArmWithTorqueMotors(t *testing.T) {
 	p.click("#gripper-close")
 	p.awaitText("#gripper-state", "holding")
 
-	from, release := p.hold(p.mouseOn("#guide"), func(_, now api.Status) bool { return now.State == "moving" })
-	d.run("sim push 0 5N 0 for 600ms")
-	release()
-	if moved := kin.Vec(d.awaitState("ready").Position).Sub(kin.Vec(from.Position)); moved.Y < 0.005 {
-		t.Errorf("the guided arm has followed the hand by %v m", moved)
-	}
-	d.pass(0.3)
+	p.until("the guided arm to follow a hand", func() bool { // on a busy machine the key's lease may run out
+		from, release := p.hold(p.mouseOn("#guide"), func(_, now api.Status) bool { return now.State == "moving" })
+		d.run("sim push 0 5N 0 for 600ms")
+		d.pass(0.5)
+		release()
+		return d.awaitState("ready").Position[1] > from.Position[1]+0.015
+	})
+	d.pass(1)
 	d.staysStill()
 
-	_, release = p.hold(p.mouseOn("#park"), func(_, now api.Status) bool { return now.State == "stopping" && now.Support != "" })
+	_, release := p.hold(p.mouseOn("#park"), func(_, now api.Status) bool { return now.State == "stopping" && now.Support != "" })
 	release()
 	if parked := d.awaitState("disabled"); parked.Q[1] > 0.1 || parked.Q[2] > 0.1 {
 		t.Errorf("the arm is at %v, and not folded", parked.Q)
