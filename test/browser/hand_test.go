@@ -3,19 +3,17 @@
 package browser
 
 import (
-	"os"
-	"path/filepath"
 	"strings"
 	"testing"
 
+	"armd/configs"
 	"armd/internal/api"
 	"armd/internal/testkit"
 )
 
 func TestTheKeysOfAnArmWithTorqueMotors(t *testing.T) {
-	yam, err := os.ReadFile(filepath.Join(testkit.Root(t), "configs/arms/yam.toml"))
-	must(t, err)
-	patient := strings.Replace(string(yam), "[safety]", "[safety]\nsupervisor_timeout = \"5s\"", 1) // as in testdata/cell.toml
+	yam, _ := configs.Arm("yam")
+	patient := strings.Replace(yam, "[safety]", "[safety]\nsupervisor_timeout = \"5s\"", 1) // as in testdata/cell.toml
 	d := startDemoWith(t, "--config", testkit.WriteFile(t, t.TempDir(), "cell.toml", patient))
 	p := openEnabled(d, d.link)
 
