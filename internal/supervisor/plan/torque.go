@@ -54,17 +54,22 @@ func (l *TorqueLimit) Check(start *kin.Joints, knots []motion.Knot) error {
 	if l == nil {
 		return nil
 	}
-	first := l.load(start)
+	_, err := l.checkLoads(new(l.load(start)), knots)
+	return err
+}
+
+// checkLoads is Check, given the loads at the start. It also gives the index of the first knot at fault.
+func (l *TorqueLimit) checkLoads(first *kin.Joints, knots []motion.Knot) (int, error) {
 	for i := range knots {
 		for j, load := range l.load(&knots[i].Q) {
 			if usable := usableTorque * l.peak[j]; usable > 0 && load > max(usable, first[j]+1e-6) {
 				effort := spatial.EffortOf(&l.robot.Joints[j])
-				return fmt.Errorf("on the way %s needs %s just to carry its load, and a move may use %s of its motor's %s: lighten the payload, or stay nearer the base",
+				return i, fmt.Errorf("on the way %s needs %s just to carry its load, and a move may use %s of its motor's %s: lighten the payload, or stay nearer the base",
 					spatial.JointLabel(l.robot, j), units.Format(load, effort), units.Format(usable, effort), units.Format(l.peak[j], effort))
 			}
 		}
 	}
-	return nil
+	return 0, nil
 }
 
 // Slow lowers the speeds of knots that Check has passed, so that their bends fit in the torque that is left.
@@ -114,12 +119,10 @@ func (l *TorqueLimit) CheckTimed(start *kin.Joints, knots []motion.Knot) (int, e
 	if l == nil {
 		return 0, nil
 	}
-	for i := range knots {
-		if err := l.Check(start, knots[i:i+1]); err != nil {
-			return i, err
-		}
-	}
 	first := l.load(start)
+	if i, err := l.checkLoads(&first, knots); err != nil {
+		return i, err
+	}
 	for i := range knots {
 		var torque kin.Joints
 		l.model.Motors(&knots[i].Q, &knots[i].DQ, &knots[i].DDQ, &torque)
