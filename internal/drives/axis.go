@@ -34,9 +34,6 @@ type Axis struct {
 	counts              float64 // raw, unwrapped
 	turns               float64 // what a single-turn encoder lacks of counts
 	position            float64
-	jumped              bool    // the encoder of a torque motor without a brake has jumped since the last reset
-	jumps               float64 // by this much in all
-	frozen              bool    // or the controller has found that its position is stuck
 	speed, torque       float64
 	hasSpeed, hasTorque bool // the drive reports them
 	temperature         float64
@@ -251,9 +248,4 @@ func (a *Axis) moving() bool { return a.searching || a.still <= a.missed }
 // trusted reports whether position says where the joint is.
 func (a *Axis) trusted() bool {
 	return a.steady && a.State >= Idle && !a.inDoubt()
-}
-
-// inDoubt reports that the encoder has given a reading that cannot be true.
-func (a *Axis) inDoubt() bool {
-	return a.jumped || a.frozen || a.problem.Code == FeedbackFrozen || a.problem.Code == EncoderJump
 }

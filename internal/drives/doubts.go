@@ -10,6 +10,10 @@ type doubts struct {
 	unlocated, wasUnlocated bool // it answers but does not know its position: in this sample, and in the last
 	unconfirmed             bool // it had torque, and has not said that it is gone
 
+	jumped bool    // the encoder of a torque motor without a brake has jumped since the last reset
+	jumps  float64 // by this much in all
+	frozen bool    // the controller has found that its position is stuck
+
 	silentIndex uint16 // what the master knows of why no samples come
 	silentSub   uint8
 
@@ -85,6 +89,11 @@ func (r *Rack) Distrust(joint int, moved float64) {
 	a := &r.axes[joint]
 	a.frozen = true
 	a.Fail(Problem{Code: FeedbackFrozen, Value: moved})
+}
+
+// inDoubt reports that the encoder has given a reading that cannot be true.
+func (a *Axis) inDoubt() bool {
+	return a.jumped || a.frozen || a.problem.Code == FeedbackFrozen || a.problem.Code == EncoderJump
 }
 
 // dropDoubts is for a reset. A motor that restarted may have jumped by a turn, so its turns are found from where it was before.
